@@ -1,0 +1,14 @@
+"""Names for the kinds of array that the package passes around."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[Any]
+Ints: TypeAlias = NDArray[Any]
+Flags: TypeAlias = NDArray[Any]
+Texts: TypeAlias = NDArray[Any]
+Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
+
+EPS = float(np.finfo(np.float64).eps)

@@ -1,0 +1,63 @@
+"""What every result has in common: it is frozen data that can be printed and saved."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.files import PathLike, write_whole
+
+SCHEMA = 1
+"""The version of the JSON that results are written as."""
+
+BULKY = {"json": False}
+"""Field metadata for what grows with rows or resamples, and so stays out of the JSON."""
+
+
+def plain(value: Any) -> Any:
+    """The value as strict JSON would hold it: None for a number that is not finite."""
+    if dataclasses.is_dataclass(value):
+        fields = (f.name for f in dataclasses.fields(value) if f.metadata.get("json", True))
+        return {name: plain(getattr(value, name)) for name in fields}
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class Record:
+    """The base of every result. Subclasses are frozen dataclasses."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as strict JSON data, with the version of its layout under ``schema``."""
+        return {"schema": SCHEMA, **plain(self)}
+
+    def to_text(self, *, verbose: bool = False) -> str:
+        """The result as the terminal shows it."""
+        from meanwise import report
+
+        return report.as_text(self, verbose=verbose)
+
+    def to_html(self, path: PathLike | None = None) -> str:
+        """The result as one self-contained page, also written to `path` if one is given."""
+        from meanwise import report
+
+        page = report.as_page(self)
+        if path is not None:
+            write_whole(path, page)
+        return page
+
+    def _repr_html_(self) -> str:
+        from meanwise import report
+
+        return report.as_fragment(self)
+
+    def __repr__(self) -> str:
+        return self.to_text()

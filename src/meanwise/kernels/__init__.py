@@ -1,0 +1,9 @@
+"""Numba loops: arrays in, arrays out.
+
+Importing this package costs nothing; its modules load Numba.
+"""
+
+from collections.abc import Callable
+
+on_compile: list[Callable[[], None]] = []
+"""Called whenever a kernel is about to be compiled because no cache holds it."""

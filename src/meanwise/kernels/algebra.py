@@ -1,0 +1,173 @@
+"""The two steps that all four statistics share: weighted sums, and reconciling the groups."""
+
+from typing import Any
+
+from meanwise.kernels.compiling import helper
+from meanwise.kernels.lanes import Lanes, Mask, negate, splat, where
+from meanwise.kernels.work import Work
+
+SINGULAR = 1e-12
+"""A pivot this small beside its raw second moment is rounding error."""
+
+FLOOR, COMMON, LATER, INVERSE, FIRST_FLOOR = range(5)  # Rows of `Work.vectors`.
+_ROWS_IN_CACHE = 128
+
+
+@helper
+def weighted_sums(
+    table: Any, features: int, weights: Any, column: int, start: int, stop: int, out: Any, j: int
+) -> None:
+    """Set ``out[j, f]`` to the sum over rows of ``weights[i, column] * table[i, f]``."""
+    for f in range(features):
+        out[j, f] = 0.0
+    while start < stop:
+        end = min(stop, start + _ROWS_IN_CACHE)
+        f = 0
+        # Several sums at a time stay in registers and hide the latency of each addition.
+        while f + 5 <= features:
+            a, b, c, d, e = out[j, f], out[j, f + 1], out[j, f + 2], out[j, f + 3], out[j, f + 4]
+            for i in range(start, end):
+                w = weights[i, column]
+                a += w * table[i, f]
+                b += w * table[i, f + 1]
+                c += w * table[i, f + 2]
+                d += w * table[i, f + 3]
+                e += w * table[i, f + 4]
+            out[j, f], out[j, f + 1], out[j, f + 2], out[j, f + 3], out[j, f + 4] = a, b, c, d, e
+            f += 5
+        while f < features:
+            # Past the last feature, the last is summed again: cheaper than a loop for each rest.
+            g, h, k = min(f + 1, features - 1), min(f + 2, features - 1), min(f + 3, features - 1)
+            a, b, c, d = out[j, f], out[j, g], out[j, h], out[j, k]
+            for i in range(start, end):
+                w = weights[i, column]
+                a += w * table[i, f]
+                b += w * table[i, g]
+                c += w * table[i, h]
+                d += w * table[i, k]
+            out[j, f], out[j, g], out[j, h], out[j, k] = a, b, c, d
+            f += 4
+        start = end
+
+
+@helper
+def mean_and_covariance(work: Work, j: int, scale: float) -> None:
+    """From group j's sums: its mean as gradient, `scale` times its covariance as Hessian.
+
+    Also adds its share to the floor under which `reconcile` takes a pivot for zero.
+    """
+    d, sums, mean = work.dimension, work.sums, work.gradient
+    share = 1.0 / sums[j, 0]
+    for a in range(d):
+        mean[j, a] = sums[j, 1 + a] * share
+    f = 1 + d
+    for a in range(d):
+        work.vectors[FLOOR, a] += sums[j, f] * share * (scale * SINGULAR)
+        for b in range(a, d):
+            work.hessian[j, b * d + a] = (sums[j, f] * share - mean[j, a] * mean[j, b]) * scale
+            f += 1
+
+
+@helper
+def reconcile(work: Work, m: int) -> tuple[Lanes, Lanes, Mask]:
+    """Minimise the sum over groups of (g - c)' inv(H) (g - c) over the common vector c.
+
+    With means g and their covariances H, the minimum is James's statistic. With gradients and
+    Hessians it is the squared Newton decrement under the constraint that the groups' steps sum
+    to zero. Groups are merged one at a time, as in a Kalman filter: the cost is linear in their
+    number, and only sums of H are factored, so a singular H does no harm.
+
+    Returns the minimum, the number of directions with no spread, and the lanes where the groups
+    disagree in such a direction. Leaves what `newton_step` needs.
+    """
+    g, h, factor, vectors, solved = work.gradient, work.hessian, work.factor, work.vectors, work.step
+    total, flat = splat(0.0), splat(0.0)
+    clash = total > 0.0
+    for a in range(m):
+        vectors[COMMON, a] = g[0, a]
+    for j in range(1, work.groups):
+        # L D L' of this group's H plus that of the groups merged so far; 1/D on the diagonal.
+        for a in range(m):
+            pivot = h[j, a * m + a] + h[j - 1, a * m + a]
+            gap = g[j, a] - vectors[COMMON, a]
+            for b in range(a):
+                entry = h[j, a * m + b] + h[j - 1, a * m + b]
+                for c in range(b):
+                    entry -= vectors[LATER, c] * factor[j, b * m + c]
+                vectors[LATER, b] = entry
+                lower = entry * factor[j, b * m + b]
+                factor[j, a * m + b] = lower
+                pivot -= entry * lower
+                gap -= lower * solved[j, b]
+            regular = pivot > vectors[FLOOR, a]
+            inverse = where(regular, 1.0 / pivot, 0.0)
+            factor[j, a * m + a] = inverse
+            solved[j, a] = gap
+            total += gap * gap * inverse
+            flat += where(regular, 0.0, 1.0)
+            level = g[j, a] * g[j, a] * SINGULAR + vectors[FLOOR, a] * 100.0 + 1e-24
+            clash = clash | (negate(regular) & (gap * gap > level))
+        if j + 1 < work.groups:
+            _merge(work, m, j)
+    return total, flat, clash
+
+
+@helper
+def _merge(work: Work, m: int, j: int) -> None:
+    """Fold group j into the common vector, and leave the merged H in its place."""
+    h, factor, w = work.hessian, work.factor, work.matrix
+    for b in range(m):
+        for a in range(m):
+            entry = h[j - 1, max(a, b) * m + min(a, b)]
+            for c in range(a):
+                entry -= factor[j, a * m + c] * w[b, c]
+            w[b, a] = entry
+    for b in range(m):
+        for c in range(m):
+            work.vectors[INVERSE, c] = w[b, c] * factor[j, c * m + c]
+            work.vectors[COMMON, b] += work.vectors[INVERSE, c] * work.step[j, c]
+        for a in range(b + 1):
+            entry = h[j - 1, b * m + a]
+            for c in range(m):
+                entry -= work.vectors[INVERSE, c] * w[a, c]
+            h[j, b * m + a] = entry
+
+
+@helper
+def newton_step(work: Work, m: int) -> None:
+    """After `reconcile`, set each group's step to inv(H) (g - c). The steps sum to zero."""
+    h, factor, vectors, step = work.hessian, work.factor, work.vectors, work.step
+    for a in range(m):
+        vectors[LATER, a] = 0.0
+    for j in range(work.groups - 1, 0, -1):
+        if j + 1 < work.groups:
+            for a in range(m):
+                entry = splat(0.0)
+                for b in range(m):
+                    entry += h[j - 1, max(a, b) * m + min(a, b)] * vectors[LATER, b]
+                for b in range(a):
+                    entry -= factor[j, a * m + b] * vectors[INVERSE, b]
+                vectors[INVERSE, a] = entry
+                step[j, a] -= entry
+        for a in range(m - 1, -1, -1):
+            entry = step[j, a] * factor[j, a * m + a]
+            for b in range(a + 1, m):
+                entry -= factor[j, b * m + a] * step[j, b]
+            step[j, a] = entry
+            vectors[LATER, a] += entry
+    for a in range(m):
+        step[0, a] = 0.0 - vectors[LATER, a]
+
+
+@helper
+def project(table: Any, d: int, vector: Any, j: int, start: int, stop: int, out: Any) -> None:
+    """Set ``out[i]`` to the dot product of ``vector[j]`` and (1, x_i)."""
+    # Up to three coefficients stay in registers during a pass over the rows.
+    for a in range(1, d + 1, 3):
+        b, c = min(a + 1, d), min(a + 2, d)
+        constant, first = vector[j, 0], vector[j, a]
+        second = vector[j, b] if b > a else splat(0.0)
+        third = vector[j, c] if c > b else splat(0.0)
+        for i in range(start, stop):
+            total = (out[i] if a > 1 else constant) + first * table[i, a]
+            out[i] = total + second * table[i, b] + third * table[i, c]

@@ -1,0 +1,232 @@
+"""Many one-variable problems at once: sixteen columns side by side, sharing their resamples."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Ints
+from meanwise.kernels.compiling import helper, kernel
+from meanwise.kernels.grids import Grid, scalars
+from meanwise.kernels.lanes import WIDTH, larger, magnitude, smaller, splat, where
+from meanwise.kernels.quadratic import quadratic_from_sums
+from meanwise.kernels.screens import screen
+from meanwise.kernels.statistics import Eel, Quadratic, Statistic, solve
+from meanwise.kernels.work import Work, allocate
+
+OVER = 1e300
+"""Stands for a statistic that is only known to be over its threshold."""
+
+
+def _frozen(values: Floats) -> Floats:
+    """A read-only view with unknown strides, so that one compiled kernel serves every input."""
+    return np.lib.stride_tricks.as_strided(values, writeable=False)
+
+
+@helper
+def _load(values: Floats, first: int, out: Any, cell: int) -> None:
+    """Copy sixteen columns into ``out[:, cell]``; spare lanes repeat the last column."""
+    last = values.shape[1] - 1
+    for i in range(values.shape[0]):
+        for lane in range(WIDTH):
+            out[i, cell, lane] = values[np.uint64(i), np.uint64(min(first + lane, last))]
+
+
+@helper
+def _store(source: Any, row: int, cell: int, first: int, out: Floats, place: int) -> None:
+    for lane in range(min(WIDTH, out.shape[1] - first)):
+        out[np.uint64(place), np.uint64(first + lane)] = source[row, cell, lane]
+
+
+@helper
+def _extremes(x: Any, edges: Ints, out: Any) -> None:
+    for j in range(len(edges) - 1):
+        low, high = x[edges[j]], x[edges[j]]
+        for i in range(edges[j], edges[j + 1]):
+            low, high = smaller(x[i], low), larger(x[i], high)
+        out[j, 0], out[j, 1] = low, high
+
+
+@kernel
+def _moments(values: Floats, edges: Ints, x: Any, found: Any, out: Floats) -> None:
+    k = len(edges) - 1
+    for first in range(0, values.shape[1], WIDTH):
+        _load(values, first, x, 0)
+        _extremes(x, edges, found)
+        scale = splat(0.0)
+        for j in range(k):
+            scale = larger(larger(found[j, 1] - x[0], x[0] - found[j, 0]), scale)
+        scale = where(scale > 0.0, scale, 1.0)
+        unit = 1.0 / scale
+        for j in range(k):
+            # Measured from a value of its own, a constant group has exactly no variance.
+            start, stop = edges[j], edges[j + 1]
+            mean, squares = splat(0.0), splat(0.0)
+            for i in range(start, stop):
+                mean += (x[i] - x[start]) * unit
+            mean /= stop - start
+            for i in range(start, stop):
+                residual = (x[i] - x[start]) * unit - mean
+                squares += residual * residual
+            found[j, 2] = (x[start] - x[0]) * unit + mean
+            found[j, 3] = squares / max(stop - start - 1, 1)
+            for cell in range(4):
+                _store(found, j, cell, first, out, cell * k + j)
+        found[0, 0] = scale
+        _store(found, 0, 0, first, out, 4 * k)
+
+
+def moments(values: Floats, edges: Ints) -> tuple[Floats, ...]:
+    """Each group's least value, greatest value, mean and variance, and each column's scale.
+
+    `values` is (rows, columns). Means and variances are those of (values - values[0]) / scale,
+    and are NaN where a column holds NaN or infinity.
+    """
+    k = len(edges) - 1
+    out = np.empty((4 * k + 1, values.shape[1]))
+    _moments(_frozen(values), edges, Grid(len(values)), Grid(k, 4), out)
+    return (*out[:-1].reshape(4, k, -1), out[-1])
+
+
+@kernel
+def _observe(
+    statistic: Statistic, values: Floats, shifts: Floats, edges: Ints, table: Any, work: Work, out: Floats
+) -> None:
+    for i in range(len(values)):
+        table[i, 0], work.counts[i] = 1.0, 1.0
+    for first in range(0, values.shape[1], WIDTH):
+        _load(values, first, table, 1)
+        _load(shifts, first, work.shift, 0)
+        for i in range(len(values)):
+            table[i, 2] = table[i, 1] * table[i, 1]
+        work.matrix[0] = solve(statistic, table, edges, work)
+        _store(work.matrix, 0, 0, first, out, 0)
+
+
+def observe(statistic: Statistic, values: Floats, edges: Ints, shifts: Floats | None) -> Floats:
+    """The statistic of each column. `shifts` is (groups, columns), for values centred by group."""
+    out = np.empty((1, values.shape[1]))
+    shifts = np.empty((0, 1)) if shifts is None else np.ascontiguousarray(shifts)
+    table, work = Grid(len(values), 3), allocate(edges, 1)
+    _observe(statistic, np.ascontiguousarray(values), shifts, edges, table, work, out)
+    return out[0]
+
+
+@helper
+def _sums(x: Any, draws: Ints, b: int, edges: Ints, sums: Any) -> None:
+    for j in range(len(edges) - 1):
+        start, stop = edges[j], edges[j + 1]
+        s, t, ss, tt = splat(0.0), splat(0.0), splat(0.0), splat(0.0)
+        for i in range(start, stop - 1, 2):  # Two chains of additions hide each other's latency.
+            u, v = x[draws[b, np.uint64(i)]], x[draws[b, np.uint64(i + 1)]]
+            s, t, ss, tt = s + u, t + v, ss + u * u, tt + v * v
+        if (stop - start) % 2:
+            u = x[draws[b, stop - 1]]
+            s, ss = s + u, ss + u * u
+        sums[j, 0], sums[j, 1], sums[j, 2] = stop - start, s + t, ss + tt
+
+
+@helper
+def _sign(sums: Any) -> Any:
+    return where(sums[1, 1] * sums[0, 0] > sums[0, 1] * sums[1, 0], -1.0, 1.0)
+
+
+@kernel
+def _resample_quadratic(
+    pool: bool, values: Floats, draws: Ints, edges: Ints, signed: bool, x: Any, work: Work, out: Floats
+) -> None:
+    for first in range(0, values.shape[1], WIDTH):
+        _load(values, first, x, 0)
+        for b in range(len(draws)):
+            _sums(x, draws, b, edges, work.sums)
+            sign = _sign(work.sums) if signed else splat(1.0)
+            work.matrix[0] = sign * quadratic_from_sums(edges, work, pool)
+            _store(work.matrix, 0, 0, first, out, b)
+
+
+@kernel
+def _screen(
+    exponential: bool,
+    values: Floats,
+    thresholds: Floats,
+    draws: Ints,
+    edges: Ints,
+    signed: bool,
+    grids: Any,
+    work: Work,
+    out: Floats,
+) -> None:
+    """Write 0 under the threshold, OVER above it and 1 if undecided, with the sign if asked."""
+    x, extremes, threshold = grids
+    for first in range(0, values.shape[1], WIDTH):
+        _load(values, first, x, 0)
+        _load(thresholds, first, threshold, 0)
+        _extremes(x, edges, extremes)
+        for b in range(len(draws)):
+            _sums(x, draws, b, edges, work.sums)
+            under, over = screen(edges, work, extremes, magnitude(threshold[0]), exponential)
+            sign = _sign(work.sums) if signed else splat(1.0)
+            work.matrix[0] = sign * where(under, 0.0, where(over, OVER, 1.0))
+            _store(work.matrix, 0, 0, first, out, b)
+
+
+@kernel
+def _settle(
+    statistic: Statistic,
+    values: Floats,
+    counts: Floats,
+    edges: Ints,
+    tables: Floats,
+    queue: Ints,
+    work: Work,
+    out: Floats,
+) -> None:
+    """Multiply every undecided entry by its statistic, sixteen resamples of a column at a time."""
+    table = scalars(tables, 0)
+    for column in range(values.shape[1]):
+        waiting = 0
+        for b in range(len(out)):
+            queue[waiting] = b
+            waiting += math.fabs(out[b, column]) == 1.0
+        for i in range(len(values)):
+            x = values[i, column]
+            table[i, 0], table[i, 1], table[i, 2] = 1.0, x, x * x
+        for first in range(0, waiting, WIDTH):
+            for lane in range(WIDTH):
+                b = np.uint64(queue[min(first + lane, waiting - 1)])
+                for i in range(len(values)):
+                    work.counts[i, 0, lane] = counts[b, np.uint64(i)]
+            work.matrix[0] = solve(statistic, table, edges, work)
+            for lane in range(min(WIDTH, waiting - first)):
+                out[queue[first + lane], column] *= work.matrix[0, 0, lane]
+
+
+def resample(
+    statistic: Statistic,
+    values: Floats,
+    edges: Ints,
+    draws: Ints,
+    thresholds: Floats | None = None,
+    signed: bool = False,
+) -> Floats:
+    """The statistic of each resample of each column, as (resamples, columns).
+
+    Given `thresholds`, an entry may be replaced by another on the same side of its column's.
+    """
+    values = np.ascontiguousarray(values)
+    (rows, columns), work = values.shape, allocate(edges, 1)
+    out = np.empty((len(draws), columns))
+    if isinstance(statistic, Quadratic):
+        _resample_quadratic(statistic.pool, values, draws, edges, signed, Grid(rows), work, out)
+        return out
+    if work.groups == 2:
+        limits = np.full((1, columns), np.nan) if thresholds is None else thresholds[None].copy()
+        grids = Grid(rows), Grid(2, 2), Grid(1)
+        _screen(isinstance(statistic, Eel), values, limits, draws, edges, signed, grids, work, out)
+    else:
+        out[:] = 1.0
+    cells = draws + rows * np.arange(len(draws))[:, None]
+    counts = np.bincount(cells.ravel(), minlength=draws.size).reshape(draws.shape).astype(float)
+    queue = np.empty(len(draws), np.int64)
+    _settle(statistic, values, counts, edges, np.empty((1, rows, 3)), queue, work, out)
+    return out

@@ -1,0 +1,136 @@
+"""Scratch memory for kernels, with no reference counts or index checks in the hot loops.
+
+Python allocates a `Grid` and keeps it alive during the call; the kernel sees a bare pointer.
+``grid[i, j]`` is a `Lanes` value, ``grid[i]`` is short for ``grid[i, 0]``, and
+``grid[i, j, lane]`` is one float.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import (
+    NativeValue,
+    intrinsic,
+    lower_builtin,
+    models,
+    register_model,
+    type_callable,
+    unbox,
+)
+
+from meanwise.kernels.lanes import LANES, VECTOR, WIDTH, widen
+
+_LINE = 64
+
+
+class GridType(types.Type):
+    """Numba's name for a pointer to rows of cells, each a vector or a scalar."""
+
+    def __init__(self, vectors: bool) -> None:
+        self.vectors = vectors
+        super().__init__("lane_grid" if vectors else "scalar_grid")
+
+
+class Grid:
+    """A zeroed matrix of `Lanes`, aligned to a cache line."""
+
+    _numba_type_ = GridType(vectors=True)
+
+    def __init__(self, rows: int, columns: int = 1) -> None:
+        size = rows * columns * WIDTH
+        memory = np.zeros(size + _LINE // 8)
+        address = memory.__array_interface__["data"][0]
+        skip = -address % _LINE // 8
+        self.array = memory[skip : skip + size].reshape(rows, columns, WIDTH)
+        self.address = address + 8 * skip
+        self.columns = columns
+
+
+@register_model(GridType)
+class _GridModel(models.StructModel):
+    def __init__(self, dmm: Any, kind: GridType) -> None:
+        members = [("data", types.CPointer(types.float64)), ("columns", types.intp)]
+        super().__init__(dmm, kind, members)
+
+
+def _make(context: Any, builder: Any, kind: GridType, data: Any, columns: Any) -> Any:
+    grid = cgutils.create_struct_proxy(kind)(context, builder)
+    grid.data, grid.columns = data, columns
+    return grid._getvalue()
+
+
+@unbox(GridType)
+def _unbox(kind: GridType, source: Any, c: Any) -> Any:
+    def integer(name: str) -> Any:
+        attribute = c.pyapi.object_getattr_string(source, name)
+        value = c.unbox(types.intp, attribute).value
+        c.pyapi.decref(attribute)
+        return value
+
+    data = c.builder.inttoptr(integer("address"), ir.DoubleType().as_pointer())
+    return NativeValue(_make(c.context, c.builder, kind, data, integer("columns")))
+
+
+@intrinsic
+def scalars(typer: Any, stack: Any, index: Any) -> Any:
+    """``stack[index]`` of a C-ordered 3-D argument of the kernel, as a grid of scalars."""
+    kind = GridType(vectors=False)
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        array = context.make_array(stack)(context, builder, args[0])
+        _, rows, columns = cgutils.unpack_tuple(builder, array.shape)
+        data = builder.gep(array.data, [builder.mul(args[1], builder.mul(rows, columns))])
+        return _make(context, builder, kind, data, columns)
+
+    return (kind(stack, types.intp), codegen) if stack.layout == "C" else None
+
+
+def _element(grid: GridType, index: Any) -> Any:
+    one_lane = isinstance(index, types.BaseTuple) and len(index) == 3
+    return LANES if grid.vectors and not one_lane else types.float64
+
+
+def _pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    kind, index = signature.args[:2]
+    if isinstance(index, types.BaseTuple):
+        pairs = list(zip(cgutils.unpack_tuple(builder, args[1]), index, strict=True))
+    else:
+        pairs = [(args[1], index)]
+    at = [context.cast(builder, value, source, types.intp) for value, source in pairs]
+    row, column, lane = at + [at[0].type(0)] * (3 - len(at))
+    cell = builder.add(builder.mul(row, builder.extract_value(args[0], 1)), column)
+    offset = builder.add(builder.mul(cell, cell.type(WIDTH if kind.vectors else 1)), lane)
+    pointer = builder.gep(builder.extract_value(args[0], 0), [offset], inbounds=True)
+    if _element(kind, index) == LANES:
+        return builder.bitcast(pointer, VECTOR.as_pointer())
+    return pointer
+
+
+@type_callable(operator.getitem)
+def _type_get(context: Any) -> Any:
+    return lambda grid, index: _element(grid, index) if isinstance(grid, GridType) else None
+
+
+@type_callable(operator.setitem)
+def _type_set(context: Any) -> Any:
+    return lambda grid, index, value: types.none if isinstance(grid, GridType) else None
+
+
+@lower_builtin(operator.getitem, GridType, types.Any)
+def _get(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.load(_pointer(context, builder, signature, args), align=8)
+
+
+@lower_builtin(operator.setitem, GridType, types.Any, types.Any)
+def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    kind, index, source = signature.args
+    if _element(kind, index) == LANES:
+        value = widen(context, builder, args[2], source)
+    else:
+        value = context.cast(builder, args[2], source, types.float64)
+    builder.store(value, _pointer(context, builder, signature, args), align=8)
+    return context.get_dummy_value()
