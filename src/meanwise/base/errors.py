@@ -43,7 +43,9 @@ def check_choice(name: str, value: Any, choices: Iterable[str]) -> None:
     choices = list(choices)
     if not isinstance(value, str) or value not in choices:
         options = listing(map(repr, choices), 20, "or")
-        raise InputError(f"{name} must be {options}, not {value!r}.{suggestion(str(value), choices)}")
+        raise InputError(
+            f"{name} must be {options}, not {value!r}.{suggestion(str(value), choices)}"
+        )
 
 
 def check_count(name: str, value: Any, least: int = 1) -> int:

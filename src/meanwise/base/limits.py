@@ -6,8 +6,8 @@ from meanwise.base.errors import InputError
 
 DEFAULTS = {
     "FILE_BYTES": 1_000_000_000,
-    "UNPACKED_BYTES": 2_000_000_000,
-    "CELLS": 200_000_000,
+    "UNPACKED_BYTES": 1_000_000_000,
+    "CELLS": 100_000_000,
     "GROUPS": 100,
     "DIMENSIONS": 200,
     "PRODUCTS": 250_000_000,

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -61,3 +61,14 @@ class Record:
 
     def __repr__(self) -> str:
         return self.to_text()
+
+
+def python_call(function: Callable[..., Any], arguments: Mapping[str, Any], seed: int) -> str:
+    """The call that gives a result again. Tables and arrays stand as their arguments' names."""
+    defaults, shown = function.__kwdefaults__ or {}, ["data"]
+    for name, value in arguments.items():
+        if name not in ("data", "rng", "n_jobs", "executor", "progress"):
+            bulky = getattr(value, "ndim", 0) or len(repr(value)) > 2000
+            if bulky or name not in defaults or value != defaults[name]:
+                shown.append(f"{name}={name if bulky else repr(value)}")
+    return f"meanwise.{function.__name__}({', '.join(shown)}, rng={seed})"

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from meanwise.kernels.compiling import helper
+from meanwise.kernels.compiling import helper, inlined
 from meanwise.kernels.lanes import Lanes, Mask, negate, splat, where
 from meanwise.kernels.work import Work
 
@@ -68,6 +68,12 @@ def mean_and_covariance(work: Work, j: int, scale: float) -> None:
             f += 1
 
 
+@inlined
+def clashes(gap: Lanes, size: Lanes, floor: Lanes) -> Mask:
+    """Whether a gap between groups, in a direction with no spread, is more than rounding error."""
+    return gap * gap > size * size * SINGULAR + floor * 100.0 + 1e-24
+
+
 @helper
 def reconcile(work: Work, m: int) -> tuple[Lanes, Lanes, Mask]:
     """Minimise the sum over groups of (g - c)' inv(H) (g - c) over the common vector c.
@@ -80,7 +86,13 @@ def reconcile(work: Work, m: int) -> tuple[Lanes, Lanes, Mask]:
     Returns the minimum, the number of directions with no spread, and the lanes where the groups
     disagree in such a direction. Leaves what `newton_step` needs.
     """
-    g, h, factor, vectors, solved = work.gradient, work.hessian, work.factor, work.vectors, work.step
+    g, h, factor, vectors, solved = (
+        work.gradient,
+        work.hessian,
+        work.factor,
+        work.vectors,
+        work.step,
+    )
     total, flat = splat(0.0), splat(0.0)
     clash = total > 0.0
     for a in range(m):
@@ -105,8 +117,7 @@ def reconcile(work: Work, m: int) -> tuple[Lanes, Lanes, Mask]:
             solved[j, a] = gap
             total += gap * gap * inverse
             flat += where(regular, 0.0, 1.0)
-            level = g[j, a] * g[j, a] * SINGULAR + vectors[FLOOR, a] * 100.0 + 1e-24
-            clash = clash | (negate(regular) & (gap * gap > level))
+            clash = clash | (negate(regular) & clashes(gap, g[j, a], vectors[FLOOR, a]))
         if j + 1 < work.groups:
             _merge(work, m, j)
     return total, flat, clash

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
-from meanwise.kernels.compiling import helper, kernel
+from meanwise.kernels.compiling import helper, inlined, kernel
 from meanwise.kernels.grids import Grid, scalars
 from meanwise.kernels.lanes import WIDTH, larger, magnitude, smaller, splat, where
-from meanwise.kernels.quadratic import quadratic_from_sums
+from meanwise.kernels.quadratic import quadratic_from_sums, welch_from_sums
 from meanwise.kernels.screens import screen
 from meanwise.kernels.statistics import Eel, Quadratic, Statistic, solve
 from meanwise.kernels.work import Work, allocate
@@ -90,7 +90,13 @@ def moments(values: Floats, edges: Ints) -> tuple[Floats, ...]:
 
 @kernel
 def _observe(
-    statistic: Statistic, values: Floats, shifts: Floats, edges: Ints, table: Any, work: Work, out: Floats
+    statistic: Statistic,
+    values: Floats,
+    shifts: Floats,
+    edges: Ints,
+    table: Any,
+    work: Work,
+    out: Floats,
 ) -> None:
     for i in range(len(values)):
         table[i, 0], work.counts[i] = 1.0, 1.0
@@ -112,7 +118,7 @@ def observe(statistic: Statistic, values: Floats, edges: Ints, shifts: Floats | 
     return out[0]
 
 
-@helper
+@inlined
 def _sums(x: Any, draws: Ints, b: int, edges: Ints, sums: Any) -> None:
     for j in range(len(edges) - 1):
         start, stop = edges[j], edges[j + 1]
@@ -126,22 +132,24 @@ def _sums(x: Any, draws: Ints, b: int, edges: Ints, sums: Any) -> None:
         sums[j, 0], sums[j, 1], sums[j, 2] = stop - start, s + t, ss + tt
 
 
-@helper
+@inlined
 def _sign(sums: Any) -> Any:
     return where(sums[1, 1] * sums[0, 0] > sums[0, 1] * sums[1, 0], -1.0, 1.0)
 
 
 @kernel
 def _resample_quadratic(
-    pool: bool, values: Floats, draws: Ints, edges: Ints, signed: bool, x: Any, work: Work, out: Floats
+    pool: bool, values: Floats, draws: Ints, edges: Ints, signed: bool, x: Any, work: Work, out: Any
 ) -> None:
     for first in range(0, values.shape[1], WIDTH):
         _load(values, first, x, 0)
         for b in range(len(draws)):
             _sums(x, draws, b, edges, work.sums)
             sign = _sign(work.sums) if signed else splat(1.0)
-            work.matrix[0] = sign * quadratic_from_sums(edges, work, pool)
-            _store(work.matrix, 0, 0, first, out, b)
+            if work.groups == 2 and not pool:
+                out[b, first // WIDTH] = sign * welch_from_sums(edges, work.sums)
+            else:
+                out[b, first // WIDTH] = sign * quadratic_from_sums(edges, work, pool)
 
 
 @kernel
@@ -154,7 +162,7 @@ def _screen(
     signed: bool,
     grids: Any,
     work: Work,
-    out: Floats,
+    out: Any,
 ) -> None:
     """Write 0 under the threshold, OVER above it and 1 if undecided, with the sign if asked."""
     x, extremes, threshold = grids
@@ -166,8 +174,7 @@ def _screen(
             _sums(x, draws, b, edges, work.sums)
             under, over = screen(edges, work, extremes, magnitude(threshold[0]), exponential)
             sign = _sign(work.sums) if signed else splat(1.0)
-            work.matrix[0] = sign * where(under, 0.0, where(over, OVER, 1.0))
-            _store(work.matrix, 0, 0, first, out, b)
+            out[b, first // WIDTH] = sign * where(under, 0.0, where(over, OVER, 1.0))
 
 
 @kernel
@@ -215,18 +222,19 @@ def resample(
     """
     values = np.ascontiguousarray(values)
     (rows, columns), work = values.shape, allocate(edges, 1)
-    out = np.empty((len(draws), columns))
+    grid = Grid(len(draws), -(-columns // WIDTH))
+    out = grid.array.reshape(len(draws), -1)
     if isinstance(statistic, Quadratic):
-        _resample_quadratic(statistic.pool, values, draws, edges, signed, Grid(rows), work, out)
-        return out
+        _resample_quadratic(statistic.pool, values, draws, edges, signed, Grid(rows), work, grid)
+        return out[:, :columns]
     if work.groups == 2:
         limits = np.full((1, columns), np.nan) if thresholds is None else thresholds[None].copy()
         grids = Grid(rows), Grid(2, 2), Grid(1)
-        _screen(isinstance(statistic, Eel), values, limits, draws, edges, signed, grids, work, out)
+        _screen(isinstance(statistic, Eel), values, limits, draws, edges, signed, grids, work, grid)
     else:
         out[:] = 1.0
     cells = draws + rows * np.arange(len(draws))[:, None]
     counts = np.bincount(cells.ravel(), minlength=draws.size).reshape(draws.shape).astype(float)
     queue = np.empty(len(draws), np.int64)
     _settle(statistic, values, counts, edges, np.empty((1, rows, 3)), queue, work, out)
-    return out
+    return out[:, :columns]

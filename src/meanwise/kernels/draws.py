@@ -9,14 +9,13 @@ from numba import types
 from numba.extending import intrinsic
 
 from meanwise.base.arrays import Ints
-from meanwise.kernels.compiling import helper, inlined, kernel
-from meanwise.kernels.lanes import WIDTH
+from meanwise.kernels.compiling import helper, kernel
+from meanwise.kernels.lanes import LANES, VECTOR, WIDTH
 
 IDENTITY, BOOTSTRAP, PERMUTATION, ENUMERATION = range(4)
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
-_USABLE_BITS = 40  # Of each 64, which keeps the bias of any joint outcome under 2^-24.
+_WORDS = ir.VectorType(ir.IntType(64), WIDTH)
+_GOLDEN = 0x9E3779B97F4A7C15
 
 
 class Scheme(NamedTuple):
@@ -34,65 +33,91 @@ def arrangements(edges: Ints) -> int:
     return math.prod(math.comb(int(edges[j + 1]), n) for j, n in enumerate(sizes))
 
 
+def row_buffer(edges: Ints) -> Ints:
+    """Room for the rows of sixteen resamples, one to a column, and for two spare draws."""
+    return np.empty((edges[-1] + 2, WIDTH), np.uint32)
+
+
+def _repeat(builder: Any, word: Any) -> Any:
+    first = builder.insert_element(_WORDS(ir.Undefined), word, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+
+
+def _splitmix(builder: Any, states: Any, counters: Any) -> Any:
+    """Emit output number `counters` of the SplitMix64 generators with these states."""
+    z = builder.add(states, builder.mul(counters, _WORDS([_GOLDEN] * WIDTH)))
+    for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1):
+        z = builder.xor(z, builder.lshr(z, _WORDS([shift] * WIDTH)))
+        z = builder.mul(z, _WORDS([factor] * WIDTH))
+    return z
+
+
 @intrinsic
-def _wide_product(typer: Any, a: Any, b: Any) -> Any:
-    """The high and low words of the 128-bit product."""
-    result = types.Tuple((types.int64, types.uint64))
+def _streams(typer: Any, key: Any, first: Any) -> Any:
+    """The generators' states for resamples `first` onward, carried as the bits of `Lanes`."""
 
     def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        wide, word = ir.IntType(128), ir.IntType(64)
-        product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
-        halves = builder.trunc(builder.lshr(product, wide(64)), word), builder.trunc(product, word)
-        return context.make_tuple(builder, result, halves)
+        numbers = builder.add(_repeat(builder, args[1]), _WORDS(list(range(1, WIDTH + 1))))
+        return builder.bitcast(_splitmix(builder, _repeat(builder, args[0]), numbers), VECTOR)
 
-    return result(types.uint64, types.int64), codegen
+    return LANES(types.uint64, types.int64), codegen
 
 
-@inlined
-def _mix(z: Any) -> Any:
-    """The output function of SplitMix64."""
-    z = (z ^ (z >> np.uint64(30))) * _FIRST
-    z = (z ^ (z >> np.uint64(27))) * _SECOND
-    return z ^ (z >> np.uint64(31))
+@intrinsic
+def _draw_two(typer: Any, streams: Any, counter: Any, n: Any, m: Any, rows: Any, at: Any) -> Any:
+    """Set ``rows[at]`` to a number under n in each lane, and the next row to one under m.
 
+    Each takes 32 bits of one output, so no number's chance is off by more than 2^-32.
+    """
 
-@inlined
-def _draws_per_word(n: int) -> int:
-    bits = 1
-    while n >> bits:
-        bits += 1
-    return max(1, _USABLE_BITS // bits)
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        words = _splitmix(builder, builder.bitcast(args[0], _WORDS), _repeat(builder, args[1]))
+        low, shift = _WORDS([2**32 - 1] * WIDTH), _WORDS([32] * WIDTH)
+        row = ir.VectorType(ir.IntType(32), WIDTH)
+        data = builder.bitcast(
+            context.make_array(rows)(context, builder, args[4]).data, row.as_pointer()
+        )
+        for step, half in enumerate([builder.lshr(words, shift), builder.and_(words, low)]):
+            bound = builder.and_(_repeat(builder, args[2 + step]), low)
+            drawn = builder.trunc(builder.lshr(builder.mul(half, bound), shift), row)
+            place = builder.gep(data, [builder.add(args[5], args[5].type(step))])
+            builder.store(drawn, place, align=4)
+        return context.get_dummy_value()
+
+    return types.none(LANES, types.int64, types.int64, types.int64, rows, types.int64), codegen
 
 
 @helper
-def draw_rows(scheme: Scheme, key: Any, number: int, edges: Ints, rows: Ints) -> None:
-    """Fill `rows` with resample `number`: ``rows[edges[j]:edges[j + 1]]`` is its group j."""
-    k = len(edges) - 1
-    state = _mix(key + _mix(np.uint64(number + 1) * _GOLDEN))
+def _draw_rows(scheme: Scheme, key: Any, first: int, edges: Ints, rows: Ints) -> None:
+    """Draw resamples `first` onward, one to a column; group j's rows go between its edges.
+
+    A bootstrap counts rows from the start of their group, and the other modes from zero.
+    """
+    k, streams = len(edges) - 1, _streams(key, first)
+    total = edges[k]
     if scheme.mode == BOOTSTRAP:
         for j in range(k):
-            start, stop = edges[j], edges[j + 1]
-            step = _draws_per_word(stop - start)
-            for first in range(start, stop, step):
-                state += _GOLDEN
-                word = _mix(state)
-                for i in range(first, min(first + step, stop)):
-                    row, word = _wide_product(word, stop - start)
-                    rows[np.uint64(i)] = start + row
+            n = edges[j + 1] - edges[j]
+            for i in range(edges[j], edges[j + 1], 2):
+                _draw_two(streams, i + 1, n, n, rows, i)
         return
-    for i in range(edges[k]):
-        rows[i] = i
+    for i in range(total):
+        for lane in range(WIDTH):
+            rows[i, lane] = i
     if scheme.mode == PERMUTATION:
         for i in range(edges[k - 1]):
-            state += _GOLDEN
-            other = i + _wide_product(_mix(state), edges[k] - i)[0]
-            rows[i], rows[other] = rows[other], rows[i]
+            if i % 2 == 0:
+                _draw_two(streams, i + 1, total - i, total - i - 1, rows, total)
+            for lane in range(WIDTH):
+                other = i + rows[total + i % 2, lane]
+                rows[i, lane], rows[other, lane] = rows[other, lane], rows[i, lane]
     elif scheme.mode == ENUMERATION:
-        _unrank(number, scheme.total, edges, rows)
+        for lane in range(WIDTH):
+            _unrank((first + lane) % scheme.total, scheme.total, edges, rows, lane)
 
 
 @helper
-def _unrank(rank: int, total: int, edges: Ints, rows: Ints) -> None:
+def _unrank(rank: int, total: int, edges: Ints, rows: Ints, lane: int) -> None:
     """Arrangement `rank` of `total`: each group in turn picks its rows from those left."""
     k = len(edges) - 1
     for j in range(k - 1):
@@ -100,38 +125,41 @@ def _unrank(rank: int, total: int, edges: Ints, rows: Ints) -> None:
         for i in range(edges[j], edges[k]):
             taking = total * left // (edges[k] - i)
             if rank < taking:
-                rows[place], rows[i] = rows[i], rows[place]
+                rows[place, lane], rows[i, lane] = rows[i, lane], rows[place, lane]
                 place, left, total = place + 1, left - 1, taking
             else:
                 rank, total = rank - taking, total - taking
 
 
 @helper
-def draw_counts(
-    scheme: Scheme, key: Any, first: int, last: int, edges: Ints, rows: Ints, counts: Any
-) -> None:
-    """Count the rows of resamples `first` onward, one to a lane; spare lanes repeat `last`."""
+def draw_counts(scheme: Scheme, key: Any, first: int, edges: Ints, rows: Ints, counts: Any) -> None:
+    """Count the rows of resamples `first` onward, one resample to a lane."""
     k = len(edges) - 1
     swapped = scheme.mode >= PERMUTATION
     for column in range(k if swapped else 1):
         for i in range(edges[k]):
             counts[i, column] = 0.0
-    for lane in range(WIDTH):
-        draw_rows(scheme, key, min(first + lane, last), edges, rows)
-        for j in range(k):
-            column = j if swapped else 0
-            for i in range(edges[j], edges[j + 1]):
-                counts[rows[np.uint64(i)], column, lane] += 1.0
+    _draw_rows(scheme, key, first, edges, rows)
+    for j in range(k):
+        column, start = j if swapped else 0, edges[j] if scheme.mode == BOOTSTRAP else 0
+        for i in range(edges[j], edges[j + 1]):
+            for lane in range(WIDTH):
+                counts[start + rows[np.uint64(i), lane], column, lane] += 1.0
 
 
 @kernel
-def _draw(scheme: Scheme, key: Any, first: int, edges: Ints, out: Ints) -> None:
-    for b in range(len(out)):
-        draw_rows(scheme, key, first + b, edges, out[b])
+def _draw(scheme: Scheme, key: Any, first: int, edges: Ints, rows: Ints, out: Ints) -> None:
+    for b in range(0, len(out), WIDTH):
+        _draw_rows(scheme, key, first + b, edges, rows)
+        for lane in range(min(WIDTH, len(out) - b)):
+            for i in range(out.shape[1]):
+                out[b + lane, i] = rows[i, lane]
 
 
 def draw(scheme: Scheme, key: int, numbers: range, edges: Ints) -> Ints:
     """The rows of these resamples, one resample to a row: the same that the kernels draw."""
     out = np.empty((len(numbers), edges[-1]), np.int32)
-    _draw(scheme, np.uint64(key), numbers.start, edges, out)
+    _draw(scheme, np.uint64(key), numbers.start, edges, row_buffer(edges), out)
+    if scheme.mode == BOOTSTRAP:
+        out += np.repeat(edges[:-1], np.diff(edges)).astype(np.int32)
     return out

@@ -4,8 +4,15 @@ import math
 from typing import Any
 
 from meanwise.base.arrays import Ints
-from meanwise.kernels.algebra import FLOOR, mean_and_covariance, reconcile, weighted_sums
-from meanwise.kernels.compiling import helper
+from meanwise.kernels.algebra import (
+    FLOOR,
+    SINGULAR,
+    clashes,
+    mean_and_covariance,
+    reconcile,
+    weighted_sums,
+)
+from meanwise.kernels.compiling import helper, inlined
 from meanwise.kernels.lanes import Lanes, splat, where
 from meanwise.kernels.work import Work
 
@@ -44,3 +51,15 @@ def quadratic_from_sums(edges: Ints, work: Work, pool: bool) -> Lanes:
             work.vectors[FLOOR, a] *= k / rows
     statistic, _, clash = reconcile(work, d)
     return where(clash, math.inf, statistic)
+
+
+@inlined
+def welch_from_sums(edges: Ints, sums: Any) -> Lanes:
+    """James's T for two groups in one variable, which is the square of Welch's t."""
+    n1, n2 = edges[1], edges[2] - edges[1]
+    m1, m2 = sums[0, 1] * (1.0 / n1), sums[1, 1] * (1.0 / n2)
+    s1, s2 = sums[0, 2] * (1.0 / n1), sums[1, 2] * (1.0 / n2)
+    c1, c2 = 1.0 / max(n1 - 1, 1), 1.0 / max(n2 - 1, 1)
+    variance, floor = (s1 - m1 * m1) * c1 + (s2 - m2 * m2) * c2, (s1 * c1 + s2 * c2) * SINGULAR
+    flat = where(clashes(m1 - m2, m2, floor), math.inf, 0.0)
+    return where(variance > floor, (m1 - m2) * (m1 - m2) / variance, flat)

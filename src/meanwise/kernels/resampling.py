@@ -7,7 +7,7 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints
 from meanwise.kernels.algebra import weighted_sums
 from meanwise.kernels.compiling import helper, kernel
-from meanwise.kernels.draws import BOOTSTRAP, IDENTITY, PERMUTATION, Scheme, draw_counts
+from meanwise.kernels.draws import BOOTSTRAP, IDENTITY, PERMUTATION, Scheme, draw_counts, row_buffer
 from meanwise.kernels.grids import Grid, scalars
 from meanwise.kernels.lanes import WIDTH, Lanes, splat, where
 from meanwise.kernels.statistics import Statistic, solve
@@ -46,7 +46,7 @@ def _resample(
             for a in range(work.dimension):
                 work.shift[j, a] = shifts[r, j, a]
         for b in range(0, count, WIDTH):
-            draw_counts(scheme, keys[r], first + b, first + count - 1, edges, rows, work.counts)
+            draw_counts(scheme, keys[r], first + b, edges, rows, work.counts)
             sign = _sign(table, edges, work) if signed else splat(1.0)
             work.matrix[0] = sign * solve(statistic, table, edges, work)
             for lane in range(min(WIDTH, count - b)):
@@ -71,7 +71,7 @@ def resample(
     With `signed`, for two groups in one variable, it takes the sign of the difference in means.
     """
     work = allocate(edges, _dimension(tables), swapped=scheme.mode >= PERMUTATION)
-    out, rows = np.empty((len(tables), len(numbers))), np.empty(edges[-1], np.int32)
+    out, rows = np.empty((len(tables), len(numbers))), row_buffer(edges)
     shifts = np.empty((0, 0, 0))
     _resample(
         statistic, tables, shifts, edges, scheme, keys, numbers.start, signed, work, rows, out
@@ -87,7 +87,7 @@ def observe(
     `shifts`, as (problems, groups, d), are the means that a table centred by group has lost.
     """
     work = allocate(edges, _dimension(tables))
-    out, rows = np.empty((len(tables), 1)), np.empty(edges[-1], np.int32)
+    out, rows = np.empty((len(tables), 1)), row_buffer(edges)
     shifts = np.empty((0, 0, 0)) if shifts is None else np.ascontiguousarray(shifts)
     keys = np.zeros(len(tables), np.uint64)
     _resample(statistic, tables, shifts, edges, Scheme(IDENTITY), keys, 0, False, work, rows, out)
@@ -96,13 +96,20 @@ def observe(
 
 @kernel
 def _sums(
-    tables: Floats, edges: Ints, scheme: Scheme, key: Any, first: int, grids: Any, rows: Ints, out: Floats
+    tables: Floats,
+    edges: Ints,
+    scheme: Scheme,
+    key: Any,
+    first: int,
+    grids: Any,
+    rows: Ints,
+    out: Floats,
 ) -> None:
     counts, sums = grids
     count, k, features = out.shape
     table = scalars(tables, 0)
     for b in range(0, count, WIDTH):
-        draw_counts(scheme, key, first + b, first + count - 1, edges, rows, counts)
+        draw_counts(scheme, key, first + b, edges, rows, counts)
         for j in range(k):
             weighted_sums(table, features, counts, 0, edges[j], edges[j + 1], sums, j)
             for lane in range(min(WIDTH, count - b)):
@@ -113,7 +120,7 @@ def _sums(
 def bootstrap_sums(table: Floats, edges: Ints, key: int, numbers: range) -> Floats:
     """Each group's column sums in these bootstrap resamples, as (resamples, groups, columns)."""
     k, features = len(edges) - 1, table.shape[1]
-    out, rows = np.empty((len(numbers), k, features)), np.empty(edges[-1], np.int32)
+    out, rows = np.empty((len(numbers), k, features)), row_buffer(edges)
     grids = Grid(len(table)), Grid(k, features)
     tables = np.ascontiguousarray(table)[None]
     _sums(tables, edges, Scheme(BOOTSTRAP), np.uint64(key), numbers.start, grids, rows, out)

@@ -11,14 +11,14 @@ from above. Every bound is strict by a margin far above rounding, so counts stay
 from typing import Any
 
 from meanwise.base.arrays import Ints
-from meanwise.kernels.compiling import helper
+from meanwise.kernels.compiling import inlined
 from meanwise.kernels.lanes import Lanes, Mask, larger, magnitude, sqrt, where
 from meanwise.kernels.work import Work
 
 _MARGIN = 1e-6
 
 
-@helper
+@inlined
 def screen(
     edges: Ints, work: Work, extremes: Any, threshold: Lanes, exponential: bool
 ) -> tuple[Mask, Mask]:

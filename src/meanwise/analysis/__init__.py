@@ -1,0 +1,1 @@
+"""Whole jobs on a table: compare, scan and power."""

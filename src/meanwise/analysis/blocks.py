@@ -1,0 +1,125 @@
+"""Testing a block of columns, each with the values that it has."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Ints
+from meanwise.inference.batch import Batch
+from meanwise.inference.calibration import extremeness
+from meanwise.inference.options import CONSTANT, EMPTY, RESAMPLED, TOO_FEW, Options, Outcome
+from meanwise.inference.registry import find_method
+
+
+@dataclass(frozen=True)
+class Task:
+    """What is done to every block. It travels to workers, so it names its test."""
+
+    test: str
+    sizes: tuple[int, ...]
+    options: Options
+    paired: bool = False
+
+
+@dataclass
+class Found:
+    """A block's results, with columns along the last axis."""
+
+    sizes: Ints
+    means: Floats
+    statistic: Floats
+    pvalue: Floats
+    status: Ints
+    calibrations: set[str]
+    n_resamples: int = 0
+
+
+def _batches(
+    block: Floats, sizes: tuple[int, ...]
+) -> Iterator[tuple[slice | Ints, tuple[int, ...], Floats | Batch]]:
+    """The columns that have equally many values in each group, with those values alone.
+
+    Where a group has none, the values come as they are instead of as a batch.
+    """
+    batch = Batch(block[..., None], sizes)
+    if not np.isnan(batch.means).any():
+        yield slice(None), sizes, batch
+        return
+    groups = batch.split(block)
+    counts = np.array([(~np.isnan(group)).sum(axis=0) for group in groups])
+    packed = [
+        np.take_along_axis(group, np.isnan(group).argsort(axis=0, kind="stable"), 0)
+        for group in groups
+    ]
+    patterns, which = np.unique(counts, axis=1, return_inverse=True)
+    for p, own in enumerate(map(tuple, patterns.T.tolist())):
+        columns = np.flatnonzero(which.ravel() == p)
+        values = np.concatenate([group[:n, columns] for group, n in zip(packed, own, strict=True)])
+        yield columns, own, Batch(values[..., None], own) if min(own) else values
+
+
+def _testable(task: Task, sizes: tuple[int, ...]) -> bool:
+    return (
+        min(sizes[:1] if task.paired else sizes) >= find_method(task.test, task.paired).least_rows
+    )
+
+
+def scan_block(task: Task, block: Floats) -> Found:
+    """Test each column of a block, which is (rows, columns) and may hold NaN."""
+    k, width = len(task.sizes), block.shape[1]
+    found = Found(
+        np.empty((k, width), np.int32),
+        np.full((k, width), np.nan),
+        *np.full((2, width), np.nan),
+        np.empty(width, np.int8),
+        set(),  # type: ignore[call-arg]
+    )
+    for columns, sizes, batch in _batches(block, task.sizes):
+        found.sizes[:, columns] = np.array(sizes)[:, None]
+        found.status[columns] = TOO_FEW if min(sizes) else EMPTY
+        if not isinstance(batch, Batch):
+            for j, group in enumerate(np.split(batch, np.cumsum(sizes)[:-1])):
+                found.means[j, columns] = group.mean(axis=0) if len(group) else np.nan
+            continue
+        found.means[:, columns] = (batch.values[0] + batch.means * batch.unit)[..., 0]
+        if _testable(task, sizes):
+            outcome = find_method(task.test, task.paired).evaluate(batch, task.options)
+            found.statistic[columns], found.pvalue[columns] = outcome.statistic, outcome.pvalue
+            found.status[columns] = outcome.status
+            found.calibrations.add(outcome.calibration or task.options.calibration)
+            found.n_resamples = max(found.n_resamples, outcome.n_resamples or 0)
+    return found
+
+
+def _joint_outcome(task: Task, batch: Batch, n_resamples: int) -> Outcome:
+    method, options = (
+        find_method(task.test),
+        replace(task.options, keep_null=True, n_resamples=n_resamples),
+    )
+    if method.ranks:
+        from scipy.stats import rankdata
+
+        # The pooled t of the ranks rises with the standardised rank sum, whatever the ties.
+        batch, method = Batch(rankdata(batch.values, axis=0), batch.sizes), find_method("hotelling")
+        options = replace(options, calibration="permutation")
+    elif options.calibration not in RESAMPLED:
+        options = replace(options, calibration="bootstrap")
+    outcome = method.evaluate(batch, options)
+    if method.directed and outcome.null is not None:
+        outcome.null = extremeness(outcome.null, options.alternative)
+    return outcome
+
+
+def joint_null(task: Task, n_resamples: int, block: Floats) -> tuple[Floats, Floats, bool]:
+    """Each column's threshold and its statistic in the shared resamples; and if these are all."""
+    thresholds, exact = np.full(block.shape[1], np.nan), True
+    null = np.full((block.shape[1], n_resamples), -np.inf)
+    for columns, sizes, batch in _batches(block, task.sizes):
+        if isinstance(batch, Batch) and _testable(task, sizes):
+            outcome = _joint_outcome(task, batch, n_resamples)
+            assert outcome.null is not None
+            thresholds[columns] = np.where(outcome.status == CONSTANT, np.nan, outcome.threshold)  # type: ignore[arg-type]
+            null[columns] = outcome.null[:, np.arange(n_resamples) % outcome.null.shape[1]]
+            exact &= outcome.exact
+    return thresholds, np.where(np.isnan(null), np.inf, null), exact

@@ -1,0 +1,136 @@
+"""Which test suits a design, and what its result allows one to say."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from meanwise.analysis.design import Design
+from meanwise.base.errors import InputError, counted
+from meanwise.base.limits import limit
+from meanwise.inference.method import Method, run_test
+from meanwise.inference.options import Options
+from meanwise.inference.registry import find_method
+from meanwise.inference.results import TestResult, smallest_pvalue
+from meanwise.inference.samples import Samples
+from meanwise.inference.span import TooFewRowsError, total_span
+
+DIFFER, NO_EVIDENCE, UNDECIDED = "differ", "no evidence", "cannot decide"
+SIDE_BY_SIDE = ("hotelling", "james", "el", "eel")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The main test and its options; `wide` if the rows are too few to invert a covariance."""
+
+    method: Method
+    options: Options
+    wide: bool
+    note: str | None = None
+
+    def run(self, samples: Samples) -> TestResult:
+        """The test of these samples."""
+        return run_test(self.method, samples, self.options)
+
+
+def verdict(result: TestResult, alpha: float) -> str:
+    """Never "no evidence" from a test that could not have found any."""
+    if result.pvalue <= alpha:
+        return DIFFER
+    if result.status == "constant":
+        return NO_EVIDENCE
+    return UNDECIDED if np.isnan(result.pvalue) or smallest_pvalue(result) > alpha else NO_EVIDENCE
+
+
+def _dimension(design: Design) -> int:
+    """The number of directions in which the units vary, unless it is plainly too many."""
+    samples = design.samples()
+    n, width = samples.values.shape
+    if min(design.units.sizes) > width or width > 2 * limit("DIMENSIONS"):
+        return width - (design.geometry != "real" and width > 1)
+    found = total_span(samples)[0].shape[1]
+    return found if found < n - 1 else max(found, width - (design.geometry != "real"))
+
+
+def _for_few_rows(design: Design, d: int) -> tuple[str, str]:
+    """A test that needs no inverse covariance, and what must be said of it."""
+    if d == 1:
+        return "welch", ""
+    if design.kind == "paired" or min(design.units.sizes) >= 4:
+        return "chen-qin", ", which inverts no covariance and allows unequal spread"
+    return "permanova", ", which assumes equal spread (Chen and Qin's test needs four rows a group)"
+
+
+def _choice(
+    design: Design, test: str, calibration: str | None, options: Options, wide: bool
+) -> Choice:
+    method = find_method(test, design.kind == "paired")
+    return Choice(method, replace(options, calibration=calibration or method.calibrations[0]), wide)
+
+
+def choose_test(
+    design: Design, test: str | None, calibration: str | None, options: Options
+) -> Choice:
+    """The test asked for, if the data can bear it; otherwise the default for the design."""
+    d, units = _dimension(design), design.units
+    n, name = min(zip(units.sizes, units.names, strict=True))
+    noun = "row" if design.kind == "independent" else "subject"
+    wide = n <= d or d > limit("DIMENSIONS")
+    cause = f"Group '{name}' has {counted(n, noun)} for {counted(d, 'dimension')}"
+    if units.covariates is not None:
+        if test not in (None, "wald", "james"):
+            raise InputError(
+                f"With covariates the test is 'wald' (James's test given them), not '{test}'."
+            )
+        test = "wald"
+    if test is None and wide:
+        test, remark = _for_few_rows(design, d)
+        choice = _choice(design, test, None, options, wide)
+        return replace(choice, note=f"{cause}, so the test is {choice.method.title}{remark}.")
+    choice = _choice(design, test or "james", calibration, options, wide)
+    pooled = choice.method.name == "hotelling" and design.kind != "paired"
+    if n <= d and choice.method.inverts and not choice.method.one_variable and not pooled:
+        remedy = "--adjust-for" if units.covariates is not None else "--test"
+        raise TooFewRowsError(
+            f"{cause}, and {choice.method.title} needs at least {d + 1}. Use fewer parts (--parts, "
+            f"--merge), leave that group out (--groups), or leave out {remedy} to get a test for "
+            "wide data (chen-qin or permanova)."
+        )
+    return choice
+
+
+def main_test(
+    design: Design, test: str | None, calibration: str | None, options: Options, alpha: float
+) -> tuple[Choice, TestResult]:
+    """Run the main test. Unless one was named, turn to another if it cannot decide."""
+    choice, samples = choose_test(design, test, calibration, options), design.samples()
+    result = choice.run(samples)
+    stuck = (
+        verdict(result, alpha) == UNDECIDED
+        and (result.n_degenerate or 0) > alpha * options.n_resamples - 1 > 0
+    )
+    if test is None and stuck and not choice.wide and samples.covariates is None:
+        name, remark = _for_few_rows(design, result.dimension)
+        other = _choice(design, name, None, options, result.dimension > 1)
+        share = (result.n_degenerate or 0) / options.n_resamples
+        note = (
+            f"The groups are so small that {share:.0%} of the resamples for {result.title} have no "
+            f"solution, and it cannot decide. The test is {other.method.title} instead{remark}."
+        )
+        return replace(other, note=note), other.run(samples)
+    return choice, result
+
+
+def procedures(design: Design, choice: Choice, d: int) -> list[tuple[Method, str]]:
+    """Every calibration of the four tests that suits the design; or else those of the main test."""
+    paired, methods = design.kind == "paired", [choice.method]
+    if choice.method.name in SIDE_BY_SIDE and min(design.units.sizes) > d:
+        methods = list({(m := find_method(name, paired)).name: m for name in SIDE_BY_SIDE}.values())
+    elif choice.method.name == "chen-qin" and not paired:
+        methods.append(find_method("permanova"))
+    k = 2 if paired else len(design.units.sizes)
+    return [
+        (method, calibration)
+        for method in methods
+        for calibration in method.calibrations
+        if method.unfit(calibration, k, d) is None and calibration != "auto"
+    ]

@@ -1,0 +1,95 @@
+"""What `compare` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from meanwise.analysis.dataset import Reading
+from meanwise.analysis.design import Design
+from meanwise.analysis.followups import Balance, PairTest, PartRatios
+from meanwise.analysis.replacing import ZeroReport
+from meanwise.analysis.scan_result import ScanResult
+from meanwise.base.records import BULKY, Record
+from meanwise.inference.canonical import CanonicalVariates
+from meanwise.inference.lattice import LatticeResult
+from meanwise.inference.manova import ManovaResult
+from meanwise.inference.permanova import PermanovaResult
+from meanwise.inference.radii import RadiiResult
+from meanwise.inference.results import TestResult
+from meanwise.studies.rates import Rate
+from meanwise.version import __version__
+
+
+@dataclass(frozen=True)
+class Group:
+    """A group's `name`, its `n` rows or subjects, and its `centre`, a Series over the parts."""
+
+    name: str
+    n: int
+    centre: Any
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Comparison(Record):
+    """A whole comparison. A piece that does not apply, or could not be computed, is None or empty.
+
+    Attributes
+    ----------
+    answer, verdict, hypothesis : str
+        The answer in a sentence; "differ", "no evidence" or "cannot decide" at level `alpha`;
+        and what was tested, in words.
+    findings, assumptions, warnings : tuple of str
+        Which groups and parts differ, whether the assumptions hold, and what needs care.
+    geometry, design, group, subject, covariates, parts
+        What was compared. `design` is "independent", "paired" or "nested".
+    groups : tuple of Group
+        Centres are closed to one, except in the real geometry, and adjusted for any covariates.
+    test, tests
+        The main test; and with ``test="all"``, every test and calibration.
+    pairs, ratios, balances, scan, correction
+        The follow-ups, and how their p-values were adjusted. `scan` is for wide data.
+    manova, permanova, box_m, radii, lattice, canonical
+        The classical analysis and its assumptions.
+    zeros, reading, size_check
+        How zeros were replaced, what was read, and each test's rate of false rejections.
+    not_computed : dict
+        For each piece that could not be computed, why.
+    seed, version, command
+        What reproduces the result.
+    """
+
+    answer: str = ""
+    verdict: str
+    hypothesis: str
+    findings: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    geometry: str
+    design: str
+    group: str
+    subject: str | None
+    covariates: tuple[str, ...]
+    parts: tuple[str, ...]
+    groups: tuple[Group, ...]
+    alpha: float
+    test: TestResult
+    tests: tuple[TestResult, ...] = ()
+    correction: str
+    pairs: tuple[PairTest, ...] = ()
+    ratios: PartRatios | None = None
+    balances: tuple[Balance, ...] = ()
+    balance_test: str | None = None
+    scan: ScanResult | None = None
+    manova: ManovaResult | None = None
+    permanova: PermanovaResult | None = None
+    box_m: TestResult | None = None
+    radii: RadiiResult | None = None
+    lattice: LatticeResult | None = None
+    canonical: CanonicalVariates | None = None
+    zeros: ZeroReport | None = None
+    size_check: tuple[Rate, ...] = ()
+    reading: Reading
+    not_computed: dict[str, str]
+    warnings: tuple[str, ...]
+    seed: int
+    version: str = __version__
+    command: str = field(default="", metadata=BULKY)
+    _design: Design = field(metadata=BULKY)

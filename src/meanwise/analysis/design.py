@@ -1,0 +1,221 @@
+"""How the rows hang together: independent, paired, nested in subjects, or given covariates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from meanwise.analysis.dataset import Dataset
+from meanwise.base.arrays import Floats, Ints
+from meanwise.base.errors import InputError, counted, listing
+from meanwise.base.limits import check_limit
+from meanwise.coda.geometry import centred_logs, close
+from meanwise.inference.intervals import Contrast
+from meanwise.inference.linear_model import LinearModel, check_covariates
+from meanwise.inference.one_sample import against
+from meanwise.inference.samples import Samples
+from meanwise.tables import cells
+from meanwise.tables.extracting import extract
+from meanwise.tables.names import categories
+
+
+def coordinates(values: Floats, geometry: str) -> Floats:
+    """A coordinate for each part. The tests work in their span, so no basis need be chosen."""
+    return (
+        centred_logs(values)
+        if geometry == "logratio"
+        else close(values)
+        if geometry == "linear"
+        else values
+    )
+
+
+@dataclass(frozen=True)
+class Design:
+    """The independent units of an analysis, group by group. Paired groups list subjects alike."""
+
+    kind: str  # "independent", "paired" or "nested"
+    geometry: str
+    units: Samples
+    starts: Ints  # The first row of each unit.
+
+    def with_values(self, values: Floats) -> "Design":
+        """The same design for these parts' values, a unit being the mean of its rows."""
+        rows = coordinates(values, self.geometry)
+        return replace(self, units=replace(self.units, values=_average(rows, self.starts)))
+
+    @cached_property
+    def model(self) -> LinearModel:
+        """Of the groups and any covariates."""
+        return LinearModel(self.units.sizes, self.units.covariates)
+
+    @cached_property
+    def means(self) -> Floats:
+        """Each group's mean coordinates, adjusted for any covariates."""
+        return (
+            self.units.means
+            if self.units.covariates is None
+            else self.model.means(self.units.values)
+        )
+
+    @cached_property
+    def adjusted(self) -> Samples:
+        """The units as they would be at the mean covariates."""
+        if self.units.covariates is None:
+            return self.units
+        return replace(self.units, values=self.model.adjusted(self.units.values), covariates=None)
+
+    def samples(self, groups: Sequence[int] | None = None) -> Samples:
+        """What a test of these groups, or of all, is given."""
+        units = self.units
+        if self.geometry != "real" and units.values.shape[1] == 2:  # Two parts are one variable.
+            units = replace(units, values=units.values[:, :1], columns=units.columns[:1])
+        units = units if groups is None else units.select(groups)
+        if self.kind != "paired":
+            return units
+        first, *others = units.split(units.values)
+        columns = units.columns
+        if len(others) > 1:
+            columns = [
+                f"{part}: {units.names[0]} - {name}" for name in units.names[1:] for part in columns
+            ]
+        differences = np.hstack([first - other for other in others])
+        paired = Samples(differences, (len(first),), ("subjects",), columns, noise=units.noise)
+        return against(paired, np.zeros(differences.shape[1]))
+
+    def contrast(self, top: int, bottom: int) -> Contrast:
+        """One group's mean against another's, with the units that move them."""
+        units, pair, closed = self.units, [top, bottom], self.geometry == "logratio"
+        if units.covariates is not None:
+            n = np.repeat(units.sizes, units.sizes)[:, None]
+            errors = self.model.errors(units.values) * np.sqrt(1 - 1 / n)
+            pulls = self.model.solver[pair].T[:, :, None] * errors[:, None]
+            pulls = np.concatenate([group - group.mean(axis=0) for group in units.split(pulls)])
+            return Contrast(self.means[pair], pulls, units.edges, closed)
+        groups = units.split(units.values)
+        a, b = (
+            (groups[j] - groups[j][0] - (groups[j] - groups[j][0]).mean(axis=0)) / len(groups[j])
+            for j in pair
+        )
+        if self.kind == "paired":
+            return Contrast(
+                self.means[pair], np.stack([a, b], axis=1), np.array([0, len(a)]), closed
+            )
+        pulls = np.zeros((len(a) + len(b), 2, a.shape[1]))
+        pulls[: len(a), 0], pulls[len(a) :, 1] = a, b
+        return Contrast(self.means[pair], pulls, np.array([0, len(a), len(pulls)]), closed)
+
+
+def _average(rows: Floats, starts: Ints) -> Floats:
+    if len(starts) == len(rows):
+        return rows
+    return np.add.reduceat(rows, starts) / np.diff([*starts, len(rows)])[:, None]
+
+
+def complete_covariates(data: Dataset, columns: Sequence[int]) -> None:
+    """Leave out rows that lack a covariate."""
+    for j in columns:
+        if _is_numeric(data, j):
+            gaps = np.isnan(extract(data.table, data.rows, [j], False).values[:, 0])
+        else:
+            gaps = np.array(data.table._texts(j), object)[data.rows] == ""
+        data.leave_out(gaps, f"with no '{data.table.columns[j]}'")
+
+
+def _is_numeric(data: Dataset, j: int) -> bool:
+    codes = data.table._codes[data.rows, j]
+    return bool((codes == cells.NUMBER).sum() > (codes == cells.TEXT).sum())
+
+
+def _covariates(data: Dataset, columns: Sequence[int]) -> tuple[Floats, list[str]]:
+    """Numbers as they are, and a column of indicators for each category but the first."""
+    terms, names = [], []
+    for j in columns:
+        name = data.table.columns[j]
+        if _is_numeric(data, j):
+            found = extract(data.table, data.rows, [j], False)
+            data.warnings += [f"Non-detects in '{name}' took the value 0."] * bool(
+                found.below.any()
+            )
+            terms.append(found.values)
+            data.notes.append(f"Adjusted for '{name}' as a number.")
+        else:
+            levels, codes, notes = categories(np.array(data.table._texts(j), object)[data.rows])
+            check_limit(
+                "DIMENSIONS", len(levels), f"The number of categories in '{name}'", "Is it an ID?"
+            )
+            terms.append((codes[:, None] == np.arange(1, max(2, len(levels)))).astype(float))
+            data.notes += [f"Adjusted for '{name}' as {len(levels)} categories.", *notes]
+        names += [name] * terms[-1].shape[1]
+    return np.hstack(terms), names
+
+
+def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
+    """Find the design, drop what does not fit it, sort the rows, and give each one's subject."""
+    name, texts = data.table.columns[column], np.array(data.table._texts(column), object)
+    data.leave_out(texts[data.rows] == "", f"with no '{name}'")
+    data.check_sizes()
+    # Sorted by ID, so that the order of the rows changes nothing.
+    labels, subjects = np.unique(texts[data.rows].astype(str), return_inverse=True)
+    counts = np.zeros((len(labels), len(data.names)), int)
+    np.add.at(counts, (subjects, data.codes), 1)
+    spread, kind = (counts > 0).sum(axis=1), "paired"
+    complete = spread == len(data.names)
+    if spread.max() == 1:
+        kind = "nested" if counts.max() > 1 else "independent"
+        data.notes.append(
+            f"Each '{name}' lies within one group, so the {len(labels):,} subjects' centres are compared."
+            if counts.max() > 1
+            else f"Each '{name}' has one row, so the rows are independent and nothing is paired."
+        )
+    elif counts.max() > 1 or complete.sum() < max(2, len(labels) / 4):
+        i, j = np.unravel_index(counts.argmax(), counts.shape)
+        fault = f"only {complete.sum()} of {len(labels)} are in every group"
+        if counts.max() > 1:
+            fault = f"'{labels[i]}' has {counts.max()} rows in '{data.names[j]}'"
+        raise InputError(
+            f"The design is neither paired nor nested: the {name} '{labels[spread.argmax()]}' is in "
+            f"several groups, but {fault}. Paired subjects have one row in every group; nested ones "
+            "lie within one group. Average replicates first, choose rows with --groups or --where, "
+            "or give subjects that only share a label their own IDs."
+        )
+    else:
+        lost = listing(map(repr, labels[~complete].tolist()))
+        data.leave_out(~complete[subjects], f"of subjects not in every group ({lost})")
+        subjects = subjects[complete[subjects]]
+    order = np.lexsort((subjects, data.codes))
+    data.keep_rows(order)
+    return kind, subjects[order]
+
+
+def build_design(
+    data: Dataset, filled: Floats, kind: str, subjects: Ints | None, covariates: Sequence[int]
+) -> Design:
+    """The units, once the rows are final and the zeros replaced."""
+    starts = np.arange(len(data.rows))
+    if kind == "nested" and subjects is not None:
+        starts = np.flatnonzero(np.diff(subjects, prepend=-1))
+    sizes = tuple(np.bincount(data.codes[starts]).tolist())
+    if min(sizes) < 2:
+        raise InputError(
+            f"Group '{data.names[int(np.argmin(sizes))]}' has {counted(min(sizes), 'subject')}, so the "
+            "group's effect cannot be told from that subject's own. Each group needs at least two."
+        )
+    if data.geometry == "real" and np.abs(filled).max() > 1e150:
+        raise InputError(
+            f"{data.labels.first(np.abs(filled) > 1e150, filled)} is too large to square."
+        )
+    noise: Any = {"logratio": 1e-13, "linear": 1e-300}.get(data.geometry)
+    units = Samples(filled, sizes, tuple(data.names), data.parts, noise=noise)
+    if covariates:
+        if kind == "paired":
+            raise InputError(
+                "Covariates cannot be added to a paired design. Pairing already adjusts for whatever "
+                "is constant within a subject: leave out --adjust-for."
+            )
+        terms, names = _covariates(data, covariates)
+        units = replace(units, covariates=_average(terms, starts))
+        check_covariates(units, _average(terms, starts), names)
+    return Design(kind, data.geometry, units, starts).with_values(filled)

@@ -1,0 +1,146 @@
+"""Choosing the parts, and merging and thinning them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from meanwise.analysis.dataset import Dataset
+from meanwise.base.errors import InputError, check_fraction, counted, listing
+from meanwise.base.labels import Labels, is_pandas
+from meanwise.coda.zeros import spread_limits
+from meanwise.tables.extracting import extract
+from meanwise.tables.guessing import guess_parts, numeric_columns
+from meanwise.tables.names import Names, column_names
+
+Merges = Mapping[str, Sequence[str] | str]
+
+
+def _members(names: Names, members: Sequence[str] | str) -> list[int]:
+    """The columns of a merge, given as a list or as 'A+B', where a name may itself hold a plus."""
+    if not isinstance(members, str):
+        return names.find_all(members, ranges=True)
+    pieces, found = members.split("+"), []
+    while pieces:
+        size = next(
+            (n for n in range(min(len(pieces), 4), 1, -1) if names.matches("+".join(pieces[:n]))), 1
+        )
+        found.append("+".join(pieces[:size]))
+        pieces = pieces[size:]
+    return names.find_all(found, ranges=True)
+
+
+def _columns(data: Dataset, parts: Any, merges: dict[str, list[int]], every: bool) -> list[int]:
+    table = data.table
+    if parts is None:
+        every = every or data.geometry == "real"
+        chosen, notes = (numeric_columns if every else guess_parts)(table, data.used)
+        data.notes += notes
+    else:
+        new = [name for name in merges if name not in table.columns]
+        chosen = Names([*table.columns, *new], "column", table.source).find_all(parts, ranges=True)
+        chosen = [j for j in chosen if j < len(table.columns)]
+    chosen = list(dict.fromkeys([*chosen, *(j for members in merges.values() for j in members)]))
+    if clash := set(chosen) & set(data.used):
+        raise InputError(
+            f"'{table.columns[min(clash)]}' is among the parts, but has another role too."
+        )
+    if not chosen:
+        raise InputError(
+            f"{table.source} has no column of numbers to analyse. Check --parts and --transpose."
+        )
+    return chosen
+
+
+def _stated_limits(data: Dataset, limits: Any, columns: list[int]) -> Any:
+    """The user's limits for the rows and parts in use, in the columns' own units."""
+    if is_pandas(limits) and limits.ndim == 2 and len(limits) == 1:
+        limits = limits.iloc[0]
+    if isinstance(limits, Mapping) or is_pandas(limits):
+        names = column_names(data.table)
+        given = {names.find(name): np.asarray(limit) for name, limit in limits.items()}
+        limits = np.transpose(np.broadcast_arrays(*(given.get(j, np.nan) for j in columns)))
+    return spread_limits(limits, (len(data.table), len(columns)), Labels())[data.rows]
+
+
+def take_parts(
+    data: Dataset,
+    parts: Any,
+    merge: Merges | None = None,
+    limits: Any = None,
+    scanning: bool = False,
+) -> None:
+    """Read the parts' values, and merge them as asked. A scan takes every column by default."""
+    table, names = data.table, column_names(data.table)
+    merges = {str(name): _members(names, members) for name, members in (merge or {}).items()}
+    columns = _columns(data, parts, merges, scanning and data.geometry == "real")
+    found = extract(table, data.rows, columns, data.geometry != "real", nan_is_missing=scanning)
+    data.parts = [table.columns[j] for j in columns]
+    data.values, data.limits, data.below = found.values, found.limits, found.below
+    data.n_missing = int(np.isnan(found.values).sum())
+    data.notes += found.notes
+    data.warnings += found.warnings
+    if limits is not None:
+        stated = _stated_limits(data, limits, columns) * found.factors
+        data.limits = np.where(np.isnan(stated), data.limits, stated)
+    if merges:
+        _merge(
+            data, {name: [columns.index(j) for j in members] for name, members in merges.items()}
+        )
+    if repeated := [repr(name) for name, n in Counter(data.parts).items() if n > 1]:
+        if not scanning:
+            raise InputError(
+                f"More than one of the parts is called {listing(repeated)}. Rename or leave out one."
+            )
+        data.warnings.append(
+            f"More than one feature is called {listing(repeated)}. Each is tested apart."
+        )
+    if data.geometry != "logratio" and data.below.any():
+        data.warnings.append(f"{counted(data.below.sum(), 'non-detect')} took the value 0.")
+
+
+def _merge(data: Dataset, merges: dict[str, list[int]]) -> None:
+    every = [j for members in merges.values() for j in members]
+    if len(set(every)) < len(every) or not all(map(str.strip, merges)) or not all(merges.values()):
+        raise InputError("Each merge needs a name and its parts, and no part can be in two merges.")
+    kept, data.limits = np.ones(len(data.parts), bool), data.limits.copy()
+    for name, (first, *rest) in merges.items():
+        members = [first, *rest]
+        data.merges[name] = [data.parts[j] for j in members]
+        data.notes.append(f"Merged {listing(data.merges[name])} into '{name}'.")
+        data.values[:, first] = data.values[:, members].sum(axis=1)
+        data.limits[:, first] = data.limits[:, members].sum(axis=1)
+        data.below[:, first] = data.below[:, members].any(axis=1) & (data.values[:, first] == 0)
+        data.parts[first], kept[rest] = name, False
+    data.keep_parts(kept)
+
+
+def complete_rows(data: Dataset) -> None:
+    """Leave out rows with a missing value."""
+    gaps = np.isnan(data.values)
+    where = listing((data.parts[j] for j in np.flatnonzero(gaps.any(axis=0))), 4, "or")
+    data.leave_out(gaps.any(axis=1), f"with no value for {where}")
+
+
+def thin_parts(data: Dataset, min_prevalence: float | None) -> None:
+    """Drop rare parts if asked, and then the rows of a composition that hold nothing."""
+    if min_prevalence is not None:
+        share = (
+            1.0
+            if min_prevalence == 1
+            else min_prevalence and check_fraction("min_prevalence", min_prevalence)
+        )
+        rare = (np.abs(data.values) > 0).sum(axis=0) < share * len(data.rows) - 1e-9
+        names = listing((data.parts[j] for j in np.flatnonzero(rare)), 4)
+        data.notes += [
+            f"Left out {counted(rare.sum(), 'part')} present in under {share:.0%} of rows: {names}."
+        ] * bool(names)
+        data.keep_parts(~rare)
+    if len(data.parts) < (1 if data.geometry == "real" else 2):
+        raise InputError(
+            f"A composition needs at least two parts, and there {'is one' if data.parts else 'are none'}. "
+            "For a single variable, use --geometry real."
+        )
+    if data.geometry != "real":
+        data.leave_out(~data.values.any(axis=1), "in which every part is zero")

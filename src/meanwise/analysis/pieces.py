@@ -1,0 +1,169 @@
+"""The pieces of a comparison beyond its main test. One that fails says why, and stops no other."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from meanwise.analysis import followups
+from meanwise.analysis.choosing import UNDECIDED, Choice, procedures, verdict
+from meanwise.analysis.design import Design
+from meanwise.analysis.preparing import Prepared
+from meanwise.analysis.replacing import Sensitivity, ZeroReport, alternatives
+from meanwise.analysis.scanning import scan_design
+from meanwise.base.errors import InputError, listing
+from meanwise.base.numbers import p_is
+from meanwise.base.parallel import Progress
+from meanwise.inference.box import run_box_m
+from meanwise.inference.canonical import run_canonical
+from meanwise.inference.lattice import run_lattice
+from meanwise.inference.manova import run_manova
+from meanwise.inference.method import run_test
+from meanwise.inference.permanova import PERMANOVA
+from meanwise.inference.radii import run_radii
+from meanwise.inference.results import TestResult
+from meanwise.studies.rates import Rate, binomial_band
+
+_MOST_PARTS = 60
+"""With more parts than this, intervals and derived balances give way to a scan."""
+
+_CHECK_RESAMPLES = 999
+_SIZE_REPLICATES, _SIZE_RESAMPLES = 1000, 299
+
+
+class Pieces:
+    """Collects the `found` fields of a comparison, the `reasons` for those missing, and `warnings`."""
+
+    def __init__(
+        self, prepared: Prepared, choice: Choice, result: TestResult, alpha: float
+    ) -> None:
+        self.prepared, self.choice, self.result, self.alpha = prepared, choice, result, alpha
+        self.design: Design = prepared.design
+        self.found: dict[str, Any] = {}
+        self.reasons: dict[str, str] = {}
+        self.warnings = [*filter(None, [choice.note]), *result.warnings, *prepared.data.warnings]
+        if self.design.geometry == "real" and not choice.method.inverts and result.dimension > 1:
+            self.warnings.append("This test weighs the variables by their units: scale them alike.")
+
+    def attempt(self, name: str, function: Callable[..., Any], *arguments: Any) -> None:
+        """Keep what the function gives, or why it cannot."""
+        try:
+            self.found[name] = function(*arguments)
+        except InputError as error:
+            reason = str(error).removeprefix("Not computable: ")
+            self.reasons[name] = reason[0].upper() + reason[1:]
+
+    def follow_parts(
+        self,
+        pairs: followups.Pairs,
+        interval: str | None,
+        sbp: Any,
+        balance_test: str,
+        correction: str,
+    ) -> None:
+        """Ratios and balances, or for many parts a scan."""
+        design, options, parts = self.design, self.choice.options, self.prepared.data.parts
+        few = len(parts) <= _MOST_PARTS
+        if few or interval is not None:
+            self.attempt(
+                "ratios", followups.part_ratios, design, pairs, interval, self.alpha, options
+            )
+        if design.geometry == "logratio" and (few or sbp is not None):
+            signs, names = followups.partition(sbp, parts, self.prepared.filled)
+            self.attempt(
+                "balances",
+                followups.balance_tests,
+                design,
+                pairs,
+                signs,
+                names,
+                balance_test == "pooled",
+                correction,
+            )
+            self.found["balance_test"] = "paired" if design.kind == "paired" else balance_test
+        if self.choice.wide or not few:
+            self.attempt("scan", scan_design, design, self.alpha, options.n_jobs)
+
+    def classical(self) -> None:
+        """MANOVA and the checks of its assumptions; for wide data, PERMANOVA."""
+        design, options = self.design, self.choice.options
+        checks = replace(options, n_resamples=_CHECK_RESAMPLES, calibration="bootstrap")
+        if design.kind == "paired":
+            differences = design.samples().select([0])
+            if not self.choice.wide:
+                self.attempt("radii", run_radii, replace(differences, fixed=False), checks)
+            return
+        if not self.choice.method.inverts and not self.choice.method.ranks:
+            if self.choice.method is PERMANOVA:
+                self.found["permanova"] = self.result
+            else:
+                self.attempt("permanova", run_test, PERMANOVA, design.samples(), options)
+        rows, width = design.units.values.shape
+        if width > rows:
+            reason = f"There are more parts ({width:,}) than rows ({rows:,})."
+            self.reasons |= dict.fromkeys(
+                ("manova", "canonical", "box_m", "radii", "lattice"), reason
+            )
+            return
+        self.attempt("manova", run_manova, design.units)
+        self.attempt("canonical", run_canonical, design.adjusted)
+        self.attempt("box_m", self._box_m)
+        self.attempt("radii", run_radii, design.units, checks)
+        if design.units.covariates is None:
+            self.attempt("lattice", run_lattice, design.units, checks, self.alpha)
+
+    def _box_m(self) -> TestResult:
+        result = run_box_m(self.design.adjusted)
+        if result.status != "ok":
+            raise InputError(result.warnings[0])
+        return result
+
+    def side_by_side(self) -> tuple[TestResult, ...]:
+        """Every test and calibration that suits the data."""
+        samples, options = self.design.samples(), self.choice.options
+        found = procedures(self.design, self.choice, self.result.dimension)
+        return tuple(
+            run_test(method, samples, replace(options, calibration=name)) for method, name in found
+        )
+
+    def size_check(self, seed: int, progress: Progress) -> tuple[Rate, ...]:
+        """How often each test would wrongly reject, with a warning if the main one does so often."""
+        from meanwise.studies import engine, pilot  # Only this piece needs them loaded.
+
+        choice, own = self.choice, (self.result.name, self.result.calibration)
+        found = [
+            (method.name, name)
+            for method, name in procedures(self.design, choice, self.result.dimension)
+        ]
+        plan = engine.Plan(
+            tuple(dict.fromkeys([own, *found])), _SIZE_REPLICATES, _SIZE_RESAMPLES, self.alpha, seed
+        )
+        rates = pilot.size_check(
+            self.design.samples(), choice.method, plan, choice.options.n_jobs, progress
+        )
+        if rates[0].rate > binomial_band(self.alpha, plan.replicates)[1]:
+            self.warnings.append(
+                f"For groups like these, the main test wrongly rejects {rates[0].rate:.1%} of the "
+                f"time, not {100 * self.alpha:g}%."
+            )
+        return rates
+
+    def sensitivity(self) -> ZeroReport | None:
+        """The report of the zeros, with the main test run again under other replacements."""
+        report, checks = self.prepared.zeros, []
+        if report is None:
+            return None
+        for change, values in alternatives(self.prepared.data, report.method):
+            try:
+                result = self.choice.run(self.design.with_values(values).samples())
+                checks.append(Sensitivity(change, result.pvalue, verdict(result, self.alpha)))
+            except InputError:
+                checks.append(Sensitivity(change, float("nan"), UNDECIDED))
+        own = verdict(self.result, self.alpha)
+        if changed := [
+            f"'{c.verdict}' with {c.change} ({p_is(c.pvalue)})" for c in checks if c.verdict != own
+        ]:
+            self.warnings.insert(
+                0,
+                f"The verdict depends on how the zeros are replaced: it changes to {listing(changed)}.",
+            )
+        return replace(report, sensitivity=tuple(checks))

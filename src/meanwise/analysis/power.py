@@ -1,0 +1,244 @@
+"""Power and sample size, from pilot data."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from meanwise.analysis.choosing import choose_test
+from meanwise.analysis.dataset import Reading
+from meanwise.analysis.design import Design
+from meanwise.analysis.parts import Merges
+from meanwise.analysis.preparing import SHARED_OPTIONS, prepare
+from meanwise.analysis.replacing import ZeroReport
+from meanwise.analysis.wording import hypothesis
+from meanwise.base.arrays import Floats, Seed
+from meanwise.base.errors import InputError, check_count, check_fraction
+from meanwise.base.labels import as_floats
+from meanwise.base.limits import check_limit
+from meanwise.base.parallel import Progress
+from meanwise.base.records import BULKY, Record, python_call
+from meanwise.base.seeds import as_seed, derive
+from meanwise.inference.options import check_options
+from meanwise.studies.engine import Plan
+from meanwise.studies.pilot import Pilot, rejection_rates
+from meanwise.tables.names import Names
+from meanwise.version import __version__
+
+_GROWTH = 1.35
+
+
+@dataclass(frozen=True)
+class PowerPoint:
+    """The `power` with `n` rows (or subjects) in each group, and its standard error."""
+
+    n: int
+    power: float
+    se: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PowerResult(Record):
+    """The power `curve`, and `n_needed` in each group for the `target`: None if it is not reached."""
+
+    answer: str
+    hypothesis: str
+    n_needed: int | None
+    target: float
+    curve: tuple[PowerPoint, ...]
+    effect: str
+    geometry: str
+    design: str
+    groups: tuple[str, ...]
+    parts: tuple[str, ...]
+    test: str
+    calibration: str
+    alpha: float
+    replicates: int
+    n_resamples: int
+    zeros: ZeroReport | None
+    reading: Reading
+    warnings: tuple[str, ...]
+    seed: int
+    version: str = __version__
+    command: str = field(default="", metadata=BULKY)
+
+
+def _stated_means(design: Design, pilot: Pilot, effect: Mapping[str, float]) -> Floats:
+    """The groups alike, but for the last, whose parts change as stated."""
+    parts, geometry = design.units.columns, design.geometry
+    places = Names(parts, "part", "this comparison").find_all(list(effect))
+    changes, shift = as_floats(list(effect.values()), "effect"), np.zeros(len(parts))
+    if not np.isfinite(changes).all() or (geometry == "logratio" and (changes <= 0).any()):
+        raise InputError(
+            "An effect is a finite difference for each part; or for log-ratios, a positive ratio."
+        )
+    shift[places] = np.log(changes) if geometry == "logratio" else changes
+    if geometry == "logratio":
+        shift -= shift.mean()
+    elif geometry == "linear":  # The other parts make room, in proportion to their shares.
+        others = np.where(np.isin(range(len(parts)), places), 0.0, design.means.mean(axis=0))
+        if not others.any() and abs(shift.sum()) > 1e-9:
+            raise InputError("Changes in the shares of all the parts must sum to zero.")
+        shift -= shift.sum() * others / (others.sum() or 1)
+    width, means = pilot.samples.values.shape[1], np.zeros_like(pilot.means)
+    shift = shift[:1] if geometry != "real" and len(parts) == 2 else shift
+    shift = np.pad(shift, (width - len(shift), 0))  # Paired differences end with the last group's.
+    means[-1] = shift if pilot.turn is None else shift @ pilot.turn
+    return means
+
+
+def _means(design: Design, pilot: Pilot, effect: Any) -> tuple[Floats, str]:
+    if effect is None:
+        return pilot.means, "the observed effect"
+    if isinstance(effect, Mapping):
+        changes = ", ".join(
+            f"{part} {'×' if design.geometry == 'logratio' else 'by'} {value}"
+            for part, value in effect.items()
+        )
+        return _stated_means(
+            design, pilot, effect
+        ), f"a change in {design.units.names[-1]} of {changes}"
+    if not isinstance(effect, int | float) or not 0 <= effect < math.inf:
+        raise InputError(
+            f"effect must be a multiple of the observed effect, or a mapping of parts, not {effect!r}."
+        )
+    return effect * pilot.means, f"{effect:g} times the observed effect"
+
+
+def _needed(curve: Sequence[PowerPoint], target: float, replicates: int) -> int | None:
+    """Where the curve first reaches the target. The probit of power is about linear in √n."""
+    first = next((i for i, point in enumerate(curve) if point.power >= target), None)
+    if not first:
+        return None if first is None else curve[0].n
+    pair, edge = curve[first - 1 : first + 1], 0.5 / replicates
+    probits = special.ndtri(np.clip([point.power for point in pair], edge, 1 - edge))
+    return math.ceil(
+        np.interp(special.ndtri(target), probits, [point.n**0.5 for point in pair]) ** 2 - 1e-9
+    )
+
+
+def power(
+    data: Any,
+    *,
+    group: str,
+    parts: Sequence[str] | str | None = None,
+    groups: Sequence[Any] | str | None = None,
+    where: Mapping[str, Any] | None = None,
+    geometry: str = "logratio",
+    test: str | None = None,
+    calibration: str | None = None,
+    zeros: str = "auto",
+    limits: Any = None,
+    merge: Merges | None = None,
+    min_prevalence: float | None = None,
+    subject: str | None = None,
+    adjust_for: Sequence[str] | str | None = None,
+    effect: float | Mapping[str, float] | None = None,
+    sizes: Sequence[int] | None = None,
+    target: float = 0.8,
+    alpha: float = 0.05,
+    replicates: int = 1000,
+    n_resamples: int = 299,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    executor: Any = None,
+    progress: Progress = None,
+) -> PowerResult:
+    """Estimate a test's power over sample sizes, by resampling the groups of a pilot study.
+
+    Parameters
+    ----------
+    data, group, parts and the other options that `compare` has
+        As there.
+    effect : number or mapping, optional
+        By default the observed effect. A number multiplies it. A mapping states how parts of the
+        last group differ from the other groups': ratios for log-ratios, otherwise differences.
+    sizes : list of int, optional
+        Rows (or subjects) in each group. By default they grow until the power passes the target,
+        up to 2,000 (500 for wide data).
+    target : float
+        The power wanted.
+    replicates : int
+        At each size.
+    executor, progress
+        As in `simulate`.
+
+    Examples
+    --------
+    >>> glass = mw.load_example()
+    >>> result = power(glass, group="type", groups="WinF,WinNF", parts="Na,Al,Si,Ca", rng=1)
+    >>> 25 < result.n_needed < 45
+    True
+    """
+    given = dict(locals())
+    target, alpha = check_fraction("target", target), check_fraction("alpha", alpha)
+    check_limit("REPLICATES", check_count("replicates", replicates), "The number of replicates")
+    options = check_options("", n_resamples, seed := as_seed(rng), n_jobs)
+    prepared = prepare(data, **{name: given[name] for name in SHARED_OPTIONS})
+    design, samples = prepared.design, prepared.design.samples()
+    choice = choose_test(design, test, calibration, options)
+    observed, pilot = choice.run(samples), Pilot.of(samples, choice.method)
+    if observed.status == "constant":
+        raise InputError("Every row of the pilot data is the same, so they say nothing of power.")
+    means, described = _means(design, pilot, effect)
+    least = max(4, observed.dimension + 2 if choice.method.inverts else 0)
+    least += 0 if samples.covariates is None else samples.covariates.shape[1]
+    if sizes is None:
+        most = 2000 if choice.method.inverts else 500
+        grid = sorted({min(most, round((least + 1) * _GROWTH**i)) for i in range(25)})
+    else:
+        grid = sorted({check_count("Each size", n, least) for n in sizes})
+        check_limit(
+            "CELLS", max(grid, default=0) * pilot.means.size, "The number of cells in a replicate"
+        )
+    plan = Plan(
+        ((choice.method.name, choice.options.calibration),), replicates, n_resamples, alpha, seed
+    )
+    curve: list[PowerPoint] = []
+    for i, n in enumerate(grid):
+        setting = pilot.setting(means, (n,) * len(pilot.errors))
+        (rate,) = rejection_rates(setting, replace(plan, seed=derive(seed, n)), n_jobs, executor)
+        curve.append(PowerPoint(n, rate.rate, rate.se))
+        if progress is not None:
+            progress(i + 1, len(grid))
+        if sizes is None and rate.rate >= max(0.95, target) and i >= 2:
+            break
+    needed, noun = (
+        _needed(curve, target, replicates),
+        "rows" if design.kind == "independent" else "subjects",
+    )
+    amount = f"{noun}{' in each group' * (design.kind != 'paired')}"
+    goal = f"{100 * target:g}% power to detect {described} ({observed.title.removeprefix('the ')}, level {alpha:g})"
+    notes = [*filter(None, [choice.note]), *prepared.data.warnings]
+    if not isinstance(effect, Mapping):
+        notes.append(
+            "A pilot's own effect is overstated on average, the more so if it is small or has many parts."
+        )
+    return PowerResult(
+        answer=f"About {needed:,} {amount} give {goal}."
+        if needed
+        else f"Even {max(grid, default=0):,} {amount} do not give {goal}.",
+        hypothesis=hypothesis(geometry, design.kind, prepared.covariates, choice.method.ranks),
+        n_needed=needed,
+        target=target,
+        curve=tuple(curve),
+        effect=described,
+        geometry=geometry,
+        design=design.kind,
+        groups=design.units.names,
+        parts=tuple(prepared.data.parts),
+        test=observed.name,
+        calibration=observed.calibration,
+        alpha=alpha,
+        replicates=replicates,
+        n_resamples=n_resamples,
+        zeros=prepared.zeros,
+        reading=prepared.data.reading(),
+        warnings=tuple(notes),
+        seed=seed,
+        command=python_call(power, given, seed),
+    )

@@ -1,0 +1,70 @@
+"""From a table and a user's choices to the units that are tested."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from meanwise.analysis.dataset import Dataset, select_groups
+from meanwise.analysis.design import Design, arrange_subjects, build_design, complete_covariates
+from meanwise.analysis.parts import Merges, complete_rows, take_parts, thin_parts
+from meanwise.analysis.replacing import ZeroReport, replace_in
+from meanwise.base.arrays import Floats
+from meanwise.base.errors import InputError
+from meanwise.tables.names import column_names
+from meanwise.tables.reading import as_table
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The data as read, with zeros replaced, and as units."""
+
+    data: Dataset
+    filled: Floats
+    zeros: ZeroReport | None
+    design: Design
+    subject: str | None
+    covariates: tuple[str, ...]
+
+
+def prepare(
+    source: Any,
+    *,
+    group: Any,
+    parts: Any = None,
+    groups: Sequence[Any] | str | None = None,
+    where: Mapping[str, Any] | None = None,
+    geometry: str = "logratio",
+    zeros: str = "auto",
+    limits: Any = None,
+    merge: Merges | None = None,
+    min_prevalence: float | None = None,
+    subject: Any = None,
+    adjust_for: Any = None,
+) -> Prepared:
+    """The steps that `compare` and `power` share. Their docstrings describe the options."""
+    table = as_table(source)
+    data, names = select_groups(table, geometry, group, groups, where), column_names(table)
+    covariates = [] if adjust_for is None else names.find_all(adjust_for)
+    subjects = [] if subject is None else [names.find(subject)]
+    if data.used[0] in covariates + subjects:
+        raise InputError(
+            f"'{data.group}' is the group, so it cannot be a covariate or the subject too."
+        )
+    data.used += covariates + subjects
+    data.check_sizes()
+    take_parts(data, parts, merge, limits)
+    complete_rows(data)
+    complete_covariates(data, covariates)
+    data.check_sizes()
+    thin_parts(data, min_prevalence)
+    data.check_sizes()
+    kind, members = arrange_subjects(data, subjects[0]) if subjects else ("independent", None)
+    filled, report = replace_in(data, zeros)
+    design = build_design(data, filled, kind, members, covariates)
+    subject = table.columns[subjects[0]] if subjects else None
+    return Prepared(
+        data, filled, report, design, subject, tuple(table.columns[j] for j in covariates)
+    )
+
+
+SHARED_OPTIONS = ("group", *(prepare.__kwdefaults__ or {}))

@@ -1,0 +1,182 @@
+"""Deciding what to do about zeros in the log-ratio geometry, and saying what was done."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from meanwise.analysis.dataset import Dataset
+from meanwise.base.arrays import Flags, Floats
+from meanwise.base.errors import InputError, check_choice, counted, listing
+from meanwise.coda.patterns import ZeroPatterns, find_patterns
+from meanwise.coda.zeros import JEFFREYS, ZERO_METHODS, CannotFitError, complete_limits, fill_zeros
+from meanwise.tables.names import fold
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change of options that would let the analysis run."""
+
+    action: str
+    options: dict[str, Any]
+
+    def flags(self) -> dict[str, list[str]]:
+        """The change as command-line options, each with the values that it now takes."""
+
+        def values(value: Any) -> list[str]:
+            if isinstance(value, dict):
+                return [f"{name}={'+'.join(members)}" for name, members in value.items()]
+            return [value if isinstance(value, str) else ",".join(value)]
+
+        return {f"--{name}": values(value) for name, value in self.options.items()}
+
+
+class AbsentPartsError(InputError):
+    """Some parts are too often zero to be taken for non-detects unasked."""
+
+    def __init__(self, cause: str, remedies: list[Remedy]) -> None:
+        self.cause, self.remedies = cause, remedies
+        calls = (", ".join(f"{k}={v!r}" for k, v in remedy.options.items()) for remedy in remedies)
+        lines = (f"  {remedy.action}: {call}" for remedy, call in zip(remedies, calls, strict=True))
+        super().__init__("\n".join([cause, *lines]))
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The main test again, with the zeros replaced in another way."""
+
+    change: str
+    pvalue: float
+    verdict: str
+
+
+@dataclass(frozen=True)
+class ZeroReport:
+    """How the zeros were replaced, which parts had no stated limit, and whether it mattered."""
+
+    method: str
+    reason: str
+    n_replaced: int
+    assumed_limits: tuple[str, ...]
+    patterns: ZeroPatterns
+    sensitivity: tuple[Sensitivity, ...] = ()
+
+
+def is_count_table(values: Floats) -> bool:
+    """Whole numbers whose row totals vary by over 10%: reads or grains, not minutes of a day."""
+    totals = values.sum(axis=1)
+    return bool((values == np.round(values)).all() and totals.std(ddof=1) > 0.1 * totals.mean())
+
+
+def _absent(data: Dataset, values: Floats) -> tuple[Flags, Flags]:
+    """For each part: whether most rows lack it, and each group that wholly does."""
+    starts = np.cumsum([0, *data.sizes[:-1]])
+    return (values == 0).mean(axis=0) > 0.5, ~np.logical_or.reduceat(values > 0, starts)
+
+
+def _describe(data: Dataset, mostly: Flags, wholly: Flags) -> str:
+    def one(j: int) -> str:
+        groups = listing((data.names[g] for g in np.flatnonzero(wholly[:, j])), 3)
+        share = f"zero in {(data.values[:, j] == 0).mean():.0%} of rows"
+        return f"{data.parts[j]} ({f'absent from {groups}' if groups else share})"
+
+    flagged = np.flatnonzero(mostly | wholly.any(axis=0))
+    return listing([*map(one, flagged[:13]), *flagged[13:]], 12)
+
+
+def _remedies(data: Dataset, rare: Flags) -> Iterator[Remedy]:
+    parts, merged = np.array(data.parts, object), rare.copy()
+
+    def keeping(kept: Flags) -> dict[str, Any]:
+        merges = {name: data.merges[name] for name in parts[kept] if name in data.merges}
+        return {"parts": list(parts[kept])} | ({"merge": merges} if data.merges else {})
+
+    # Merge the rare parts with the smallest others, until their sum is present enough.
+    for j in [*np.argsort(np.where(rare, np.inf, data.values.mean(axis=0)))[: (~rare).sum()]]:
+        mostly, wholly = _absent(data, data.values[:, merged].sum(axis=1, keepdims=True))
+        if not mostly.any() and not wholly.any():
+            taken = {fold(name) for name in (*data.table.columns, *parts)}
+            name = next(name for name in ("rest" + "_" * i for i in count()) if name not in taken)
+            members = [member for part in parts[merged] for member in data.merges.get(part, [part])]
+            options = keeping(~merged) if data.merges else {"merge": {}}
+            options["merge"][name] = members
+            yield Remedy("merge them", options)
+            break
+        merged[j] = True
+    if (~rare).sum() >= 2:
+        yield Remedy("leave them out", keeping(~rare))
+    yield Remedy("compare mean shares, for which zeros are fine", {"geometry": "linear"})
+    if (data.values.any(axis=0) | ~np.isnan(data.limits).any(axis=0)).all():
+        yield Remedy("take them for non-detects all the same", {"zeros": "multiplicative"})
+
+
+def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
+    """The values with no zeros, and the report of it if there were any."""
+    check_choice("zeros", method, ("auto", *ZERO_METHODS))
+    if data.geometry != "logratio" or data.values.all():
+        return data.values, None
+    reason = "as asked"
+    if method == "auto" and is_count_table(data.values) and not data.below.any():
+        method, reason = "counts", "the values are whole numbers with varying totals"
+    if method == "counts" and (never := ~data.values.any(axis=0)).any() and (~never).sum() > 1:
+        names = listing((data.parts[j] for j in np.flatnonzero(never)), 4)
+        data.notes.append(
+            f"Left out {counted(never.sum(), 'part')} never counted in these rows: {names}."
+        )
+        data.keep_parts(~never)
+        if data.values.all():
+            return data.values, None
+    mostly, wholly = _absent(data, data.values)
+    if method == "auto" and (rare := mostly | wholly.any(axis=0)).any():
+        raise AbsentPartsError(
+            f"Log-ratios need every part, but some are seldom there: {_describe(data, mostly, wholly)}. "
+            "Such zeros may be real, and replacing them would decide the answer. Choose one:",
+            list(_remedies(data, rare)),
+        )
+    if wholly.any():
+        many = counted(wholly.any(axis=0).sum(), "part")
+        shown = (
+            many if wholly.any(axis=0).sum() > 4 else _describe(data, wholly.any(axis=0), wholly)
+        )
+        data.warnings.append(
+            f"Absent from a whole group, where every value is a replacement: {shown}."
+        )
+    limits, assumed = data.limits, np.zeros(len(data.parts), bool)
+    if method != "counts":
+        limits, assumed = complete_limits(data.values, limits, data.labels)
+    try:
+        filled = fill_zeros(data.values, limits, "em" if method == "auto" else method, data.labels)
+        method, reason = ("em", "the default") if method == "auto" else (method, reason)
+    except CannotFitError as error:
+        if method != "auto":
+            raise
+        method, reason = "multiplicative", f"EM cannot be fitted: {error.reason}"
+        filled = fill_zeros(data.values, limits, method, data.labels)
+    unstated = tuple(data.parts[j] for j in np.flatnonzero(assumed))
+    patterns = find_patterns(data.values, tuple(data.parts))
+    return filled, ZeroReport(method, reason, int(patterns.zeros.sum()), unstated, patterns)
+
+
+def alternatives(data: Dataset, method: str) -> Iterator[tuple[str, Floats]]:
+    """The values under another replacement, and under a ten times smaller limit."""
+    limits = complete_limits(data.values, data.limits, data.labels)[0]
+
+    def attempt(methods: tuple[str, ...], bounds: Floats) -> tuple[str, Floats]:
+        for name in methods:
+            try:
+                return name, fill_zeros(data.values, bounds, name, data.labels)
+            except CannotFitError:
+                continue
+        return "half", np.where(data.values == 0, bounds / 2, data.values)
+
+    other, filled = attempt(("em",) if method == "multiplicative" else ("multiplicative",), limits)
+    yield ZERO_METHODS.get(other, "half of each limit"), filled
+    if method == "counts":
+        yield (
+            "a ten times smaller prior",
+            fill_zeros(data.values, limits, method, data.labels, JEFFREYS / 10),
+        )
+    else:
+        yield "ten times smaller limits", attempt((method, "multiplicative"), limits / 10)[1]

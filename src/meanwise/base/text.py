@@ -1,0 +1,21 @@
+"""Keeping a user's text as text."""
+
+import re
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """The text with control characters written out, so that none can steer a terminal."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
+
+
+def shortened(text: object, most: int = 32) -> str:
+    """Printable, and if long then cut in the middle, since names often differ only at the end."""
+    text = printable(text)
+    return text if len(text) <= most else f"{text[: most - 10]}…{text[-9:]}"
+
+
+def sentence(text: str) -> str:
+    """With a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]

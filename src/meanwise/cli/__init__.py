@@ -1,0 +1,60 @@
+"""The command: options in, text out. Each command loads the library only when it runs."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from meanwise.base.errors import InputError
+from meanwise.cli.compare import compare
+from meanwise.cli.example import example
+from meanwise.cli.output import announce_compiling, fail
+from meanwise.cli.power import power
+from meanwise.cli.scan import scan
+from meanwise.cli.simulate import simulate
+from meanwise.version import __version__
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with announce_compiling():
+                return super().invoke(ctx)
+        except InputError as error:
+            fail(str(error))
+        except MemoryError:
+            fail("There is not enough memory for this. Choose fewer rows, parts or resamples.")
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            ctx.exit(130)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[compare, scan, simulate, power, example],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="meanwise")
+def command() -> None:
+    """Do these groups differ in their means, where, by how much, and can I trust the answer?
+
+    \b
+    To begin:
+      meanwise example
+      meanwise compare glass.csv --group type --groups WinF,WinNF,Veh --parts Na..Ca
+    """
+
+
+def main() -> None:
+    """The entry point of the installed command."""
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        command(prog_name="meanwise")
+    except SystemExit as stop:
+        if stop.code == 130:  # Files are whole by now; do not wait for threads to end their pieces.
+            sys.stderr.flush()
+            os._exit(130)
+        raise

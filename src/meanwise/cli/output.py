@@ -1,0 +1,130 @@
+"""What a command prints and writes."""
+
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NoReturn
+
+import click
+
+from meanwise import kernels
+from meanwise.base.errors import InputError
+from meanwise.base.files import check_output
+from meanwise.base.parallel import Progress
+from meanwise.base.text import printable
+from meanwise.cli.options import command_line
+
+
+def fail(*lines: str) -> NoReturn:
+    """End with one message and exit status 2."""
+    click.echo("Error: " + "\n".join(map(printable, lines)), err=True)
+    raise click.exceptions.Exit(2)
+
+
+@contextmanager
+def announce_compiling() -> Iterator[None]:
+    """Say, once, why a first run is slow."""
+
+    def say() -> None:
+        if not said:
+            said.append(True)
+            click.echo(
+                "Compiling for this computer. It takes some seconds, and later runs skip it.",
+                err=True,
+            )
+
+    said: list[bool] = []
+    kernels.on_compile.append(say)
+    try:
+        yield
+    finally:
+        kernels.on_compile.remove(say)
+
+
+@contextmanager
+def advising() -> Iterator[None]:
+    """Turn the remedies for absent parts into whole commands."""
+    from meanwise.analysis.replacing import AbsentPartsError
+
+    try:
+        yield
+    except AbsentPartsError as error:
+        known = {
+            flag for option in click.get_current_context().command.params for flag in option.opts
+        }
+        usable = [remedy for remedy in error.remedies if set(remedy.flags()) <= known]
+        fail(
+            error.cause,
+            *(
+                line
+                for r in usable
+                for line in (f"- {r.action}:", f"    {command_line(r.flags())}")
+            ),
+        )
+
+
+@contextmanager
+def progress_bar(label: str, wanted: bool = True) -> Iterator[Progress]:
+    """A bar on standard error, on a terminal only."""
+    if not (wanted and sys.stderr.isatty()):
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    with Bar(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Where a result goes."""
+
+    as_json: bool
+    verbose: bool
+    report: str | None = None
+    figures: str | None = None
+    out: str | None = None
+
+    @classmethod
+    def take(cls, given: dict[str, Any], inputs: Sequence[str]) -> "Outputs":
+        """Remove these options from those given, and refuse now any that could not be written."""
+        outputs = cls(
+            **{name: given.pop(name) for name in cls.__dataclass_fields__ if name in given}
+        )
+        if outputs.report is not None:
+            check_output(outputs.report, [*inputs, outputs.out])
+        if outputs.out is not None:
+            check_output(outputs.out, inputs)
+        if outputs.figures is not None:
+            folder = Path(outputs.figures).resolve()
+            images = [path for path in map(Path, inputs) if path.suffix in (".png", ".svg", ".pdf")]
+            if folder.is_file() or any(path.resolve().parent == folder for path in images):
+                raise InputError(
+                    f"Figures in {outputs.figures} could overwrite a file. Choose another folder."
+                )
+        return outputs
+
+    def deliver(self, result: Any) -> None:
+        """Write the files, and print the result."""
+        if hasattr(result, "command"):
+            result = replace(result, command=command_line({"--seed": [str(result.seed)]}))
+        if self.out is not None:
+            result.to_csv(self.out)
+        if self.report is not None:
+            result.to_html(self.report)
+        if self.figures is not None:
+            from meanwise.figures import save
+
+            save(result, self.figures)
+        if self.as_json:
+            click.echo(json.dumps(result.to_dict(), allow_nan=False))
+            return
+        answer, gap, rest = result.to_text(verbose=self.verbose).partition("\n\n")
+        click.echo(click.style(answer, bold=True) + gap + rest)
+        for path in filter(None, (self.out, self.report, self.figures)):
+            click.echo(f"Wrote {printable(path)}.")

@@ -1,0 +1,40 @@
+"""``meanwise simulate``."""
+
+from typing import Any
+
+import click
+
+from meanwise.base.text import printable
+from meanwise.cli import options
+from meanwise.cli.cluster import cluster
+from meanwise.cli.output import Outputs, progress_bar
+
+
+@click.command(short_help="Run a simulation study of size and power.")
+@click.argument("study")
+@click.option(
+    "--out",
+    required=True,
+    metavar="FOLDER",
+    help="For results.csv, report.html and the checkpoint.",
+)
+@click.option("--replicates", type=int, metavar="N", help="Default: the study's own.")
+@options.scheduler
+@options.running
+def simulate(
+    study: str, out: str, scheduler: str | None, as_json: bool, verbose: bool, **given: Any
+) -> None:
+    """Run STUDY, a TOML file or a built-in name. The same command resumes an interrupted run.
+
+    \b
+    Built in (meanwise example NAME writes one out to copy):
+      simplex-size, simplex-power, univariate-size, univariate-power, univariate-tiny,
+      paired-size, covariate-size, wide-size, paired-wide-size
+    """
+    from meanwise.studies.simulate import simulate
+
+    with cluster(scheduler) as executor, progress_bar("Simulating") as progress:
+        result = simulate(study, out=out, executor=executor, progress=progress, **given)
+    Outputs(as_json, verbose).deliver(result)
+    if not as_json:
+        click.echo(f"Wrote results.csv and report.html in {printable(out)}.")

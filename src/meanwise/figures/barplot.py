@@ -1,0 +1,45 @@
+"""The geometric-mean barplot."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from meanwise.analysis.comparison import Comparison
+from meanwise.coda.geometry import from_logs
+from meanwise.figures import style
+
+
+def barplot(result: Comparison, *, ax: Axes | None = None) -> Axes:
+    """Each group's centre against the overall centre, part by part.
+
+    A bar is the log of their ratio; outside the log-ratio geometry, their difference.
+    """
+    units = style.piece(result, "_design", "groups").adjusted
+    means, overall, k = units.means, units.values.mean(axis=0), len(units.sizes)
+    if result.geometry == "logratio":
+        heights, label = (
+            np.log(from_logs(means) / from_logs(overall)),
+            "log(group centre / overall centre)",
+        )
+    elif result.geometry == "linear":
+        heights, label = 100 * (means - overall), "Share less overall share (points)"
+    else:
+        spread = units.values.std(axis=0, ddof=1)
+        heights, label = (
+            (means - overall) / np.where(spread > 0, spread, 1),
+            "Mean less overall mean (SDs)",
+        )
+    most = min(style.MOST_PARTS, max(10, 240 // k))
+    ax = style.axes(ax, float(np.clip(3 + 0.07 * (k + 1) * min(most, len(overall)), 7, 13)))
+    shown = style.largest(np.ptp(heights, axis=0), ax, most)
+    for j in range(k):
+        x, y = np.arange(len(shown)) + 0.8 * ((j + 0.5) / k - 0.5), heights[j, shown]
+        ax.bar(x, y, 0.8 / k, color=style.colour(j))
+        size = float(np.clip(300 / (k * len(shown)), 3, 6))
+        ax.plot(x, y, **style.centre_style(j) | {"markersize": size, "markeredgewidth": 0.5})
+    for edge in np.arange(len(shown) - 1) + 0.5:
+        ax.axvline(edge, color="#eeeeee", linewidth=0.8, zorder=0)
+    ax.axhline(0, color=style.INK, linewidth=0.8)
+    ax.set(ylabel=label, xlim=(-0.6, len(shown) - 0.4))
+    style.label_ticks(ax.xaxis, [result.parts[j] for j in shown], slant=True)
+    style.legend(ax, units.names)
+    return ax

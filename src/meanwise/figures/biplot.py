@@ -1,0 +1,58 @@
+"""The biplot: rows and parts on the two axes of greatest variance."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from meanwise.analysis.comparison import Comparison
+from meanwise.base.errors import InputError, check_choice
+from meanwise.figures import style
+
+_MOST_RAYS = 15
+
+
+def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None = None) -> Axes:
+    """The clr biplot; in other geometries, that of the shares or the standardised variables.
+
+    With "covariance" `scaling`, the distance between two rays' tips approximates the standard
+    deviation of the parts' log-ratio. With "form", distances between rows are kept instead.
+    The rays have their own scale, on the top and right axes.
+    """
+    check_choice("scaling", scaling, ("covariance", "form"))
+    units = style.piece(result, "_design", "groups").adjusted
+    centred = units.values - units.values.mean(axis=0)
+    if result.geometry == "real":
+        centred = centred / np.where(centred.any(axis=0), centred.std(axis=0, ddof=1), 1)
+    left, spreads, right = np.linalg.svd(centred, full_matrices=False)
+    if len(spreads) < 2 or spreads[1] <= 1e-10 * spreads[0]:
+        raise InputError("A biplot needs data that vary in at least two dimensions.")
+    signs = np.sign(right[[0, 1], np.abs(right[:2]).argmax(axis=1)])
+    sd = spreads[:2] / np.sqrt(len(centred) - 1)
+    rows, rays = left[:, :2] * signs * spreads[:2], right[:2].T * signs
+    rows, rays = (rows, rays) if scaling == "form" else (rows / sd, rays * sd)
+
+    ax = style.axes(ax, 7, 5.2)
+    lengths = np.linalg.norm(rays, axis=1)
+    shown = style.largest(lengths, ax, _MOST_RAYS)
+    stretch = 0.85 * np.quantile(np.linalg.norm(rows, axis=1), 0.98) / lengths.max()
+    style.scatter(ax, units.split(rows))
+    for x, y in stretch * rays[shown]:
+        ax.plot([0, x], [0, y], color=style.INK, linewidth=0.9, gid="ray")
+    every = np.vstack([rows, stretch * rays])
+    middle, reach = (every.max(axis=0) + every.min(axis=0)) / 2, 0.58 * np.ptp(every, axis=0).max()
+    ax.set(
+        xlim=(middle[0] - reach, middle[0] + reach),
+        ylim=(middle[1] - reach, middle[1] + reach),
+        aspect="equal",
+    )
+    order = shown[np.argsort(-lengths[shown])]
+    style.place_labels(ax, stretch * rays[order], [result.parts[j] for j in order])
+    shares = spreads**2 / (spreads**2).sum()
+    ax.set(xlabel=f"Axis 1 ({shares[0]:.1%} of the variance)", ylabel=f"Axis 2 ({shares[1]:.1%})")
+    scale = (lambda value: value / stretch, lambda value: value * stretch)
+    for side in (
+        ax.secondary_xaxis("top", functions=scale),
+        ax.secondary_yaxis("right", functions=scale),
+    ):
+        side.tick_params(labelsize=8, colors="#555555")
+    style.legend(ax, units.names, x=1.12)
+    return ax

@@ -1,0 +1,72 @@
+"""The canonical variates plot."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Ellipse
+from scipy import special
+
+from meanwise.analysis.comparison import Comparison
+from meanwise.base.errors import check_fraction
+from meanwise.figures import style
+from meanwise.inference.canonical import CanonicalVariates
+
+
+def canonical(
+    result: Comparison | CanonicalVariates,
+    *,
+    confidence_level: float = 0.95,
+    ax: Axes | None = None,
+) -> Axes:
+    """The rows on the first two canonical variates, or for two groups on the only one.
+
+    Each centre has its confidence region (solid) and its group's predictive region (dashed).
+    """
+    found = (
+        result
+        if isinstance(result, CanonicalVariates)
+        else style.piece(result, "canonical", "canonical variates")
+    )
+    scores, centres = (
+        [np.asarray(rows)[:, :2] for rows in found.scores],
+        np.asarray(found.centres)[:, :2],
+    )
+    flat, tail = centres.shape[1] == 1, 1 - check_fraction("confidence_level", confidence_level)
+    # The variates have unit variance within groups and no correlation, so the regions are round.
+    radius = np.sqrt(special.chdtri(centres.shape[1], tail))
+    ax = style.axes(ax, 7, 1.6 + 0.7 * min(len(scores), 12) if flat else 5)
+    if flat:
+        jitter = np.random.default_rng(0)
+        style.scatter(
+            ax,
+            [
+                np.c_[rows, j + jitter.uniform(-0.25, 0.25, len(rows))]
+                for j, rows in enumerate(scores)
+            ],
+            faint=True,
+        )
+    else:
+        style.scatter(ax, scores, faint=True)
+    for j, (rows, centre) in enumerate(zip(scores, centres, strict=True)):
+        for reach, dashes, width in (radius / np.sqrt(len(rows)), "-", 1.8), (radius, "--", 0.9):
+            line = {"color": style.colour(j), "linestyle": dashes}
+            if flat:
+                ax.plot([centre[0] - reach, centre[0] + reach], [j, j], linewidth=width**2, **line)
+            else:
+                ax.add_patch(
+                    Ellipse(
+                        centre, 2 * reach, 2 * reach, fill=False, linewidth=width, zorder=4, **line
+                    )
+                )
+        ax.plot(centre[0], j if flat else centre[1], **style.centre_style(j))
+    labels = [
+        f"Canonical variate {i + 1} ({share:.1%} of the separation)"
+        for i, share in enumerate(found.explained)
+    ]
+    if flat:
+        ax.set(xlabel="Canonical variate", ylim=(len(scores) - 0.5, -0.5))
+        style.label_ticks(ax.yaxis, found.groups)
+    else:
+        ax.set(xlabel=labels[0], ylabel=labels[1].replace(" of the separation", ""))
+        ax.set_aspect("equal", "datalim")
+        style.legend(ax, found.groups)
+    return ax

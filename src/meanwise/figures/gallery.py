@@ -1,0 +1,219 @@
+"""Which figures suit a result, how to read each, and saving them."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from meanwise.analysis.comparison import Comparison
+from meanwise.analysis.power import PowerResult
+from meanwise.analysis.scan_result import ScanResult
+from meanwise.base.errors import InputError, check_choice
+from meanwise.base.files import PathLike, make_folder, write_whole
+from meanwise.figures.barplot import barplot
+from meanwise.figures.biplot import biplot
+from meanwise.figures.canonical import canonical
+from meanwise.figures.dendrogram import dendrogram
+from meanwise.figures.densities import densities
+from meanwise.figures.lattice import lattice
+from meanwise.figures.null_distribution import null_distribution
+from meanwise.figures.power_curve import power_curve
+from meanwise.figures.pvalue_histogram import pvalue_histogram
+from meanwise.figures.radii import radii
+from meanwise.figures.ratios import ratios
+from meanwise.figures.residuals import residuals
+from meanwise.figures.ternary import ternary
+from meanwise.figures.uniformity import uniformity
+from meanwise.figures.volcano import volcano
+from meanwise.figures.zero_patterns import zero_patterns
+from meanwise.studies.simulate import StudyResult
+
+FORMATS = ("png", "svg", "pdf")
+_MOST_PANELS = 24
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A figure with its file name, title and caption."""
+
+    name: str
+    title: str
+    caption: str
+    draw: Callable[[Any], Axes]
+
+
+_SCAN = (
+    Plate(
+        "volcano",
+        "Volcano plot",
+        "Each point is a feature: further from zero is a larger difference, and higher is stronger "
+        "evidence. Coloured points survive the adjustment for the number of features.",
+        volcano,
+    ),
+    Plate(
+        "pvalue-histogram",
+        "The p-values",
+        "If nothing differed, the bars would be level with the dashed line. A peak at the left is "
+        "the real differences; a peak elsewhere suggests ties, or a test that does not suit.",
+        pvalue_histogram,
+    ),
+)
+_ZEROS = Plate(
+    "zero-patterns",
+    "Zeros",
+    "Each line is a set of rows in which the dark parts were zero, before replacement.",
+    zero_patterns,
+)
+_DISTRIBUTIONS = (
+    Plate(
+        "null-distribution",
+        "The main test",
+        "The statistic in resamples for which the groups do not differ. The p-value is the share "
+        "of them that is at least as extreme as the observed line.",
+        null_distribution,
+    ),
+    Plate(
+        "radii",
+        "Normality: the radii",
+        "Normal residuals with one covariance follow the line. Points above it at the right are "
+        "outliers or heavy tails.",
+        radii,
+    ),
+    Plate(
+        "residuals",
+        "Normality: the residuals",
+        "The residuals, made uncorrelated with unit variance. Normal ones follow the curve.",
+        residuals,
+    ),
+    Plate(
+        "lattice",
+        "Centres, covariances or both",
+        "The walk starts from no difference and stops at the first hypothesis that is not "
+        "rejected. It assumes normal groups.",
+        lattice,
+    ),
+)
+
+
+def _comparison(result: Comparison) -> Iterator[Plate]:
+    logs, noun = result.geometry == "logratio", "variable" if result.geometry == "real" else "part"
+    yield Plate(
+        "ratios",
+        f"How each {noun} differs",
+        f"All the intervals hold at once with {100 * (1 - result.alpha):g}% confidence. A filled marker "
+        f"is a {noun} whose interval excludes {'a ratio of one' if logs else 'zero'}.",
+        ratios,
+    )
+    yield Plate(
+        "barplot",
+        "The groups' centres" if logs else "The groups' means",
+        f"A bar above zero is a {noun} that is higher in that group than in all the rows together."
+        + " A bar of 0.7 is twice as high." * logs,
+        barplot,
+    )
+    links = "The distance between two tips shows how much the ratio of those parts varies."
+    yield Plate(
+        "biplot",
+        "Biplot",
+        "The rows on the two axes of most variation, found without the groups, which may overlap "
+        f"here and still differ. A row far along a ray is high in that {noun}. {links * logs}",
+        biplot,
+    )
+    yield Plate(
+        "canonical",
+        "Canonical variates",
+        "The view that best separates the groups. Solid outlines are 95% confidence regions for "
+        "the centres, and dashed ones should hold 95% of rows. Both assume one covariance.",
+        canonical,
+    )
+    yield Plate(
+        "ternary",
+        "Ternary diagram",
+        "The parts that differ most, with each group's centre and its 95% confidence region."
+        + " The rows are divided by their overall centre, to spread them out." * logs,
+        partial(ternary, centred=True),
+    )
+    yield Plate(
+        "dendrogram",
+        "Balances",
+        "Each node of the tree sets the parts above it against those below. Beside it are each "
+        "group's box plot (5% to 95%), mean and variance. Further right is more of the upper parts.",
+        dendrogram,
+    )
+    yield from (*_SCAN, _ZEROS, *_DISTRIBUTIONS)
+
+
+def _study(result: StudyResult) -> Iterator[Plate]:
+    shifted = dict.fromkeys((rate.scenario, rate.sizes) for rate in result.rates if rate.delta)
+    for i, (scenario, sizes) in enumerate(list(shifted)[:_MOST_PANELS]):
+        caption = "The grey band is where a test that holds its level should lie with no shift."
+        draw = partial(power_curve, scenario=scenario, sizes=sizes)
+        yield Plate(
+            f"power-{i + 1}",
+            f"Power: scenario {scenario}, sizes {' + '.join(map(str, sizes))}",
+            caption,
+            draw,
+        )
+    for measure, title in (
+        ("jensen_shannon", "Jensen-Shannon divergence"),
+        ("max_distance", "Maximum distance"),
+    ):
+        caption = "Of the null p-values from uniform: a point for each setting, and their median. Less is better."
+        yield Plate(measure.replace("_", "-"), title, caption, partial(uniformity, measure=measure))
+    for i, scenario in enumerate(
+        list(dict.fromkeys(rate.scenario for rate in result.rates))[:_MOST_PANELS]
+    ):
+        caption = "Each sample's distribution with no shift."
+        yield Plate(
+            f"densities-{i + 1}",
+            f"Scenario {scenario}",
+            caption,
+            partial(densities, scenario=scenario),
+        )
+
+
+def drawn(result: Any) -> Iterator[tuple[Plate, Axes]]:
+    """Each figure that this result can give."""
+    plates: Any = (_ZEROS, *_DISTRIBUTIONS)
+    if isinstance(result, Comparison):
+        plates = _comparison(result)
+    elif isinstance(result, ScanResult):
+        plates = (*_SCAN, _ZEROS)
+    elif isinstance(result, StudyResult):
+        plates = _study(result)
+    elif isinstance(result, PowerResult):
+        caption = "Bars are 95% intervals for the simulation error alone, not for the pilot's."
+        plates = [Plate("power", "Power", caption, power_curve)]
+    for plate in plates:
+        try:
+            yield plate, plate.draw(result)
+        except InputError:  # The result lacks that piece, and its own text says why.
+            continue
+
+
+def render(ax: Axes, kind: str, dpi: int) -> bytes:
+    """The Axes' figure as a file's content."""
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        # A label in a script that the font lacks is drawn as boxes; the tables still show it.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        ax.figure.savefig(buffer, format=kind, dpi=dpi, facecolor="white")  # type: ignore[union-attr]
+    return buffer.getvalue()
+
+
+def save(result: Any, folder: PathLike, *, formats: Sequence[str] = FORMATS) -> list[Path]:
+    """Write every figure that suits a result into a folder, and return the paths."""
+    formats = [formats] if isinstance(formats, str) else formats
+    for kind in formats:
+        check_choice("Each format", kind, FORMATS)
+    home, paths = make_folder(folder), []
+    for plate, ax in drawn(result):
+        for kind in formats:
+            paths.append(home / f"{plate.name}.{kind}")
+            write_whole(paths[-1], render(ax, kind, 300))
+    return paths

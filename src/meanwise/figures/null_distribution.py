@@ -1,0 +1,50 @@
+"""A resampled null distribution, with the observed statistic."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from meanwise.analysis.comparison import Comparison
+from meanwise.base.errors import InputError
+from meanwise.base.numbers import number, p_is
+from meanwise.figures import style
+from meanwise.inference.results import TestResult
+
+
+def null_distribution(result: Comparison | TestResult, *, ax: Axes | None = None) -> Axes:
+    """The histogram of the resampled statistics. What lies off its scale is counted above it."""
+    test = result.test if isinstance(result, Comparison) else result
+    null = style.piece(test, "null_distribution", "resampled statistics")
+    finite = null[np.isfinite(null)]
+    if not len(finite) or np.isnan(test.statistic):
+        raise InputError("This result has no finite statistics to draw.")
+    low, high = np.quantile(finite, [0.001, 0.995])
+    reach = 3 * (high - low) or 1.0
+    mark = float(np.clip(test.statistic, low - reach, high + reach))
+    low, high = min(low, mark), max(high, mark) + 1e-9 * reach
+    ax = style.axes(ax, 7, 3.2)
+    counts, edges = np.histogram(finite, 80, (low, high))
+    ax.stairs(counts, edges, fill=True, color=style.FAINT)
+    ax.axvline(
+        mark, color=style.INK, linewidth=1.5, linestyle="-" if mark == test.statistic else ":"
+    )
+    right, beyond = mark > (low + high) / 2, ", off the scale" * (mark != test.statistic)
+    ax.annotate(
+        f"Observed: {number(test.statistic)}{beyond}\n{p_is(test.pvalue)}",
+        (mark, 0.97),
+        (-6 if right else 6, 0),
+        xycoords=ax.get_xaxis_transform(),
+        textcoords="offset points",
+        ha="right" if right else "left",
+        va="top",
+    )
+    if outside := len(null) - counts.sum():
+        style.remark(
+            ax,
+            f"{outside:,} of {len(null):,} resamples off the scale, {test.n_degenerate:,} with no solution",
+        )
+    ax.set(
+        xlabel="Statistic, if the groups did not differ",
+        ylabel="Resamples",
+        ylim=(0, 1.3 * max(1, counts.max())),
+    )
+    return ax

@@ -1,0 +1,35 @@
+"""The χ² Q-Q plot of the radii."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import special
+
+from meanwise.analysis.comparison import Comparison
+from meanwise.figures import style
+from meanwise.inference.radii import RadiiResult
+
+
+def radii(result: Comparison | RadiiResult, *, ax: Axes | None = None) -> Axes:
+    """Each residual's squared Mahalanobis distance against its χ² quantile."""
+    found = result if isinstance(result, RadiiResult) else style.piece(result, "radii", "radii")
+    values, d = np.concatenate(found.radii), found.watson.dimension
+    groups = np.repeat(range(len(found.radii)), [len(own) for own in found.radii])
+    # Of many rows, keep the whole upper tail, where the departures are, and a sample of the rest.
+    n, order = len(values), np.argsort(values)
+    ranks = np.unique(np.r_[0 : n : -(-n // 1500), max(0, n - 300) : n])
+    points = np.c_[special.chdtri(d, 1 - (ranks + 0.5) / n), values[order[ranks]]]
+    ax = style.axes(ax, 7, 4)
+    style.scatter(ax, [points[groups[order[ranks]] == j] for j in range(len(found.radii))])
+    ax.axline((0, 0), slope=1, color=style.INK, linewidth=0.8)
+    ax.set(
+        xlabel=f"χ² quantile, {d} degree{'s' * (d > 1)} of freedom",
+        ylabel="Squared Mahalanobis distance",
+    )
+    if len(found.radii) > 1:
+        names = (
+            [g.name for g in result.groups]
+            if isinstance(result, Comparison)
+            else range(1, len(found.radii) + 1)
+        )
+        style.legend(ax, list(map(str, names)))
+    return ax

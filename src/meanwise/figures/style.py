@@ -1,0 +1,174 @@
+"""What the figures share: each group's look, and text that is never read as mathematics."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from meanwise.base.arrays import Floats, Ints
+from meanwise.base.errors import InputError
+from meanwise.base.text import shortened
+
+# Okabe and Ito's colours and then Paul Tol's, ordered so that neighbours differ in lightness too.
+_COLOURS = "0072B2 E69F00 009E73 CC79A7 000000 56B4E9 D55E00 999933 882255 44AA99 332288 999999"
+_MARKERS = "os^DvPX<>p*h"
+INK, FAINT = "#222222", "#bbbbbb"
+MOST_PARTS, _MOST_POINTS = 40, 3000
+
+
+def colour(j: int) -> str:
+    """Group j's colour."""
+    return "#" + _COLOURS.split()[j % 12]
+
+
+def marker(j: int) -> str:
+    """Group j's marker. Past twelve groups, the pairing with colours shifts."""
+    return _MARKERS[(j + j // 12) % 12]
+
+
+def axes(ax: Axes | None, width: float = 7.0, height: float = 4.4) -> Axes:
+    """The Axes given, or those of a new figure that pyplot knows nothing of."""
+    ax = Figure((width, height), layout="constrained").add_subplot() if ax is None else ax
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def piece(result: Any, name: str, what: str) -> Any:
+    """A piece of a result, or an error that says why it is not there."""
+    found = getattr(result, name, None)
+    if found is None or (isinstance(found, tuple) and not found):
+        reason = getattr(result, "not_computed", {}).get(name, "")
+        raise InputError(f"This result has no {what} to draw. {reason}".strip())
+    return found
+
+
+def key(j: int, **style: Any) -> Line2D:
+    """Group j's entry in a legend."""
+    return Line2D([], [], **{"color": colour(j), "marker": marker(j), "linestyle": ""} | style)
+
+
+def legend(
+    ax: Axes, names: Sequence[str], handles: Sequence[Any] | None = None, x: float = 1.02
+) -> None:
+    """A legend beside the plot, of the groups unless other handles are given."""
+    handles = handles or [key(j) for j in range(len(names))]
+    box = ax.legend(
+        handles,
+        ["."] * len(names),
+        loc="upper left",
+        bbox_to_anchor=(x, 1),
+        borderaxespad=0,
+        frameon=False,
+        fontsize=9 if len(names) <= 12 else 7,
+        ncols=1 + len(names) // 26,
+    )
+    for text, name in zip(box.get_texts(), names, strict=True):
+        text.set(text=shortened(name, 40), parse_math=False)
+
+
+def label_ticks(axis: Any, names: Sequence[str], slant: bool = False) -> None:
+    """A tick for each name, slanted if they would collide."""
+    labels = [shortened(name) for name in names]
+    crowded = slant and max(map(len, labels)) * len(labels) > 56
+    style = {"rotation": 50, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    axis.set_ticks(
+        range(len(labels)),
+        labels,
+        parse_math=False,
+        fontsize=10 if len(labels) <= 20 else 8,
+        **style,
+    )
+
+
+def remark(ax: Axes, text: str) -> None:
+    """Say above the plot what it leaves out."""
+    earlier = ax.get_title("left")
+    ax.set_title(
+        f"{earlier}; {text}" if earlier else text,
+        loc="left",
+        fontsize=8,
+        color="#555555",
+        parse_math=False,
+    )
+
+
+def largest(sizes: Floats, ax: Axes | None = None, most: int = MOST_PARTS) -> Ints:
+    """The places of the largest, in their own order."""
+    if ax is not None and len(sizes) > most:
+        remark(ax, f"{most} of {len(sizes):,} parts shown")
+    return np.sort(np.argsort(-np.nan_to_num(sizes), kind="stable")[:most])
+
+
+def scatter(ax: Axes, groups: Sequence[Floats], faint: bool = False) -> None:
+    """Each group's rows, thinned evenly where there are too many to see."""
+    total = sum(map(len, groups))
+    stride = -(-total // _MOST_POINTS)
+    size, alpha = (24, 0.75) if total < 300 else (12, 0.55) if total < 1500 else (6, 0.4)
+    for j, rows in enumerate(groups):
+        shown = rows[:: min(stride, max(1, len(rows) // 50))]
+        ax.scatter(
+            *shown.T,
+            s=size,
+            color=colour(j),
+            marker=marker(j),
+            alpha=alpha * (0.6 if faint else 1),
+            linewidths=0,
+        )
+    if stride > 1:
+        remark(ax, f"about 1 row in {stride} shown")
+
+
+def centre_style(j: int) -> dict[str, Any]:
+    """How group j's centre is marked."""
+    return {
+        "color": colour(j),
+        "marker": marker(j),
+        "markersize": 8,
+        "markeredgecolor": "white",
+        "linestyle": "",
+        "zorder": 5,
+    }
+
+
+def place_labels(ax: Axes, points: Floats, names: Sequence[str]) -> None:
+    """Label points, moving each label up or down until it is clear of those before it."""
+    (left, right), (low, high) = ax.get_xlim(), ax.get_ylim()
+    taken: list[tuple[float, float, float]] = []
+    for (x, y), name in zip(points, names, strict=True):
+        text, u, v = shortened(name, 22), (x - left) / (right - left), (y - low) / (high - low)
+        width = 0.016 * len(text) + 0.01
+        start = (
+            u + 0.012 if (x >= 0 and u + width < 0.99) or u - width < 0.02 else u - 0.012 - width
+        )
+        steps = [
+            0.0,
+            *(side * 0.045 * n for n in range(1, 12) for side in ((1, -1) if y >= 0 else (-1, 1))),
+        ]
+        free = (
+            v + step
+            for step in steps
+            if 0.02 < v + step < 0.98
+            and not any(
+                a < start + width and start < b and abs(c - v - step) < 0.044 for a, b, c in taken
+            )
+        )
+        height = next(free, v)
+        taken.append((start, start + width, height))
+        ax.annotate(
+            text,
+            (x, y),
+            (start if start > u else start + width, height),
+            textcoords="axes fraction",
+            ha="left" if start > u else "right",
+            va="center",
+            fontsize=9,
+            color=INK,
+            parse_math=False,
+            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.6},
+            arrowprops={"arrowstyle": "-", "color": FAINT, "linewidth": 0.6}
+            if height != v
+            else None,
+        )

@@ -1,0 +1,104 @@
+"""The ternary diagram."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from scipy import special
+
+from meanwise.analysis.comparison import Comparison
+from meanwise.base.arrays import Floats
+from meanwise.base.errors import InputError, check_fraction
+from meanwise.base.text import shortened
+from meanwise.coda.bases import helmert_basis
+from meanwise.coda.geometry import from_logs
+from meanwise.figures import style
+from meanwise.tables.names import Names
+
+
+def _ternary_axes(ax: Axes | None) -> Any:
+    import mpltern  # noqa: F401  (Importing it registers the projection.)
+
+    if ax is None:
+        return Figure((7, 5), layout="constrained").add_subplot(projection="ternary")
+    if ax.name == "ternary":
+        return ax
+    figure, place = ax.figure, ax.get_subplotspec() or ax.get_position().bounds
+    ax.remove()
+    add = figure.add_axes if isinstance(place, tuple) else figure.add_subplot
+    return add(place, projection="ternary")  # type: ignore[arg-type]
+
+
+def _region(rows: Floats, level: float) -> Floats:
+    """The outline of Hotelling's confidence region for the mean of three coordinates."""
+    basis, n = helmert_basis(3), len(rows)
+    spreads, axes = np.linalg.eigh(np.cov(rows @ basis.T, rowvar=False) / n)
+    radius = np.sqrt(2 * (n - 1) / (n - 2) * special.fdtri(2, n - 2, level))
+    angles = np.linspace(0, 2 * np.pi, 120)
+    circle = radius * np.c_[np.cos(angles), np.sin(angles)]
+    return rows.mean(axis=0) + circle * np.sqrt(np.maximum(spreads, 0)) @ axes.T @ basis
+
+
+def ternary(
+    result: Comparison,
+    *,
+    parts: Sequence[str] | str | None = None,
+    centred: bool = False,
+    confidence_level: float = 0.95,
+    ax: Axes | None = None,
+) -> Axes:
+    """Three parts, with each group's centre and its confidence region, zoomed to the data.
+
+    By default the `parts` are the three that differ most; in the linear geometry, two and the
+    rest. With `centred`, log-ratio data are first divided by their overall centre, which spreads
+    out rows that crowd an edge. A plain `ax` is replaced by ternary Axes in the same place.
+    """
+    units, logs = style.piece(result, "_design", "groups").adjusted, result.geometry == "logratio"
+    if result.geometry == "real" or len(result.parts) < 3:
+        raise InputError("A ternary diagram needs a composition of at least three parts.")
+    level, count = (
+        check_fraction("confidence_level", confidence_level),
+        3 if logs or len(result.parts) == 3 else 2,
+    )
+    evidence = np.ptp(units.means, axis=0) / (units.values.std(axis=0) + 1e-12)
+    chosen = (
+        style.largest(evidence, most=count)
+        if parts is None
+        else Names(result.parts, "part", "this comparison").find_all(parts)
+    )
+    if len(chosen) != count:
+        raise InputError(f"This ternary diagram needs {count} parts, not {len(chosen)}.")
+    values, names = units.values[:, chosen], [result.parts[j] for j in chosen]
+    if count == 2:
+        values, names = np.c_[values, 1 - values.sum(axis=1)], [*names, "the rest"]
+    elif centred and logs:
+        values = values - values.mean(axis=0)
+
+    def shares(rows: Floats) -> Floats:
+        return from_logs(rows) if logs else rows
+
+    plot, groups = _ternary_axes(ax), units.split(values)
+    style.scatter(plot, [shares(group) for group in groups], faint=True)
+    for j, group in enumerate(groups):
+        if len(group) > 2:
+            plot.plot(
+                *shares(_region(group, level)).T, color=style.colour(j), linewidth=1.5, gid="region"
+            )
+        plot.plot(
+            *shares(group.mean(axis=0)), gid="centre", **style.centre_style(j) | {"markersize": 6}
+        )
+    low = shares(values).min(axis=0)
+    low = np.maximum(low - 0.05 * (1 - low.sum()) - 1e-6, 0)
+    plot.set_ternary_lim(*np.c_[low, 1 - low.sum() + low].ravel())
+    for axis, name in zip((plot.taxis, plot.laxis, plot.raxis), names, strict=True):
+        axis.set_label_text(shortened(name, 24), parse_math=False)
+        axis.set_major_locator(MaxNLocator(5))
+        axis.set_tick_params(labelsize=8)
+        axis.set_label_position("tick1")
+    plot.grid(color="#eeeeee")
+    plot.set_axisbelow(True)
+    style.legend(plot, units.names, x=0.95)
+    return plot

@@ -1,0 +1,51 @@
+"""The volcano plot of a scan."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from meanwise.analysis.scan_result import ScanResult
+from meanwise.base.errors import InputError
+from meanwise.base.text import shortened
+from meanwise.figures import style
+
+
+def tested_scan(result: Any) -> ScanResult:
+    """The scan itself, or a comparison's."""
+    scan = result if isinstance(result, ScanResult) else style.piece(result, "scan", "scan")
+    if np.isnan(scan.pvalue).all():
+        raise InputError("No feature of this scan has a p-value to draw.")
+    return scan
+
+
+def volcano(result: Any, *, ax: Axes | None = None) -> Axes:
+    """Each feature's difference against its p-value, for a scan or a comparison that has one."""
+    scan, ax = tested_scan(result), style.axes(ax, 7.5, 4.6)
+    tested = np.flatnonzero(~np.isnan(scan.pvalue))
+    points = np.c_[scan.difference, -np.log10(np.maximum(scan.pvalue, 1e-300))][tested]
+    found, two = scan.adjusted[tested] <= scan.alpha, len(scan.groups) == 2
+    higher = scan.means[:, tested].argmax(axis=0)
+    look = {"s": 16 if len(points) < 1000 else 7, "linewidths": 0, "rasterized": len(points) > 3000}
+    ax.scatter(*points[~found].T, color=style.FAINT, marker=".", **look | {"s": 2 * look["s"]})  # type: ignore[arg-type]
+    for j in range(len(scan.groups)):
+        ax.scatter(
+            *points[found & (higher == j)].T,
+            color=style.colour(j),
+            marker=style.marker(j),
+            alpha=0.75,
+            **look,
+        )  # type: ignore[arg-type]
+    ax.margins(0.1, 0.08)
+    label = " less ".join(map(shortened, scan.groups)) if two else "Largest mean less smallest"
+    ax.set_xlabel(
+        label + {"logratio": " (clr)", "linear": " (share)"}.get(scan.geometry, ""),
+        parse_math=False,
+    )
+    ax.set_ylabel("−log₁₀ p")
+    top = np.lexsort((-np.abs(points[:, 0]), -points[:, 1]))[: min(6, found.sum())]
+    style.place_labels(ax, points[top], [scan.features[i] for i in tested[top]])
+    names = [f"{'Higher' if two else 'Highest'} in {shortened(name, 26)}" for name in scan.groups]
+    handles = [*map(style.key, range(len(names))), style.key(0, color=style.FAINT, marker=".")]
+    style.legend(ax, [*names, "Not a finding"], handles)
+    return ax

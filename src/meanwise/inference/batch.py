@@ -1,0 +1,171 @@
+"""Many problems of one shape: a test's one, a scan's columns, or a study's replicates."""
+
+from functools import cached_property
+
+import numpy as np
+
+from meanwise.base.arrays import EPS, Flags, Floats, Ints
+from meanwise.base.limits import check_limit
+from meanwise.kernels import columns, resampling
+from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
+from meanwise.kernels.lanes import WIDTH
+from meanwise.kernels.statistics import Quadratic, Statistic
+from meanwise.kernels.work import make_tables
+
+
+class Batch:
+    """`values` is (rows, problems, d), with the rows stacked group by group.
+
+    Derived arrays are in units of each variable's pooled standard deviation, and are made once.
+    """
+
+    def __init__(
+        self,
+        values: Floats,
+        sizes: tuple[int, ...],
+        covariates: Floats | None = None,
+        focus: tuple[int, ...] | None = None,
+    ) -> None:
+        self.values, self.sizes, self.covariates, self.focus = values, sizes, covariates, focus
+        self.rows, self.problems, self.dimension = values.shape
+        self.groups = len(sizes)
+        self.edges: Ints = np.cumsum([0, *sizes])
+        self.n: Floats = np.array(sizes, float)
+        self._observed: dict[tuple[type, bool], Floats] = {}
+        self._tables: dict[bool, Floats] = {}
+
+    @cached_property
+    def _moments(self) -> tuple[Floats, ...]:
+        found = columns.moments(self.values.reshape(self.rows, -1), self.edges)
+        low, high, means, variances, scale = (
+            part.reshape(*part.shape[:-1], self.problems, self.dimension) for part in found
+        )
+        shares = (self.n - 1) / max(self.rows - self.groups, 1)
+        pooled = (shares[:, None, None] * variances).sum(axis=0)
+        pooled[pooled == 0] = 1.0
+        sd = np.sqrt(pooled)
+        return low, high, means / sd, variances / pooled, scale * sd
+
+    @property
+    def means(self) -> Floats:
+        """(groups, problems, d), measured from the first row; NaN where a value is missing."""
+        return self._moments[2]
+
+    @property
+    def variances(self) -> Floats:
+        """(groups, problems, d), unbiased."""
+        return self._moments[3]
+
+    @property
+    def unit(self) -> Floats:
+        """(problems, d): the pooled standard deviation."""
+        return self._moments[4]
+
+    @cached_property
+    def constant(self) -> Flags:
+        """The problems in which every row is the same, but for the last bit or two."""
+        low, high = self._moments[0].min(axis=0), self._moments[1].max(axis=0)
+        return (high - low <= 4 * EPS * np.abs(high)).all(axis=1)
+
+    @cached_property
+    def sign(self) -> Floats:
+        """The sign of the first group's mean less the second's, in the first variable."""
+        return np.where(self.means[0, :, 0] < self.means[1, :, 0], -1.0, 1.0)
+
+    def split(self, stacked: Floats) -> list[Floats]:
+        """Cut an array with an entry for each row into groups."""
+        return np.split(stacked, self.edges[1:-1])
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """The values less their group's mean: the population that the bootstrap draws from."""
+        residuals = np.empty(self.values.shape)
+        for group, out in zip(self.split(self.values), self.split(residuals), strict=True):
+            np.subtract(group, group[0], out=out)
+            out -= out.mean(axis=0)
+        residuals *= 1 / self.unit
+        return residuals
+
+    @cached_property
+    def centred(self) -> Floats:
+        """The values less the middle of the groups' overlap, where precision matters most."""
+        middle = 0.5 * self._moments[0].max(axis=0) + 0.5 * self._moments[1].min(axis=0)
+        centred = self.values - middle
+        centred *= 1 / self.unit
+        return centred
+
+    @cached_property
+    def james_traces(self) -> tuple[Floats, Floats]:
+        """The sums over groups of tr(M)² / (n - 1) and tr(M M) / (n - 1); M is I - inv(W) Wj."""
+        k, d, n = self.groups, self.dimension, self.n
+        freedom = np.where(n > 1, 1 / np.maximum(n - 1, 1), 0.0)
+        if d == 1:
+            weights = n[:, None] / np.maximum(self.variances[..., 0], 1e-100)
+            total = (freedom[:, None] * (1 - weights / weights.sum(axis=0)) ** 2).sum(axis=0)
+            return total, total
+        # In terms of contrasts C, Mj is Vj times a block of C' inv(C V C') C, even if Vj is singular.
+        groups = [part.swapaxes(0, 1) for part in self.split(self.residuals)]
+        v = np.stack(
+            [g.mT @ g * (f / size) for g, f, size in zip(groups, freedom, n, strict=True)], 1
+        )
+        contrasts = np.eye(k)[1:] - np.eye(k)[0]
+        spread = np.einsum("pj,qj,rjab->rpaqb", contrasts, contrasts, v, optimize=True)
+        inverse = np.linalg.pinv(
+            spread.reshape(-1, (k - 1) * d, (k - 1) * d), 1e-13, hermitian=True
+        )
+        blocks = np.einsum("pj,qj,rpaqb->rjab", contrasts, contrasts, inverse.reshape(spread.shape))
+        m = v @ blocks
+        return np.einsum("rjaa->rj", m) ** 2 @ freedom, np.einsum("rjab,rjba->rj", m, m) @ freedom
+
+    def _source(self, by_group: bool) -> Floats:
+        return self.residuals if by_group else self.centred
+
+    def tables(self, by_group: bool) -> Floats:
+        """The kernels' tables, of the residuals or of the centred values."""
+        if by_group not in self._tables:
+            products = self.rows * (self.dimension + 1) * (self.dimension + 2) // 2
+            check_limit("PRODUCTS", products, "Rows times pairs of variables")
+            self._tables[by_group] = make_tables(self._source(by_group).swapaxes(0, 1))
+        return self._tables[by_group]
+
+    def observe(self, statistic: Statistic) -> Floats:
+        """The statistic of each problem."""
+        key = type(statistic), statistic[0]
+        if key not in self._observed:
+            # From residuals and means, a variance keeps its precision however far the groups are.
+            by_group = isinstance(statistic, Quadratic)
+            if self.dimension == 1 and self.problems >= WIDTH:
+                shifts = self.means[..., 0] if by_group else None
+                found = columns.observe(
+                    statistic, self._source(by_group)[..., 0], self.edges, shifts
+                )
+            else:
+                shifts = self.means.swapaxes(0, 1) if by_group else None
+                found = resampling.observe(statistic, self.tables(by_group), self.edges, shifts)[0]
+            self._observed[key] = found
+        return self._observed[key]
+
+    def shares_draws(self, keys: Ints) -> bool:
+        """Whether these are columns that one set of resamples serves."""
+        return self.dimension == 1 and len(keys) == 1 < self.problems
+
+    def resample(
+        self,
+        statistic: Statistic,
+        scheme: Scheme,
+        keys: Ints,
+        numbers: range,
+        signed: bool = False,
+        thresholds: Floats | None = None,
+    ) -> Floats:
+        """The statistic of these resamples under the null hypothesis, as (problems, resamples)."""
+        by_group = scheme.mode == BOOTSTRAP
+        if self.shares_draws(keys):
+            values, draws = (
+                self._source(by_group)[..., 0],
+                draw(scheme, keys[0], numbers, self.edges),
+            )
+            return columns.resample(statistic, values, self.edges, draws, thresholds, signed).T
+        keys = np.resize(keys, self.problems)
+        tables = self.tables(by_group)
+        return resampling.resample(statistic, tables, self.edges, scheme, keys, numbers, signed)

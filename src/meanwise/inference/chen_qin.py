@@ -1,0 +1,123 @@
+"""Chen and Qin's test: equal means where there are more variables than rows."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Seed
+from meanwise.inference.batch import Batch
+from meanwise.inference.calibration import by_resampling, settle
+from meanwise.inference.gram import by_permutation, centred, gram_matrix, ratio, times
+from meanwise.inference.method import Method, Run, run_test
+from meanwise.inference.options import SEPARATED, Options, Outcome, check_options
+from meanwise.inference.results import TestResult, announce
+from meanwise.inference.samples import check_groups
+from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
+
+
+def _prepare(n: Floats, values: Floats) -> Callable[[Floats], Floats]:
+    gram = gram_matrix(centred(values))
+    floor = 1e-7 * gram.trace() / len(gram) / n.max()
+    np.fill_diagonal(gram, 0.0)
+    squares, k, pairs = gram**2, len(n), np.triu_indices(len(n), 1)
+
+    def statistic(members: Floats) -> Floats:
+        # Sums over blocks of the Gram matrix: of entries, of their squares, of squared row sums.
+        row_sums = times(members, gram)
+        s, q, r = (
+            row_sums @ members.mT,
+            times(members, squares) @ members.mT,
+            row_sums**2 @ members.mT,
+        )
+        own_s, own_q, own_r = (np.einsum("bjj->bj", block) for block in (s, q, r))
+        sizes = np.outer(n, n)
+        # Unbiased estimates of tr(Σj Σj) and tr(Σj Σl).
+        own = (own_q - 2 * own_r / (n - 2) + own_s**2 / ((n - 1) * (n - 2))) / (n * (n - 3))
+        cross = (q - r / n[:, None] - r.mT / n + s**2 / sizes) / np.outer(n - 1, n - 1)
+        distance = (k - 1) * own_s @ (1 / (n * (n - 1))) - 2 * (s / sizes)[:, *pairs].sum(axis=1)
+        variance = 2 * (k - 1) ** 2 * own @ (1 / (n * (n - 1)))
+        variance += 4 * (cross / sizes)[:, *pairs].sum(axis=1)
+        return ratio(distance, np.sqrt(np.maximum(variance, 0)), floor)
+
+    return statistic
+
+
+def _evaluate(batch: Batch, options: Options) -> Outcome:
+    return by_permutation(batch, partial(_prepare, batch.n), options)
+
+
+def _by_signs(batch: Batch, options: Options) -> Outcome:
+    """One sample: the sum of products of different rows, under random changes of their signs."""
+    n = batch.rows - 1
+    grams = np.array(
+        [gram_matrix(batch.values[:n, r] - batch.values[n, r]) for r in range(batch.problems)]
+    )
+    grams[:, range(n), range(n)] = 0.0
+    grams /= np.maximum(np.sqrt(2 * (grams**2).sum(axis=(1, 2), keepdims=True)), 1e-300)
+    total = 2**n if n < 60 and 2**n <= options.n_resamples else 0
+
+    def flips(key: int, numbers: range) -> Floats:
+        if total:
+            return np.asarray(numbers)[:, None] >> np.arange(n) & 1
+        return draw(Scheme(BOOTSTRAP), key, numbers, np.array([0, 2 * n]))[:, :n] % 2
+
+    def simulate(numbers: range) -> Floats:
+        signs = 1.0 - 2.0 * np.array([flips(key, numbers) for key in options.keys])
+        return (signs @ grams * signs).sum(axis=2)
+
+    observed = grams.sum(axis=(1, 2))
+    outcome = by_resampling(observed, simulate, options, 2**20 // (n * batch.problems), total)
+    return settle(outcome, batch, observed, options, SEPARATED)
+
+
+def _complete(result: TestResult, run: Run) -> TestResult:
+    samples = run.samples
+    values = centred(samples.values)
+    values /= np.abs(values).max() or 1.0
+    if samples.fixed:
+        values = values[:-1] - values[-1]
+    between = sum(len(g) * (g.mean(axis=0) ** 2).sum() for g in samples.split(values) if len(g))
+    share = between / (values**2).sum() if values.any() else np.nan
+    return replace(result, effect_size=float(share), effect_measure="R²")
+
+
+CHEN_QIN = Method(
+    "chen-qin",
+    "Chen and Qin's test",
+    "Chen and Qin (2010)",
+    ("permutation",),
+    _evaluate,
+    _complete,
+    directed=False,
+    inverts=False,
+    least_rows=4,
+)
+ONE_SAMPLE_CHEN_QIN = replace(CHEN_QIN, evaluate=_by_signs, least_rows=2)
+
+
+def chen_qin_test(
+    *groups: Any,
+    calibration: str = "permutation",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> TestResult:
+    """Test that groups have the same mean vector, with no inverse covariance and unequal spread.
+
+    The statistic is an unbiased estimate of the squared distance between the means, summed over
+    pairs of groups, over its estimated standard deviation (Chen and Qin, 2010). Because it is
+    studentised, permutation calibrates it even where the spreads differ. It depends on the
+    variables' units, and needs four rows in each group. The options are as in `james_test`.
+
+    Examples
+    --------
+    >>> x, y = np.random.default_rng(0).normal(size=(2, 8, 300))
+    >>> chen_qin_test(x, y + 0.5, n_resamples=999, rng=1).pvalue < 0.01
+    True
+    """
+    options = check_options(calibration, n_resamples, rng, n_jobs)
+    return announce(run_test(CHEN_QIN, check_groups(groups, nan_policy), options))

@@ -1,0 +1,52 @@
+"""Adjusting p-values for the number of tests."""
+
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats
+from meanwise.base.errors import InputError, check_choice
+from meanwise.base.labels import Labels, as_floats, labelled
+
+CORRECTIONS = {
+    "holm": "Holm",
+    "bonferroni": "Bonferroni",
+    "bh": "Benjamini-Hochberg",
+    "by": "Benjamini-Yekutieli",
+}
+
+
+def adjusted(pvalues: Floats, correction: str) -> Floats:
+    """`adjust_pvalues`, unchecked."""
+    tested = ~np.isnan(pvalues)
+    p, out = pvalues[tested], np.full(pvalues.shape, np.nan)
+    m = len(p)
+    if correction == "bonferroni":
+        p *= m
+    elif correction == "holm":
+        order = np.argsort(p)
+        p[order] = np.maximum.accumulate(p[order] * np.arange(m, 0, -1))
+    elif m > 1:
+        from scipy.stats import false_discovery_control  # Slow to load, and seldom needed.
+
+        p = false_discovery_control(p, method=correction)
+    out[tested] = np.minimum(p, 1.0)
+    return out
+
+
+def adjust_pvalues(pvalues: Any, *, correction: str = "holm") -> Any:
+    """Adjust p-values for their number. A NaN stays NaN, and is not counted.
+
+    "holm" and "bonferroni" control the chance of any false finding. "bh" (Benjamini and Hochberg,
+    1995) controls the false discovery rate, and "by" does so under any dependence.
+
+    Examples
+    --------
+    >>> adjust_pvalues([0.01, np.nan, 0.04], correction="bh")
+    array([0.02,  nan, 0.04])
+    """
+    check_choice("correction", correction, CORRECTIONS)
+    values, labels = as_floats(pvalues, "pvalues"), Labels.of(pvalues)
+    if (bad := (values < 0) | (values > 1)).any():
+        raise InputError(f"A p-value lies between 0 and 1, but one here is {values[bad][0]:g}.")
+    return labelled(adjusted(values, correction), labels.rows, labels.columns)

@@ -1,0 +1,47 @@
+"""Hotelling's test: equal means of two groups that share a covariance."""
+
+from typing import Any
+
+from meanwise.base.arrays import Seed
+from meanwise.inference.calibration import calibrate
+from meanwise.inference.method import Method, run_test
+from meanwise.inference.options import check_options
+from meanwise.inference.results import TestResult, announce
+from meanwise.inference.samples import check_groups
+from meanwise.kernels.statistics import Quadratic
+
+HOTELLING = Method(
+    "hotelling",
+    "Hotelling's T² test",
+    "Hotelling (1931)",
+    ("f", "bootstrap", "permutation", "t"),
+    lambda batch, options: calibrate(batch, Quadratic(pool=True), options),
+    two_groups=True,
+)
+
+
+def hotelling_test(
+    x: Any,
+    y: Any,
+    *,
+    calibration: str = "f",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> TestResult:
+    """Test that two groups with one covariance have the same mean vector (Hotelling, 1931).
+
+    The statistic is T², whatever the `calibration`: "f", which is exact for normal data,
+    "bootstrap", "permutation", or for one variable "t". Other options are as in `james_test`.
+
+    Examples
+    --------
+    >>> a = [[50, 30, 20], [55, 25, 20], [48, 34, 18], [52, 27, 21], [51, 30, 19]]
+    >>> b = [[40, 35, 25], [42, 36, 22], [38, 33, 29], [41, 38, 21], [39, 37, 24]]
+    >>> result = hotelling_test(a, b)  # The rows sum to 100, so they vary in two dimensions.
+    >>> round(result.statistic, 4), result.df
+    (69.5314, (2, 7))
+    """
+    options = check_options(calibration, n_resamples, rng, n_jobs)
+    return announce(run_test(HOTELLING, check_groups((x, y), nan_policy), options))

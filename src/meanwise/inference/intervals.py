@@ -1,0 +1,143 @@
+"""Bootstrap intervals, part by part, for how two centres differ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from meanwise.base.arrays import Flags, Floats, Ints
+from meanwise.base.parallel import run_pieces, spans
+from meanwise.inference.options import Options
+from meanwise.kernels.resampling import bootstrap_sums
+
+INTERVALS = ("bootstrap-t", "percentile", "bca", "tilting", "t")
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """Two means, and how much each independent unit (a row or a subject) moves them.
+
+    With `closed`, the means are of logarithms and the parameter is the log-ratio of the two closed
+    centres. Otherwise it is their difference. Units are resampled within the strata `edges`.
+    """
+
+    means: Floats  # (2, parts): the numerator, then the denominator
+    pulls: Floats  # (units, 2, parts), summing to zero in each stratum
+    edges: Ints
+    closed: bool
+
+    def parameter(self, means: Floats) -> Floats:
+        """The contrast of means that have the shape (..., 2, parts)."""
+        if self.closed:
+            top = means.max(axis=-1, keepdims=True)
+            means = means - top - np.log(np.exp(means - top).sum(axis=-1, keepdims=True))
+        return means[..., 0, :] - means[..., 1, :]
+
+    def influence(self, pulls: Floats) -> Floats:
+        """What these pulls do to the parameter, to first order."""
+        if self.closed:
+            shares = special.softmax(self.means, axis=-1)
+            pulls = pulls - np.einsum("...cp,cp->...c", pulls, shares)[..., None]
+        return pulls[..., 0, :] - pulls[..., 1, :]
+
+
+def _quantiles(values: Floats, levels: Floats | float) -> Floats:
+    """Each column's order statistic (B + 1) p, interpolated; `levels` may differ by column."""
+    place = np.clip(
+        np.broadcast_to(levels, values.shape[1]) * (len(values) + 1) - 1, 0, len(values) - 1
+    )
+    below, columns = place.astype(int), np.arange(values.shape[1])
+    ordered = np.sort(values, axis=0)
+    low, high = ordered[below, columns], ordered[np.minimum(below + 1, len(values) - 1), columns]
+    with np.errstate(invalid="ignore"):
+        between = low + (place - below) * (high - low)
+    return np.where(np.isinf(low), low, np.where(np.isinf(high), high, between))
+
+
+def _resample(contrast: Contrast, u: Floats, options: Options) -> tuple[Floats, ...]:
+    """Each resample's parameter, its linear part, and its standard error."""
+    n, parts = np.diff(contrast.edges)[:, None], u.shape[1]
+    table = np.hstack([contrast.pulls.reshape(len(u), -1), u**2])
+
+    def piece(numbers: range) -> Floats:
+        sums = bootstrap_sums(table, contrast.edges, options.keys[0], numbers)
+        pulls = sums[..., : 2 * parts].reshape(len(numbers), -1, 2, parts)
+        linear = contrast.influence(pulls)
+        variance = ((sums[..., 2 * parts :] - linear**2 / n) * (n / (n - 1))).sum(axis=1)
+        values = contrast.parameter(contrast.means + pulls.sum(axis=1))
+        return np.array([values, linear.sum(axis=1), np.sqrt(np.maximum(variance, 0))])
+
+    pieces = spans(options.n_resamples, min(2048, max(16, 2**28 // table.size // 16 * 16)))
+    return tuple(np.concatenate(list(run_pieces(piece, pieces, options.n_jobs)), axis=1))
+
+
+def _tilt(contrast: Contrast, u: Floats, beyond: Flags, linear: Floats, tail: float) -> Floats:
+    """Tilt each part's weights against `u` until the resamples `beyond` have chance `tail`."""
+    strata = np.split(u, contrast.edges[1:-1])
+    low, high = np.zeros(u.shape[1]), np.full(u.shape[1], 30.0)
+    for _ in range(24):
+        tilt = (low + high) / 2
+        # The ordinary resamples, reweighted by their likelihood ratio, stand in for tilted ones.
+        norm = sum(len(s) * np.log(np.exp(-tilt * s).mean(axis=0)) for s in strata)
+        chance = np.exp(np.where(beyond, -tilt * linear - norm, -np.inf)).mean(axis=0)
+        low, high = np.where(chance > tail, tilt, low), np.where(chance > tail, high, tilt)
+    counts = np.concatenate([len(s) * special.softmax(-high * s, axis=0) for s in strata])
+    return np.diag(
+        contrast.parameter(contrast.means + np.tensordot(counts, contrast.pulls, (0, 0)))
+    )
+
+
+def standard_errors(contrast: Contrast, pooled: bool = False) -> tuple[Floats, Floats]:
+    """Each part's standard error (NaN if it is nothing) and its degrees of freedom.
+
+    For two independent groups they are Welch's, or with `pooled` Student's.
+    """
+    u, n = contrast.influence(contrast.pulls), np.diff(contrast.edges)[:, None]
+    variances = np.add.reduceat(u**2, contrast.edges[:-1]) * (n / (n - 1))
+    if pooled:
+        variances = variances * n * (n - 1) / (n - 1).sum() * (1 / n).sum()
+    total = variances.sum(axis=0)
+    floor = 1e-14 * (np.abs(contrast.means).max(axis=0) + contrast.closed)
+    total = np.where(np.sqrt(total) > floor, total, np.nan)
+    welch = 1 / ((variances / total) ** 2 / (n - 1)).sum(axis=0)
+    return np.sqrt(total), np.full(len(total), (n - 1.0).sum()) if pooled else welch
+
+
+def contrast_intervals(
+    contrast: Contrast, kind: str, alpha: float, options: Options
+) -> tuple[Floats, Floats, Floats, Flags]:
+    """Each part's estimate, the ends of its 1 - alpha interval, and whether it has none."""
+    estimate, u = contrast.parameter(contrast.means), contrast.influence(contrast.pulls)
+    error, df = standard_errors(contrast)
+    degenerate = np.isnan(error)
+    error = np.where(degenerate, 1.0, error)
+    if kind == "t":
+        margin = -special.stdtrit(df, alpha / 2) * error
+        ends = [estimate - margin, estimate + margin]
+    else:
+        values, linear, errors = _resample(contrast, u, options)
+        gaps = (values - estimate) / error
+        gaps[np.abs(gaps) < 1e-9] = 0.0
+        levels = alpha / 2, 1 - alpha / 2
+        if kind == "percentile":
+            ends = [_quantiles(values, level) for level in levels]
+        elif kind == "bootstrap-t":
+            flat = np.where(gaps == 0, 0.0, np.copysign(np.inf, gaps))
+            t = np.divide(gaps * error, errors, out=flat, where=errors > 1e-6 * error)
+            ends = [estimate - error * _quantiles(t, level) for level in levels[::-1]]
+        elif kind == "bca":
+            share = ((gaps < 0).sum(axis=0) + (gaps <= 0).sum(axis=0) + 1) / (2 * len(gaps) + 2)
+            bias, scaled = special.ndtri(share), u / error
+            skew = (scaled**3).sum(axis=0) / (6 * np.maximum((scaled**2).sum(axis=0), 1e-9) ** 1.5)
+            shifted = (bias + special.ndtri(level) for level in levels)
+            moved = (bias + z / np.maximum(1 - skew * z, 1e-9) for z in shifted)
+            ends = [_quantiles(values, special.ndtr(z)) for z in moved]
+        else:
+            ends = [
+                _tilt(
+                    contrast, side * u / error, side * gaps >= 0, side * linear / error, alpha / 2
+                )
+                for side in (1, -1)
+            ]
+    low, high = np.where(degenerate, np.nan, ends)
+    return estimate, low, high, degenerate

@@ -1,0 +1,60 @@
+"""James's test: equal means, whatever the covariances."""
+
+from typing import Any
+
+from meanwise.base.arrays import Seed
+from meanwise.inference.calibration import calibrate
+from meanwise.inference.method import Method, run_test
+from meanwise.inference.options import check_options
+from meanwise.inference.results import TestResult, announce
+from meanwise.inference.samples import check_groups
+from meanwise.kernels.statistics import Quadratic
+
+JAMES = Method(
+    "james",
+    "James's test",
+    "James (1954)",
+    ("bootstrap", "james", "f", "chi2", "permutation", "t"),
+    lambda batch, options: calibrate(batch, Quadratic(), options),
+)
+
+
+def james_test(
+    *groups: Any,
+    calibration: str = "bootstrap",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> TestResult:
+    """Test that two or more groups have the same mean vector; their covariances may differ.
+
+    The statistic is the sum over groups of n (m - c)' inv(S) (m - c), where c is the mean of the
+    groups' means m weighted by their precisions (James, 1954).
+
+    Parameters
+    ----------
+    *groups : array-like
+        One for each group, (n,) or (n, d).
+    calibration : {"bootstrap", "james", "f", "chi2", "permutation", "t"}
+        The bootstrap within groups shifted to a common mean; James's corrected χ²; an F
+        distribution, for two groups; the plain χ²; permutation; or Welch's t, for one variable.
+    n_resamples : int
+        For a resampled p-value.
+    rng : int or numpy.random.Generator, optional
+        The same seed gives the same numbers, whatever `n_jobs`.
+    n_jobs : int, optional
+        Threads; by default, all usable cores.
+    nan_policy : {"raise", "omit"}
+        Whether a NaN is an error, or its row is left out with a warning.
+
+    Examples
+    --------
+    >>> x = [[1, 2], [2, 1], [3, 5], [4, 3], [2, 2]]
+    >>> y = [[4, 3], [6, 2], [5, 6], [8, 4], [7, 7]]
+    >>> result = james_test(x, y, calibration="james")
+    >>> round(result.statistic, 2), round(result.pvalue, 3)
+    (17.17, 0.016)
+    """
+    options = check_options(calibration, n_resamples, rng, n_jobs)
+    return announce(run_test(JAMES, check_groups(groups, nan_policy), options))

@@ -1,0 +1,184 @@
+"""Aitchison's lattice: do normal groups differ in centre, in covariance, or in both?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from meanwise.base.arrays import Floats, Seed
+from meanwise.base.errors import check_choice, check_fraction
+from meanwise.base.records import Record
+from meanwise.inference.calibration import by_resampling
+from meanwise.inference.options import Options, check_options
+from meanwise.inference.results import TestResult, announce, numbers
+from meanwise.inference.samples import Samples, check_groups
+from meanwise.inference.span import LOOKS_CLOSED, covariances, look_closed, whiten_regular
+
+# In the order of the walk: each hypothesis, and the conclusion if it is the first to stand.
+STEPS = {
+    "equal_both": ("the same centre and the same covariance", "no difference"),
+    "equal_covariances": ("the same covariance", "centres"),
+    "equal_centres": ("the same centre", "covariances"),
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LatticeResult(Record):
+    """The three tests, and what differs at level `alpha`.
+
+    `conclusion` is "no difference", "centres", "covariances" or "both".
+    """
+
+    equal_both: TestResult
+    equal_covariances: TestResult
+    equal_centres: TestResult
+    conclusion: str
+    alpha: float
+    warnings: tuple[str, ...] = ()
+
+
+def _spread_statistics(n: Floats, means: Floats, spreads: Floats) -> Floats:
+    """Q for equal centres and covariances, and for equal covariances, as (2, problems)."""
+    shares = n / n.sum()
+    pooled = np.einsum("j,rjab->rab", shares, spreads)
+    gaps = means - (shares @ means)[:, None]
+    combined = pooled + np.einsum("j,rja,rjb->rab", shares, gaps, gaps)
+    own = np.linalg.slogdet(spreads)[1] @ n
+    return np.maximum(n.sum() * np.linalg.slogdet(np.array([combined, pooled]))[1] - own, 0)
+
+
+def _starts(n: Floats, means: Floats, spreads: Floats, precisions: Floats) -> Floats:
+    """Common means to iterate from, as (problems, starts, d)."""
+    if len(n) > 2:
+        total = np.einsum("j,rjab->rab", n, precisions)
+        pull = np.einsum("j,rjab,rjb->ra", n, precisions, means)
+        return np.concatenate([means, np.linalg.solve(total, pull[..., None]).mT], axis=1)
+    # Every stationary mean lies on one curve. Where both covariances are diagonal it is cheap to
+    # scan, and its three lowest dips are then polished.
+    root = np.linalg.cholesky(spreads[:, 0])
+    ratios, axes = np.linalg.eigh(root.mT @ precisions[:, 1] @ root)
+    gap = axes.mT @ np.linalg.solve(root, (means[:, 1] - means[:, 0])[..., None])
+    ratios = np.maximum(ratios, 1e-300)[..., None]
+    reach = np.log1p((gap**2 * np.maximum(ratios, 1)).sum(axis=1, keepdims=True)) + 0.1
+    weights = n[0] / n[1] * np.exp(reach * np.linspace(-1, 1, 128))
+    points = gap * ratios / (weights + ratios)
+    values = n[0] * np.log1p((points**2).sum(axis=1))
+    values += n[1] * np.log1p((ratios * (gap - points) ** 2).sum(axis=1))
+    padded = np.pad(values, ((0, 0), (1, 1)), constant_values=np.inf)
+    dips = (values <= padded[:, :-2]) & (values <= padded[:, 2:])
+    order = np.argsort(np.where(dips, values, np.inf), axis=1)[:, :3]
+    order = np.where(np.take_along_axis(dips, order, 1), order, order[:, :1])
+    return means[:, :1] + (root @ axes @ np.take_along_axis(points, order[:, None], 2)).mT
+
+
+def _common_centre(n: Floats, means: Floats, spreads: Floats) -> tuple[Floats, Floats]:
+    """Q for equal centres, the least sum of n log(1 + squared distance), and where it is."""
+    precisions = np.linalg.inv(spreads)
+    pulls = (precisions @ means[..., None])[..., 0]
+    starts = _starts(n, means, spreads, precisions)
+    problems, each, d = starts.shape
+    points, values = starts.reshape(-1, d).copy(), np.full(problems * each, np.inf)
+    moving = np.arange(len(points))
+    for _ in range(5000):
+        r = moving // each
+        gaps, own = means[r] - points[moving, None], precisions[r]
+        distances = ((own @ gaps[..., None])[..., 0] * gaps).sum(axis=2)
+        found = np.log1p(distances) @ n
+        falling = values[moving] - found > 1e-13 * (1 + found)
+        values[moving] = found
+        if not falling.any():
+            break
+        # Reweighting never raises Q: log(1 + x) lies under its tangent.
+        moving, weights = moving[falling], (n / (1 + distances[falling]))[:, None]
+        total = (weights @ own[falling].reshape(len(moving), len(n), -1)).reshape(-1, d, d)
+        points[moving] = np.linalg.solve(total, (weights @ pulls[r[falling]]).mT)[..., 0]
+    best = values.reshape(problems, each).argmin(axis=1) + each * np.arange(problems)
+    return values[best], points[best]
+
+
+def _standard_summaries(
+    n: Floats, d: int, count: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Means and ML covariances of standard normal groups, by Bartlett's decomposition."""
+    roots = np.tril(rng.standard_normal((count, len(n), d, d)), -1)
+    roots[..., range(d), range(d)] = np.sqrt(
+        rng.chisquare(n[:, None] - 1 - np.arange(d), roots.shape[:3])
+    )
+    means = rng.standard_normal(roots.shape[:3]) / np.sqrt(n)[:, None]
+    return means, roots @ roots.mT / n[:, None, None]
+
+
+def run_lattice(samples: Samples, options: Options, alpha: float) -> LatticeResult:
+    """`lattice_test` on checked samples."""
+    span, n = whiten_regular(samples), np.array(samples.sizes, float)
+    d, k = span.dimension, len(n)
+    spreads = (covariances(samples, span) * (1 - 1 / n)[:, None, None])[None]
+    means = np.array([group.mean(axis=0) for group in samples.split(span.values)])[None]
+    centres, common = _common_centre(n, means, spreads)
+    observed = np.append(_spread_statistics(n, means, spreads), centres)
+    df = [(k - 1) * count for count in (d * (d + 3) // 2, d * (d + 1) // 2, d)]
+    gaps = means[0] - common
+    roots = np.linalg.cholesky(spreads[0] + gaps[:, :, None] * gaps[:, None])
+
+    def simulate(numbers: range) -> Floats:
+        # The first two null laws depend on no parameter; the third, on the fitted covariances.
+        rng = np.random.default_rng([options.keys[0], numbers.start])
+        m, s = _standard_summaries(n, d, len(numbers), rng)
+        third = _common_centre(n, (roots @ m[..., None])[..., 0], roots @ s @ roots.mT)[0]
+        return np.vstack([_spread_statistics(n, m, s), third])
+
+    if options.calibration == "chi2":
+        tails = special.chdtrc(df, observed)
+        found = [
+            {"statistic": float(observed[i]), "pvalue": float(tails[i]), "df": df[i]}
+            for i in range(3)
+        ]
+    else:
+        outcome = by_resampling(observed, simulate, options, min(500, 2**20 // (k * d) ** 2))
+        found = [numbers(outcome, i) for i in range(3)]
+    tests = {
+        name: TestResult(
+            name=name.replace("_", "-"),
+            title=f"the likelihood-ratio test of {name.replace('_', ' ').replace('both', 'centres and covariances')}",
+            hypothesis=f"Normal groups have {hypothesis}.",
+            calibration=options.calibration,
+            sizes=samples.sizes,
+            dimension=d,
+            **fields,  # type: ignore[arg-type]
+        )
+        for (name, (hypothesis, _)), fields in zip(STEPS.items(), found, strict=True)
+    }
+    conclusion = next((STEPS[name][1] for name in STEPS if tests[name].pvalue > alpha), "both")
+    notes = (*samples.notes, *[LOOKS_CLOSED] * look_closed(samples, d))
+    return LatticeResult(**tests, conclusion=conclusion, alpha=alpha, warnings=notes)
+
+
+def lattice_test(
+    *groups: Any,
+    calibration: str = "chi2",
+    alpha: float = 0.05,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> LatticeResult:
+    """Find how normal groups differ, by three likelihood-ratio tests (Aitchison, 1986).
+
+    Each hypothesis is tested against the model in which centres and covariances both differ. The
+    walk goes from "equal both" to "equal covariances" to "equal centres", and stops at the first
+    that is not rejected at level `alpha`. `calibration` is "chi2", which is too liberal in small
+    groups, or the parametric "bootstrap". Other options are as in `james_test`.
+
+    Examples
+    --------
+    >>> result = lattice_test(np.arange(1, 13), [29, 30, 31])
+    >>> round(result.equal_centres.statistic, 5)
+    20.14577
+    """
+    check_choice("calibration", calibration, ("chi2", "bootstrap"))
+    options, alpha = (
+        check_options(calibration, n_resamples, rng, n_jobs),
+        check_fraction("alpha", alpha),
+    )
+    return announce(run_lattice(check_groups(groups, nan_policy), options, alpha))

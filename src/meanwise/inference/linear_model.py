@@ -1,0 +1,87 @@
+"""The least-squares fit of group means and covariates."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats
+from meanwise.base.errors import InputError
+from meanwise.inference.samples import Samples, check_groups
+
+
+class LinearModel:
+    """A mean for each group, at the covariates' overall mean, and common slopes."""
+
+    def __init__(self, sizes: Sequence[int], covariates: Floats | None) -> None:
+        self.groups, self.edges = len(sizes), np.cumsum([0, *sizes])
+        self.design = np.repeat(np.eye(self.groups), sizes, axis=0)
+        if covariates is not None:
+            self.design = np.hstack([self.design, standardised(covariates)])
+        self.q, r = np.linalg.qr(self.design)
+        self.solver: Floats = np.linalg.solve(r, self.q.T)  # From the rows to the coefficients.
+        room = 1 - (self.q**2).sum(axis=1)
+        # A row that is alone in its category is fitted exactly, and says nothing about spread.
+        self.stretch: Floats = np.where(room > 1e-9, 1 / np.sqrt(np.maximum(room, 1e-9)), 0.0)
+
+    def means(self, values: Floats) -> Floats:
+        """Each group's adjusted mean."""
+        return self.solver[: self.groups] @ values
+
+    def residuals(self, values: Floats) -> Floats:
+        """The values less their fit."""
+        return values - self.q @ (self.q.T @ values)
+
+    def errors(self, values: Floats) -> Floats:
+        """Residuals corrected for leverage, and centred in each group."""
+        stretched = np.split(self.residuals(values) * self.stretch[:, None], self.edges[1:-1])
+        return np.concatenate([group - group.mean(axis=0) for group in stretched])
+
+    def adjusted(self, values: Floats) -> Floats:
+        """The values as they would be if every row had the mean covariates."""
+        return values - self.design[:, self.groups :] @ (self.solver[self.groups :] @ values)
+
+
+def standardised(covariates: Floats) -> Floats:
+    """Centred, and scaled to at most one; a constant column becomes zero."""
+    shifted = covariates - covariates[0]
+    shifted = shifted - shifted.mean(axis=0)
+    scale = np.abs(shifted).max(axis=0)
+    return shifted / np.where(scale > 0, scale, 1.0)
+
+
+def check_covariates(samples: Samples, covariates: Floats, names: Sequence[str]) -> None:
+    """Refuse, by name, a covariate whose effect cannot be told from the groups' or the others'."""
+    n, k = len(covariates), len(samples.sizes)
+    if covariates.shape[1] >= n - k:
+        raise InputError(
+            f"The covariates need {covariates.shape[1]} terms, too many for {n} rows in {k} groups. "
+            f"Is '{max(names, key=list(names).count)}' an ID?"
+        )
+    columns, dummies = standardised(covariates), np.repeat(np.eye(k), samples.sizes, axis=0)
+    with_groups = np.abs(np.diag(np.linalg.qr(np.hstack([dummies, columns]), "r")))[k:]
+    alone = np.abs(np.diag(np.linalg.qr(columns, "r")))
+    for j in np.flatnonzero(with_groups < 1e-8)[:1]:
+        if not columns[:, j].any():
+            cause = "has the same value in every row"
+        elif alone[j] < 1e-8:
+            cause = "repeats what the other covariates say"
+        else:
+            cause = "is confounded with the group: no data can tell its effect from the group's"
+        raise InputError(f"The covariate '{names[j]}' {cause}. Leave it out.")
+
+
+def with_covariates(groups: Sequence[Any], covariates: Sequence[Any] | None) -> Samples:
+    """Check groups and, if there are any, one array of numeric covariates for each."""
+    samples = check_groups(groups)
+    if covariates is None:
+        return samples
+    if not isinstance(covariates, list | tuple) or len(covariates) != len(groups):
+        raise InputError("covariates must be a list with one array for each group.")
+    given = check_groups(covariates)
+    if given.sizes != samples.sizes:
+        raise InputError(f"The covariates have {given.sizes} rows, but the groups {samples.sizes}.")
+    names = range(given.values.shape[1]) if given.columns is None else given.columns
+    check_covariates(samples, given.values, list(map(str, names)))
+    return replace(samples, covariates=given.values)

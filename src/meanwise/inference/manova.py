@@ -1,0 +1,131 @@
+"""Classical multivariate analysis of variance and of covariance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from meanwise.base.errors import InputError
+from meanwise.base.records import BULKY, Record
+from meanwise.inference.linear_model import LinearModel, standardised, with_covariates
+from meanwise.inference.results import TestResult, announce
+from meanwise.inference.samples import Samples, check_groups
+from meanwise.inference.span import LOOKS_CLOSED, look_closed, whiten_regular
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ManovaTest(TestResult):
+    """A `TestResult` with its approximate `f`. With `bound`, the p-value is a lower bound."""
+
+    f: float
+    bound: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ManovaResult(Record):
+    """The four tests, and the sums of squares and products: `total` = `between` + `within`.
+
+    `between_share` is the trace of `between` over that of `total`.
+    """
+
+    wilks: ManovaTest
+    pillai: ManovaTest
+    hotelling_lawley: ManovaTest
+    roy: ManovaTest
+    between_share: float
+    between: Any
+    within: Any
+    total: Any
+    residuals: Any = field(metadata=BULKY)
+    warnings: tuple[str, ...] = ()
+
+
+def run_manova(samples: Samples) -> ManovaResult:
+    """`manova` on checked samples."""
+    span, model = whiten_regular(samples), LinearModel(samples.sizes, samples.covariates)
+    p, q, v = span.dimension, len(samples.sizes) - 1, len(span.values) - model.design.shape[1]
+    # The hypothesis is what the groups add to the fit of a constant and the covariates.
+    reduced = np.ones((len(span.values), 1))
+    if samples.covariates is not None:
+        reduced = np.hstack([reduced, standardised(samples.covariates)])
+    added = np.linalg.qr(np.hstack([reduced, model.design[:, :q]]))[0][:, -q:]
+    spreads, axes = np.linalg.svd(model.residuals(span.values), full_matrices=False)[1:]
+    if v < p or spreads[-1] < 1e-7 * spreads[0]:
+        raise InputError("Not computable: the covariates leave too little residual variation.")
+    roots = np.linalg.svd(added.T @ span.values @ axes.T / spreads, compute_uv=False) ** 2
+    roots[roots < 1e-24] = 0.0
+
+    def test(
+        name: str, title: str, value: float, ratio: float, df1: float, df2: float
+    ) -> ManovaTest:
+        f = ratio * df2 / df1 if df2 > 0 else np.nan
+        return ManovaTest(
+            name=name,
+            title=title,
+            hypothesis="Groups with one covariance have the same mean.",
+            statistic=float(value),
+            f=float(f),
+            df=(df1, int(df2) if df2 == int(df2) else float(df2)),
+            pvalue=float(special.fdtrc(df1, df2, f)),
+            calibration="f",
+            sizes=samples.sizes,
+            dimension=p,
+            bound=name == "roy" and min(p, q) > 1,
+        )
+
+    s, r = min(p, q), max(p, q)
+    t = np.sqrt((p * p * q * q - 4) / (p * p + q * q - 5)) if p * p + q * q > 5 else 1.0
+    log_wilks, pillai, trace = -np.log1p(roots).sum(), (roots / (1 + roots)).sum(), roots.sum()
+    rao = (v - (p - q + 1) / 2) * t - (p * q - 2) / 2
+    centred = samples.values - samples.values.mean(axis=0)
+    effects, residuals = added.T @ centred, model.residuals(centred)
+    between, within = effects.T @ effects, residuals.T @ residuals
+    return ManovaResult(
+        wilks=test("wilks", "Wilks's Λ", np.exp(log_wilks), np.expm1(-log_wilks / t), p * q, rao),
+        pillai=test(
+            "pillai",
+            "Pillai's trace",
+            pillai,
+            pillai / (1 / (1 + roots)).sum(),
+            s * r,
+            s * (v - p + s),
+        ),
+        hotelling_lawley=test(
+            "hotelling-lawley",
+            "the Hotelling-Lawley trace",
+            trace,
+            trace / s,
+            s * r,
+            s * (v - p - 1) + 2,
+        ),
+        roy=test("roy", "Roy's largest root", roots[0], roots[0], r, v - r + q),
+        between_share=float(between.trace() / (between + within).trace()),
+        between=samples.by_variable(between, samples.columns),
+        within=samples.by_variable(within, samples.columns),
+        total=samples.by_variable(between + within, samples.columns),
+        residuals=samples.by_row(residuals, samples.columns),
+        warnings=(*samples.notes, *[LOOKS_CLOSED] * look_closed(samples, p)),
+    )
+
+
+def manova(
+    *groups: Any, covariates: Sequence[Any] | None = None, nan_policy: str = "raise"
+) -> ManovaResult:
+    """Test that normal groups with one covariance have the same mean vector.
+
+    Gives Wilks's Λ with Rao's F, Pillai's trace, the Hotelling-Lawley trace and Roy's largest root,
+    whose p-value is only a lower bound (Mardia, Kent and Bibby, 1979). With `covariates`, as in
+    `wald_test`, it is the MANCOVA of the groups given them.
+
+    Examples
+    --------
+    >>> x = [[1, 2], [2, 1], [3, 5], [4, 3]]
+    >>> result = manova(x, x)
+    >>> result.wilks.statistic, result.wilks.pvalue
+    (1.0, 1.0)
+    """
+    plain = covariates is None
+    samples = check_groups(groups, nan_policy) if plain else with_covariates(groups, covariates)
+    return announce(run_manova(samples))

@@ -1,0 +1,158 @@
+"""What makes a test of means, and how one is run on checked samples."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from meanwise.base.errors import InputError, check_choice, counted, listing
+from meanwise.inference.batch import Batch
+from meanwise.inference.options import Options, Outcome
+from meanwise.inference.results import TestResult, numbers, smallest_pvalue
+from meanwise.inference.samples import Samples
+from meanwise.inference.span import LOOKS_CLOSED, look_closed, whiten
+
+
+@dataclass(frozen=True)
+class Run:
+    """One test on one problem, for a method to draw further results from."""
+
+    samples: Samples
+    batch: Batch
+    options: Options
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
+class Method:
+    """A test that `compare`, `scan` and `simulate` can all use, once it is in the registry."""
+
+    name: str
+    title: str
+    source: str
+    calibrations: tuple[str, ...]  # The first is the default.
+    evaluate: Callable[[Batch, Options], Outcome]
+    complete: Callable[[TestResult, Run], TestResult] = lambda result, run: result
+    hypothesis: str = "The groups have the same mean."
+    two_groups: bool = False
+    one_variable: bool = False
+    directed: bool = True  # It can be one-sided, given two groups and one variable.
+    inverts: bool = True  # It inverts a covariance, and no affine map changes it.
+    ranks: bool = False
+    least_rows: int = 2
+
+    def unfit(self, calibration: str, groups: int, dimension: int) -> str | None:
+        """Why the test or its calibration does not suit data of this shape, if it does not."""
+        if self.two_groups and groups > 2:
+            return f"{self.title} compares two groups, not {groups}. Choose two, or James's test."
+        if self.one_variable and dimension > 1:
+            return f"{self.title} is for one variable, not {dimension}. Use James's test, or scan."
+        if calibration == "t" and dimension > 1:
+            return f"The 't' calibration is for one variable, not {dimension}. Use 'f'."
+        if groups > 2 and calibration in ("f", "efficient-bootstrap"):
+            return f"The '{calibration}' calibration is for two groups, not {groups}. Use another."
+        return None
+
+    def check(self, options: Options, groups: int, dimension: int) -> None:
+        """Refuse options that do not suit the test, or data of this shape."""
+        check_choice(f"The calibration of {self.title}", options.calibration, self.calibrations)
+        if reason := self.unfit(options.calibration, groups, dimension):
+            raise InputError(reason[0].upper() + reason[1:])
+        if options.alternative != "two-sided" and not (self.directed and groups * dimension == 2):
+            raise InputError(
+                "A one-sided alternative needs two groups, one variable and a test with a direction."
+            )
+
+
+def run_test(method: Method, samples: Samples, options: Options) -> TestResult:
+    """Run a test, and say in the result whatever needs care."""
+    samples.need_rows(method.least_rows, method.title)
+    values, notes = samples.values, list(samples.notes)
+    d = values.shape[1]
+    if method.inverts and d > 1 and not method.one_variable:
+        span = whiten(samples)
+        d = span.dimension
+        values = span.values if d else np.zeros((len(values), 1))
+        notes += [LOOKS_CLOSED] * look_closed(samples, d)
+    # Whitening loses the direction of a variable, and a one-sided test needs it.
+    width = max(d, 1) if options.alternative == "two-sided" else samples.values.shape[1]
+    method.check(options, len(samples.focus or samples.sizes), width)
+    covariates = None if samples.covariates is None else samples.covariates[:, None]
+    batch = Batch(values[:, None], samples.sizes, covariates, samples.focus)
+    outcome = method.evaluate(batch, options)
+    result = TestResult(
+        name=method.name,
+        title=method.title,
+        hypothesis=method.hypothesis,
+        calibration=outcome.calibration or options.calibration,
+        alternative=options.alternative,
+        sizes=samples.sizes[: -1 if samples.fixed else None],
+        dimension=d,
+        **numbers(outcome),
+        **_effect(samples, batch, method.inverts),
+    )
+    result = method.complete(result, Run(samples, batch, options, outcome))
+    small = [name for name, n in zip(samples.names, result.sizes, strict=False) if n <= d]
+    if small and method.inverts and method.name != "hotelling":
+        notes.append(
+            f"Group {listing(map(repr, small))} has no more rows than the {d} dimensions, so its "
+            "covariance is singular and the p-value is unreliable. chen_qin_test suits such data."
+        )
+    return replace(result, warnings=(*notes, *_cautions(result), *result.warnings))
+
+
+def _effect(samples: Samples, batch: Batch, whitened: bool) -> dict[str, Any]:
+    """The difference in means, and its size in pooled standard deviations."""
+    k, n = batch.groups, batch.n
+    differences = samples.means[0] - samples.means[1:]
+    if batch.dimension == samples.values.shape[1] == 1:  # Keeps its precision beside an offset.
+        differences = (batch.means[0] - batch.means[1:])[:, 0] * batch.unit[0]
+    estimate = samples.by_variable(differences[0] if k == 2 else differences, samples.names[1:])
+    if not whitened:
+        return {"estimate": estimate}
+    means = batch.means[:, 0]
+    if k > 2:
+        spread = n @ ((means - n @ means / batch.rows) ** 2).sum(axis=1) / batch.rows
+        size, measure = np.sqrt(spread), "Cohen's f"
+    elif samples.values.shape[1] > 1:
+        size, measure = np.linalg.norm(means[0] - means[1]), "Mahalanobis distance"
+    else:
+        half = (batch.rows - 2) / 2
+        unbiasing = np.exp(special.gammaln(half) - special.gammaln(half - 0.5)) / np.sqrt(half)
+        size, measure = unbiasing * (means[0, 0] - means[1, 0]), "Hedges's g"
+    if not batch.variances.any(axis=0).all():
+        size = np.nan if batch.constant[0] or size == 0 else np.copysign(np.inf, size)
+    return {"estimate": estimate, "effect_size": float(size), "effect_measure": measure}
+
+
+_STATUS_NOTES = {
+    "constant": "Every value is the same, so there is nothing to test.",
+    "separated": "The groups differ in a direction in which none of them varies, so the statistic "
+    "is infinite.",
+    "hulls do not overlap": "The groups' convex hulls do not overlap: no weights give them the "
+    "same mean, so the statistic is infinite.",
+    "not converged": "The solver did not converge. James's test needs no solver.",
+}
+
+
+def _cautions(result: TestResult) -> list[str]:
+    notes = [_STATUS_NOTES[result.status]] if result.status != "ok" else []
+    if np.isinf(result.statistic) and np.isnan(result.pvalue):
+        notes[0] += " It has no asymptotic p-value; resampling gives one."
+    elif result.status == "ok" and np.isnan(result.pvalue):
+        notes.append("The groups are too small for this calibration to give a p-value.")
+    floor = smallest_pvalue(result) if np.isfinite(result.pvalue) else 0.0
+    if result.calibration == "permutation" and result.monte_carlo_error == 0:
+        if result.pvalue <= floor * (1 + 1e-9) or floor > 0.05:
+            notes.append(
+                f"These groups have only {result.n_resamples:,} arrangements: no p-value smaller "
+                f"than {floor:.3g} is possible."
+            )
+    elif result.n_degenerate and floor > 0.01 and result.pvalue < 4 * floor:
+        notes.append(
+            f"{counted(result.n_degenerate, 'resample')} of {result.n_resamples:,} had no solution "
+            f"and count as extreme, so the p-value cannot fall below {floor:.3g}."
+        )
+    return notes

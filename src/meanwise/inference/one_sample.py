@@ -1,0 +1,176 @@
+"""Tests of one mean, as for differences within subjects.
+
+Each is its two-group form with the second group a single fixed row, the mean under test.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Seed
+from meanwise.base.errors import InputError
+from meanwise.base.labels import as_floats, is_pandas
+from meanwise.inference.chen_qin import ONE_SAMPLE_CHEN_QIN
+from meanwise.inference.james import JAMES
+from meanwise.inference.likelihood import EEL, EL
+from meanwise.inference.method import Method, run_test
+from meanwise.inference.options import Options, check_options
+from meanwise.inference.results import Interval, TestResult, announce
+from meanwise.inference.samples import Samples, check_groups
+from meanwise.inference.welch import WELCH
+
+
+def _form(method: Method, name: str, title: str, *calibrations: str) -> Method:
+    return replace(
+        method,
+        name=name,
+        title=f"the one-sample {title}",
+        calibrations=calibrations or method.calibrations,
+        hypothesis="The mean has the stated value.",
+    )
+
+
+ONE_SAMPLE = {
+    method.name: method
+    for method in (
+        _form(
+            replace(JAMES, source="Hotelling (1931)"),
+            "hotelling",
+            "Hotelling test",
+            "bootstrap",
+            "f",
+            "chi2",
+            "t",
+        ),
+        _form(replace(WELCH, source="Student (1908)"), "t", "t test", "t", "bootstrap"),
+        _form(EL, "el", "empirical likelihood test"),
+        _form(EEL, "eel", "exponential empirical likelihood test"),
+        _form(ONE_SAMPLE_CHEN_QIN, "chen-qin", "test of Chen and Qin"),
+    )
+}
+
+
+def against(samples: Samples, mean: Floats) -> Samples:
+    """One sample, followed by the fixed row that it is tested against."""
+    return replace(
+        samples,
+        values=np.vstack([samples.values, mean]),
+        sizes=(len(samples.values), 1),
+        names=(samples.names[0], "null"),
+        rows=None if samples.rows is None else (samples.rows[0], None),
+        fixed=True,
+    )
+
+
+def _test(name: str, x: Any, popmean: Any, options: Options, nan_policy: str) -> TestResult:
+    samples = check_groups([x], nan_policy, least=1)
+    if is_pandas(popmean) and samples.columns is not None:
+        popmean = popmean.reindex(samples.columns)
+    mean, d = as_floats(popmean, "popmean"), samples.values.shape[1]
+    if mean.shape not in ((), (d,)) or not np.isfinite(mean).all():
+        raise InputError(f"popmean must be a finite number, or one for each of the {d} variables.")
+    result = run_test(ONE_SAMPLE[name], against(samples, np.broadcast_to(mean, d)), options)
+    if (interval := result.confidence_interval) is not None:
+        interval = Interval(*(end + mean.item() for end in interval))
+    estimate = samples.by_variable(samples.means[0])
+    return replace(result, estimate=estimate, confidence_interval=interval)
+
+
+def one_sample_hotelling_test(
+    x: Any,
+    *,
+    popmean: Any = 0.0,
+    calibration: str = "f",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> TestResult:
+    """Test that the mean vector of x is `popmean` (Hotelling, 1931). For pairs, pass differences.
+
+    The statistic is T² and the estimate is the mean. `calibration` is "f", "bootstrap" (over the
+    rows), "chi2", or for one variable "t". Other options are as in `james_test`.
+
+    Examples
+    --------
+    >>> one_sample_hotelling_test([[1, 2], [2, 1], [3, 5], [4, 3], [2, 2]]).df
+    (2, 3)
+    """
+    options = check_options(calibration, n_resamples, rng, n_jobs)
+    return announce(_test("hotelling", x, popmean, options, nan_policy))
+
+
+def one_sample_t_test(
+    x: Any,
+    *,
+    popmean: float = 0.0,
+    calibration: str = "t",
+    alternative: str = "two-sided",
+    confidence_level: float = 0.95,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> TestResult:
+    """Test that the mean of x is `popmean` (Student, 1908), by "t" or by the "bootstrap".
+
+    The estimate and its interval are of the mean. Other options are as in `el_test`.
+
+    Examples
+    --------
+    >>> round(one_sample_t_test([1, 2, 1, 2]).pvalue, 5)
+    0.01385
+    """
+    options = check_options(calibration, n_resamples, rng, n_jobs, alternative, confidence_level)
+    return announce(_test("t", x, popmean, options, nan_policy))
+
+
+def one_sample_el_test(
+    x: Any,
+    *,
+    popmean: Any = 0.0,
+    calibration: str = "bootstrap",
+    alternative: str = "two-sided",
+    confidence_level: float = 0.95,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> TestResult:
+    """Test that the mean of x is `popmean`, by empirical likelihood (Owen, 2001).
+
+    The estimate and its interval are of the mean. The options are those of `el_test`.
+
+    Examples
+    --------
+    >>> round(one_sample_el_test([1, 2, 4], popmean=2, calibration="chi2").statistic, 4)
+    0.2356
+    """
+    options = check_options(calibration, n_resamples, rng, n_jobs, alternative, confidence_level)
+    return announce(_test("el", x, popmean, options, nan_policy))
+
+
+def one_sample_eel_test(
+    x: Any,
+    *,
+    popmean: Any = 0.0,
+    calibration: str = "bootstrap",
+    alternative: str = "two-sided",
+    confidence_level: float = 0.95,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> TestResult:
+    """Test that the mean of x is `popmean`, by exponential tilting (Efron, 1981).
+
+    The estimate and its interval are of the mean. The options are those of `el_test`.
+
+    Examples
+    --------
+    >>> round(one_sample_eel_test([1, 2, 4], popmean=2, calibration="chi2").common_mean, 9)
+    2.0
+    """
+    options = check_options(calibration, n_resamples, rng, n_jobs, alternative, confidence_level)
+    return announce(_test("eel", x, popmean, options, nan_policy))

@@ -1,0 +1,78 @@
+"""How a test is to be calibrated, and what comes of it for a batch of problems."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Ints, Seed
+from meanwise.base.errors import check_choice, check_count, check_fraction
+from meanwise.base.limits import check_limit
+from meanwise.base.parallel import count_threads
+from meanwise.base.seeds import as_seed, derive
+
+ALTERNATIVES = ("two-sided", "less", "greater")
+RESAMPLED = ("bootstrap", "efficient-bootstrap", "permutation")
+
+STATUSES = (
+    "ok",
+    "constant",
+    "separated",
+    "hulls do not overlap",
+    "not converged",
+    "too few values",
+    "empty",
+)
+OK, CONSTANT, SEPARATED, APART, NOT_CONVERGED, TOO_FEW, EMPTY = range(len(STATUSES))
+
+
+@dataclass(frozen=True)
+class Options:
+    """Checked options. `keys` has one key for all problems, or one for each."""
+
+    calibration: str
+    keys: Ints
+    n_resamples: int = 9999
+    alternative: str = "two-sided"
+    confidence_level: float = 0.95
+    n_jobs: int = 1
+    keep_null: bool = False
+
+
+def check_options(
+    calibration: str,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    alternative: str = "two-sided",
+    confidence_level: float = 0.95,
+) -> Options:
+    """Check the options of a single test. The test itself checks the calibration."""
+    check_choice("alternative", alternative, ALTERNATIVES)
+    n_resamples = check_count("The number of resamples", n_resamples)
+    check_limit("RESAMPLES", n_resamples, "The number of resamples")
+    return Options(
+        calibration,
+        np.array([derive(as_seed(rng))], np.uint64),
+        n_resamples,
+        alternative,
+        check_fraction("confidence_level", confidence_level),
+        count_threads(n_jobs),
+        keep_null=True,
+    )
+
+
+@dataclass
+class Outcome:
+    """A test's numbers, with an entry for each problem."""
+
+    statistic: Floats
+    pvalue: Floats
+    status: Ints
+    df: Any = None  # A number or an array; a pair of them for F.
+    calibration: str | None = None  # Where it is not the one asked for.
+    n_resamples: int | None = None
+    exact: bool = False  # Every arrangement was counted.
+    error: Floats | None = None  # Where the binomial formula does not give it.
+    threshold: Floats | None = None  # What a resample's `extremeness` had to reach.
+    null: Floats | None = None  # (problems, resamples), with `keep_null`

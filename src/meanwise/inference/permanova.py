@@ -1,0 +1,126 @@
+"""PERMANOVA on Euclidean distance, and the check of equal dispersion that it needs beside it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Seed
+from meanwise.inference.batch import Batch
+from meanwise.inference.gram import by_permutation, centred, gram_matrix, ratio, times
+from meanwise.inference.method import Method, Run, run_test
+from meanwise.inference.options import Options, Outcome, check_options
+from meanwise.inference.results import TestResult, announce, numbers
+from meanwise.inference.samples import check_groups
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PermanovaResult(TestResult):
+    """A `TestResult` whose statistic is the pseudo-F, with `r2` and the test of `dispersion`."""
+
+    r2: float
+    dispersion: TestResult | None
+
+
+def _f_ratio(between: Floats, total: Floats | float, n: Floats, floor: float) -> Floats:
+    return ratio(between, total - between, floor) * (n.sum() - len(n)) / (len(n) - 1)
+
+
+def _prepare(n: Floats, values: Floats) -> Callable[[Floats], Floats]:
+    gram = gram_matrix(centred(values))
+
+    def statistic(members: Floats) -> Floats:
+        between = (times(members, gram) * members).sum(axis=2) @ (1 / n)
+        return _f_ratio(between, gram.trace(), n, 1e-13 * gram.trace())
+
+    return statistic
+
+
+def _prepare_dispersion(batch: Batch, values: Floats) -> Callable[[Floats], Floats]:
+    """The F of the rows' distances to their group's mean, as residuals are permuted."""
+    n = batch.n
+    # A row is nearer to a small group's mean than to its population's; both factors undo that.
+    stretch = np.sqrt(n / (n - 1))
+    parts = zip(batch.split(values), stretch, strict=True)
+    gram = gram_matrix(np.concatenate([centred(group) * factor for group, factor in parts]))
+
+    def statistic(members: Floats) -> Floats:
+        toward = times(members, gram) / n[:, None]
+        own = (toward * members).sum(axis=2, keepdims=True) / n[:, None]
+        distances = np.sqrt(np.maximum(np.diag(gram) - 2 * toward + own, 0)) * members
+        # The observed arrangement, whose means are zero, has been stretched once already.
+        distances *= np.where(own > 1e-13 * gram.trace(), stretch[:, None], 1.0)
+        sums = distances.sum(axis=2)
+        middle = sums.sum(axis=1) ** 2 / n.sum()
+        total = (distances**2).sum(axis=(1, 2)) - middle
+        return _f_ratio(sums**2 @ (1 / n) - middle, total, n, 1e-12 * gram.trace())
+
+    return statistic
+
+
+def _evaluate(batch: Batch, options: Options) -> Outcome:
+    return by_permutation(batch, partial(_prepare, batch.n), options)
+
+
+def _complete(result: TestResult, run: Run) -> TestResult:
+    batch, dispersion = run.batch, None
+    odds = result.statistic * (batch.groups - 1) / (batch.rows - batch.groups)
+    r2 = 1 - 1 / (1 + odds)
+    if min(batch.sizes) > 2 and result.status == "ok":
+        outcome = by_permutation(batch, partial(_prepare_dispersion, batch), run.options)
+        dispersion = replace(
+            result,
+            name="dispersion",
+            title="the test of equal dispersion",
+            hypothesis="Rows lie equally far from their group's mean in every group.",
+            estimate=None,
+            **numbers(outcome),
+        )
+    found = {field.name: getattr(result, field.name) for field in fields(result)}
+    found |= {"effect_size": r2, "effect_measure": "R²"}
+    if dispersion is not None and dispersion.pvalue <= 0.05:
+        found["warnings"] = (
+            f"The groups differ in dispersion (p = {dispersion.pvalue:.2g}), which PERMANOVA can "
+            "mistake for a difference in means.",
+        )
+    return PermanovaResult(**found, r2=r2, dispersion=dispersion)
+
+
+PERMANOVA = Method(
+    "permanova",
+    "PERMANOVA",
+    "Anderson (2001)",
+    ("permutation",),
+    _evaluate,
+    _complete,
+    hypothesis="The groups have the same mean. The test assumes that they have equal spread.",
+    directed=False,
+    inverts=False,
+)
+
+
+def permanova(
+    *groups: Any,
+    calibration: str = "permutation",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> PermanovaResult:
+    """Test that groups of equal spread have the same mean, by distances (Anderson, 2001).
+
+    The distance is Euclidean: on clr or ilr coordinates, that is Aitchison's. Unequal spread
+    with unequal sizes makes the test too liberal or too strict, so the result carries a test of
+    equal `dispersion` (Anderson, 2006). The options are as in `james_test`.
+
+    Examples
+    --------
+    >>> x, y = np.random.default_rng(0).normal(size=(2, 8, 300))
+    >>> round(permanova(x, y + 0.5, n_resamples=999, rng=1).r2, 2)
+    0.12
+    """
+    options = check_options(calibration, n_resamples, rng, n_jobs)
+    result = run_test(PERMANOVA, check_groups(groups, nan_policy), options)
+    return announce(cast(PermanovaResult, result))

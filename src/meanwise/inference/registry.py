@@ -1,0 +1,31 @@
+"""The tests that `compare`, `scan` and `simulate` can use. A new one needs a line here."""
+
+from meanwise.base.errors import check_choice
+from meanwise.inference import chen_qin, hotelling, james, likelihood, permanova, wald, welch, wmw
+from meanwise.inference.method import Method
+from meanwise.inference.one_sample import ONE_SAMPLE
+
+METHODS = {
+    method.name: method
+    for method in (
+        hotelling.HOTELLING,
+        james.JAMES,
+        likelihood.EL,
+        likelihood.EEL,
+        welch.WELCH,
+        wmw.WMW,
+        wald.WALD,
+        chen_qin.CHEN_QIN,
+        permanova.PERMANOVA,
+    )
+}
+
+# With one sample there is one covariance, and nothing is left between these tests and their peers.
+_PAIRED = ONE_SAMPLE | {"james": ONE_SAMPLE["hotelling"], "welch": ONE_SAMPLE["t"]}
+
+
+def find_method(name: str, paired: bool = False) -> Method:
+    """The test of this name, or its form for differences within subjects."""
+    methods = _PAIRED if paired else METHODS
+    check_choice("For paired data, the test" if paired else "The test", name, methods)
+    return methods[name]

@@ -1,0 +1,126 @@
+"""The one shape in which every test answers."""
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from meanwise.base.errors import MeanwiseWarning
+from meanwise.base.records import BULKY, Record
+from meanwise.inference.options import STATUSES, Outcome
+
+
+class Interval(NamedTuple):
+    """The ends of a confidence interval."""
+
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TestResult(Record):
+    """The result of one test. A field that does not apply to it is None.
+
+    Attributes
+    ----------
+    name, title, hypothesis : str
+        The test's short name, its name in words, and its null hypothesis.
+    statistic, pvalue : float
+        The statistic does not depend on the calibration.
+    df : float or pair of floats
+        Of the χ², t or F distribution that gave the p-value.
+    calibration, alternative : str
+        How the p-value was found, and against what.
+    status : str
+        "ok", "constant", "separated", "hulls do not overlap" or "not converged".
+    sizes, dimension
+        The rows in each group, and the number of directions in which they vary.
+    estimate
+        The first group's mean less the second's; with more groups, less each of the others'.
+    effect_size, effect_measure
+        A standardised size of the difference, and its name.
+    confidence_interval, confidence_level
+        For a difference in one variable.
+    n_resamples, monte_carlo_error, n_degenerate, null_distribution
+        Of a resampled p-value. A degenerate resample has no solution, and counts as extreme.
+    weights, common_mean
+        Of EL and EEL: each group's weights under the null hypothesis, and the mean they give.
+    warnings : tuple of str
+    """
+
+    __test__ = False  # Not a pytest class, whatever its name.
+
+    name: str
+    title: str
+    hypothesis: str
+    statistic: float
+    pvalue: float
+    df: Any = None
+    calibration: str
+    alternative: str = "two-sided"
+    status: str = "ok"
+    sizes: tuple[int, ...]
+    dimension: int
+    estimate: Any = None
+    effect_size: float | None = None
+    effect_measure: str | None = None
+    confidence_interval: Interval | None = None
+    confidence_level: float | None = None
+    n_resamples: int | None = None
+    monte_carlo_error: float | None = None
+    n_degenerate: int | None = None
+    null_distribution: Any = field(default=None, metadata=BULKY)
+    weights: Any = field(default=None, metadata=BULKY)
+    common_mean: Any = None
+    warnings: tuple[str, ...] = ()
+
+
+def _number(value: Any) -> float:
+    number = np.asarray(value).item()
+    return int(number) if np.isfinite(number) and number == int(number) else number
+
+
+def numbers(outcome: Outcome, problem: int = 0) -> dict[str, Any]:
+    """The fields of a result that one problem of an outcome gives."""
+    p, df = float(outcome.pvalue[problem]), outcome.df
+    fields: dict[str, Any] = {
+        "statistic": float(outcome.statistic[problem]),
+        "pvalue": p,
+        "status": STATUSES[outcome.status[problem]],
+        "df": tuple(map(_number, df))
+        if isinstance(df, tuple)
+        else None
+        if df is None
+        else _number(df),
+    }
+    if outcome.null is not None and outcome.n_resamples is not None:
+        error = 0.0 if outcome.exact else np.sqrt(p * (1 - p) / outcome.n_resamples)
+        fields |= {
+            "n_resamples": outcome.n_resamples,
+            "monte_carlo_error": float(error if outcome.error is None else outcome.error[problem]),
+            "n_degenerate": int((~np.isfinite(outcome.null[problem])).sum()),
+            "null_distribution": outcome.null[problem],
+        }
+    return fields
+
+
+def smallest_pvalue(result: TestResult) -> float:
+    """The p-value that the data would get if their statistic were as extreme as can be."""
+    if result.n_resamples is None or result.n_degenerate is None:
+        return 0.0
+    if result.monte_carlo_error == 0 and result.calibration == "permutation":
+        null = np.abs(result.null_distribution)
+        null = null if result.alternative == "two-sided" else result.null_distribution
+        return float(np.mean(~(null < np.nanmax(null) * (1 - 1e-9))))
+    return (1 + result.n_degenerate) / (result.n_resamples + 1)
+
+
+Result = TypeVar("Result")
+
+
+def announce(result: Result) -> Result:
+    """At the public door, issue a result's warnings as Python warnings."""
+    for message in getattr(result, "warnings", ()):
+        warnings.warn(message, MeanwiseWarning, stacklevel=3)
+    return result

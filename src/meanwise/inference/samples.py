@@ -1,0 +1,139 @@
+"""The groups that a test is given, checked once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Ints
+from meanwise.base.errors import InputError, check_choice, counted
+from meanwise.base.labels import Labels, as_floats, labelled
+from meanwise.base.limits import check_limit
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Finite rows in the same variables, stacked group by group."""
+
+    values: Floats  # (rows, d)
+    sizes: tuple[int, ...]
+    names: tuple[str, ...]
+    columns: Any = None
+    rows: tuple[Any, ...] | None = None  # Each group's row labels.
+    scalar: bool = False  # The groups came as 1-D arrays, so a mean is a number.
+    fixed: bool = False  # The last group is one row, the mean under a one-sample hypothesis.
+    noise: float | None = None  # The rounding error of values that were computed from shares.
+    covariates: Floats | None = None  # (rows, q)
+    focus: tuple[int, ...] | None = None  # With covariates, the groups compared if not all.
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def edges(self) -> Ints:
+        """Where each group's rows begin, and where the last ends."""
+        return np.cumsum([0, *self.sizes])
+
+    @cached_property
+    def means(self) -> Floats:
+        """(groups, d)."""
+        return np.array([group.mean(axis=0) for group in self.split(self.values)])
+
+    def split(self, stacked: Floats) -> list[Floats]:
+        """Cut an array with an entry for each row into groups."""
+        return np.split(stacked, self.edges[1:-1])
+
+    def select(self, groups: Sequence[int]) -> "Samples":
+        """The samples for a comparison of these groups alone."""
+        if self.covariates is not None:
+            return replace(self, focus=tuple(groups))
+        parts = self.split(self.values)
+        return replace(
+            self,
+            values=np.concatenate([parts[j] for j in groups]),
+            sizes=tuple(self.sizes[j] for j in groups),
+            names=tuple(self.names[j] for j in groups),
+            rows=None,
+        )
+
+    def by_variable(self, values: Floats, index: Any = None) -> Any:
+        """Label an array whose last axis is the variables, as the input was labelled."""
+        if self.scalar:
+            return float(values[0]) if values.ndim == 1 else values[:, 0]
+        if self.columns is None:
+            return values
+        return labelled(values, self.columns if values.ndim == 1 else index, self.columns)
+
+    def by_row(self, stacked: Floats, columns: Any = None) -> tuple[Any, ...]:
+        """Cut into groups, each with the row labels that it came with."""
+        labels = self.rows or (None,) * len(self.sizes)
+        pairs = list(zip(self.split(stacked), labels, strict=True))
+        pairs = pairs[:-1] if self.fixed else pairs
+        return tuple(
+            part if rows is None else labelled(part, rows, columns) for part, rows in pairs
+        )
+
+    def need_rows(self, least: int, purpose: str) -> None:
+        """Refuse a group with fewer rows."""
+        for name, n in zip(self.names[: -1 if self.fixed else None], self.sizes, strict=False):
+            if n < least:
+                raise InputError(
+                    f"Group '{name}' has {counted(n, 'row')}, and {purpose} needs at least "
+                    f"{least}. Leave that group out, or add rows."
+                )
+
+
+def align_columns(values: Floats, labels: Labels, first: Labels, width: int, name: str) -> Floats:
+    """A group's values with its columns in the order of the first group's."""
+    if values.shape[1] != width:
+        raise InputError(
+            f"Group {name} has {counted(values.shape[1], 'column')} but group 1 has {width:,}. "
+            "Rows are samples, and every group needs the same variables."
+        )
+    ours, theirs = first.columns, labels.columns
+    if ours is None or theirs is None or ours.equals(theirs):
+        return values
+    if set(ours) != set(theirs) or not theirs.is_unique:
+        odd = next(iter(set(ours) ^ set(theirs)), theirs[0])
+        raise InputError(f"The columns of group {name} do not match those of group 1: see '{odd}'.")
+    return values[:, theirs.get_indexer(ours)]
+
+
+def check_groups(groups: Sequence[Any], nan_policy: str = "raise", least: int = 2) -> Samples:
+    """Check one array-like for each group, each (n,) or (n, d)."""
+    check_choice("nan_policy", nan_policy, ("raise", "omit"))
+    if len(groups) < least:
+        raise InputError("A comparison needs at least two groups: pass one array for each.")
+    check_limit("GROUPS", len(groups), "The number of groups")
+    names = tuple(str(j + 1) for j in range(len(groups)))
+    arrays: list[Floats] = []
+    rows, notes, first = [], [], Labels.of(groups[0])
+    for name, group in zip(names, groups, strict=True):
+        values, labels = as_floats(group, f"Group {name}"), Labels.of(group)
+        if values.ndim not in (1, 2) or values.size == 0:
+            raise InputError(
+                f"Group {name} must have the shape (n,) or (n, d), not {values.shape}."
+            )
+        values = values.reshape(len(values), -1)
+        if (bad := np.isinf(values) if nan_policy == "omit" else ~np.isfinite(values)).any():
+            raise InputError(
+                f"Group {name} has {labels.first(bad, values)}. Correct it, or leave that row out: "
+                "nan_policy='omit' does so for NaN."
+            )
+        kept = ~np.isnan(values).any(axis=1)
+        if not kept.all():
+            notes.append(f"Left out {counted((~kept).sum(), 'row')} of group {name} for NaN.")
+        width = (arrays[0] if arrays else values).shape[1]
+        arrays.append(align_columns(values[kept], labels, first, width, name))
+        rows.append(None if labels.rows is None else labels.rows[kept])
+    samples = Samples(
+        np.concatenate(arrays),
+        tuple(map(len, arrays)),
+        names,
+        first.columns,
+        tuple(rows),
+        scalar=np.ndim(groups[0]) == 1,
+        notes=tuple(notes),
+    )
+    samples.need_rows(1, "a test")
+    return samples

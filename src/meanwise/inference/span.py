@@ -1,0 +1,119 @@
+"""The data in their own span, whitened, for the tests that no affine map can change."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meanwise.base.arrays import EPS, Floats
+from meanwise.base.errors import InputError, counted
+from meanwise.base.limits import check_limit
+from meanwise.inference.samples import Samples
+
+_NOISE = 32 * EPS
+
+LOOKS_CLOSED = (
+    "The rows look closed: their totals are equal but for rounding, which the test takes for a "
+    "variable. Use log-ratio coordinates, or close the rows exactly."
+)
+
+
+class TooFewRowsError(InputError):
+    """There are too few rows for a test that inverts a covariance matrix."""
+
+
+@dataclass(frozen=True)
+class Span:
+    """Coordinates with mean zero and, unless `separated`, a pooled covariance of the identity."""
+
+    values: Floats  # (rows, dimension)
+    loadings: Floats  # (d, dimension): from the centred input to these coordinates
+    separated: bool  # Some direction is constant within groups, yet differs between them.
+
+    @property
+    def dimension(self) -> int:
+        """The number of directions in which the rows vary."""
+        return self.values.shape[1]
+
+
+def total_span(samples: Samples) -> tuple[Floats, Floats, float]:
+    """Orthonormal coordinates of the centred rows, their loadings, and their rounding error."""
+    values = samples.values
+    centred = values - values[0]
+    centred -= centred.mean(axis=0)
+    scale = np.abs(centred).max(axis=0)
+    noise = np.maximum(_NOISE * np.abs(values).max(axis=0), samples.noise or 0.0)
+    unit = np.divide(1, scale, out=np.zeros_like(scale), where=scale > noise / 8)
+    left, spreads, right = np.linalg.svd(centred * unit, full_matrices=False)
+    # A direction is real if it stands above the rounding error of the columns that make it up.
+    floors = np.sqrt(len(values)) * np.maximum(np.linalg.norm(right * noise * unit, axis=1), 1e-13)
+    real = spreads > floors
+    loadings = unit[:, None] * right[real].T / spreads[real]
+    return left[:, real], loadings, float((floors[real] / spreads[real]).max(initial=0))
+
+
+def whiten(samples: Samples) -> Span:
+    """Find the span, and refuse one with more dimensions than the rows can estimate."""
+    n, k = len(samples.values), len(samples.sizes)
+    if min(n - 1, samples.values.shape[1] - 1) > 0:
+        advice = "Use chen_qin_test (--test chen-qin), which is made for wide data."
+        check_limit("DIMENSIONS", min(n - 1, samples.values.shape[1] - 1), "The dimension", advice)
+    values, loadings, noise = total_span(samples)
+    d = values.shape[1]
+    if d > n - k:
+        rows = f"{n - 1} rows" if samples.fixed else f"{n} rows in {k} groups"
+        raise TooFewRowsError(
+            f"Too few rows: the data vary in {counted(d, 'dimension')}, but {rows} can estimate a "
+            f"covariance in only {n - k}. Use fewer variables, or chen_qin_test (--test chen-qin) "
+            "or permanova (--test permanova), which need no inverse covariance."
+        )
+    if d == 0:
+        return Span(values, loadings, False)
+    means = np.repeat([part.mean(axis=0) for part in samples.split(values)], samples.sizes, axis=0)
+    _, spreads, axes = np.linalg.svd(values - means, full_matrices=False)
+    flat = spreads <= min(noise, 1e-6)
+    turn = axes.T * np.where(flat, np.sqrt(n), np.sqrt(n - k) / np.maximum(spreads, 1e-300))
+    return Span(np.where(flat, means @ turn, values @ turn), loadings @ turn, bool(flat.any()))
+
+
+def whiten_regular(samples: Samples) -> Span:
+    """`whiten`, for methods that need the pooled covariance to have an inverse."""
+    span = whiten(samples)
+    if span.dimension == 0:
+        raise InputError("Not computable: every row is the same.")
+    if span.separated:
+        raise InputError(
+            "Not computable: some combination of the variables is constant within every group but "
+            "differs between them, which is itself a complete separation of the groups."
+        )
+    return span
+
+
+def covariances(samples: Samples, span: Span) -> Floats:
+    """Each group's unbiased covariance, (groups, d, d); an error names one that is singular."""
+    d, found = span.dimension, []
+    for name, group in zip(samples.names, samples.split(span.values), strict=True):
+        if len(group) <= d:
+            raise InputError(
+                f"Not computable: group '{name}' has {counted(len(group), 'row')} in "
+                f"{counted(d, 'dimension')}, and needs {d + 1} to estimate its own covariance."
+            )
+        residuals = group - group.mean(axis=0)
+        spreads = np.linalg.svd(residuals, compute_uv=False)
+        if spreads[-1] <= 1e-7 * max(spreads[0], 1e-6):
+            raise InputError(
+                f"Not computable: in group '{name}' some combination of the variables is "
+                "constant, so its covariance is singular."
+            )
+        found.append(residuals.T @ residuals / (len(group) - 1))
+    return np.array(found)
+
+
+def look_closed(samples: Samples, dimension: int) -> bool:
+    """Whether the rows have one total but for rounding, which would then count as a variable."""
+    values = samples.values[: -1 if samples.fixed else None]
+    if samples.noise is not None or not 1 < dimension == values.shape[1]:
+        return False
+    values = values / np.abs(values).max()
+    totals, spread = values.sum(axis=1), np.sqrt(values.var(axis=0).sum())
+    steady = values.min() >= 0 and np.ptp(totals) <= 0.04 * totals.mean()
+    return bool(totals.std() < (0.25 if steady else 0.005) * spread)

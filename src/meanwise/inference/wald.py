@@ -1,0 +1,140 @@
+"""The Wald test of the group effect given covariates, whatever the groups' covariances."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Seed
+from meanwise.inference.batch import Batch
+from meanwise.inference.calibration import by_resampling, chi2_tail, settle
+from meanwise.inference.linear_model import LinearModel, with_covariates
+from meanwise.inference.method import Method, Run, run_test
+from meanwise.inference.options import SEPARATED, Options, Outcome, check_options
+from meanwise.inference.results import TestResult, announce
+from meanwise.inference.span import TooFewRowsError
+from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
+
+
+class _Problem:
+    def __init__(self, batch: Batch, r: int) -> None:
+        covariates = None if batch.covariates is None else batch.covariates[:, r]
+        self.model = model = LinearModel(batch.sizes, covariates)
+        if batch.rows - model.design.shape[1] < batch.dimension:
+            raise TooFewRowsError(
+                f"Too few rows: {batch.rows} cannot fit {model.design.shape[1]} terms and a "
+                f"covariance in {batch.dimension} dimensions. Use fewer variables or covariates."
+            )
+        first, *others = batch.focus or range(batch.groups)
+        self.contrasts = model.solver[others] - model.solver[first]
+        # Each group's covariance enters that of the contrasts with a weight of its own.
+        pairs = zip(batch.split(self.contrasts.T), batch.split(model.stretch), strict=True)
+        self.weights = np.array([c.T @ c / max(np.count_nonzero(s), 1) for c, s in pairs])
+        self.values = batch.centred[:, r]
+        self.errors = model.errors(self.values)
+
+    def statistic(self, values: Floats) -> Floats:
+        """Of each of a stack of data sets, given as (rows, sets, d)."""
+        model, (n, sets, d) = self.model, values.shape
+        flat = values.reshape(n, -1)
+        effects = (self.contrasts @ flat).reshape(-1, sets, d).swapaxes(0, 1).reshape(sets, -1)
+        errors = (model.residuals(flat) * model.stretch[:, None]).reshape(values.shape)
+        groups = np.split(errors.swapaxes(0, 1), model.edges[1:-1], axis=1)
+        spreads = np.array([group.mT @ group for group in groups])
+        sandwich = np.tensordot(spreads, self.weights, (0, 0)).transpose(0, 3, 1, 4, 2)
+        sandwich = sandwich.reshape(sets, effects.shape[1], -1)
+        # A trace of ridge turns a singular covariance into a huge statistic, taken as infinite.
+        sandwich = sandwich + 1e-15 * self.weights.max() * n * np.eye(effects.shape[1])
+        found = (effects * np.linalg.solve(sandwich, effects[..., None])[..., 0]).sum(axis=1)
+        return np.where((found > 1e10) | (found < -1e-6), np.inf, np.abs(found))
+
+
+def _evaluate(batch: Batch, options: Options) -> Outcome:
+    problems = [_Problem(batch, r) for r in range(batch.problems)]
+    observed = np.array([problem.statistic(problem.values[:, None])[0] for problem in problems])
+    keys = np.resize(options.keys, batch.problems)
+
+    def simulate(numbers: range) -> Floats:
+        draws = (draw(Scheme(BOOTSTRAP), key, numbers, batch.edges).T for key in keys)
+        pairs = zip(problems, draws, strict=True)
+        return np.array([p.statistic(p.errors.take(rows, axis=0)) for p, rows in pairs])
+
+    df = len(problems[0].contrasts) * batch.dimension
+    if options.calibration == "chi2":
+        pvalue = chi2_tail(np.where(np.isfinite(observed), observed, np.nan), df)
+        outcome = Outcome(observed, pvalue, np.empty(0), df)
+    else:
+        step = 2**18 // max(batch.rows * batch.dimension, df * df)
+        outcome = by_resampling(observed, simulate, options, step)
+    return settle(outcome, batch, observed, options, SEPARATED)
+
+
+def _complete(result: TestResult, run: Run) -> TestResult:
+    samples = run.samples
+    model = LinearModel(samples.sizes, samples.covariates)
+    chosen = list(samples.focus or range(len(samples.sizes)))
+    means = model.means(samples.values)[chosen]
+    differences, n = means[0] - means[1:], run.batch.n[chosen]
+    values = run.batch.centred[:, 0]
+    residuals, means = model.residuals(values), model.means(values)[chosen]
+    pooled = residuals.T @ residuals / (len(values) - model.design.shape[1])
+    gaps = (
+        means[:1] - means[1:]
+        if len(n) == 2
+        else (means - n @ means / n.sum()) * np.sqrt(n / n.sum())[:, None]
+    )
+    names = [samples.names[j] for j in chosen[1:]]
+    return replace(
+        result,
+        sizes=tuple(samples.sizes[j] for j in chosen),
+        estimate=samples.by_variable(differences[0] if len(n) == 2 else differences, names),
+        effect_size=float(np.sqrt(np.abs((gaps @ np.linalg.pinv(pooled) * gaps).sum()))),
+        effect_measure="Mahalanobis distance" if len(n) == 2 else "Cohen's f",
+    )
+
+
+WALD = Method(
+    "wald",
+    "the Wald test",
+    "MacKinnon and White (1985)",
+    ("bootstrap", "chi2"),
+    _evaluate,
+    _complete,
+    hypothesis="At the same covariates, the groups have the same mean.",
+    directed=False,
+)
+
+
+def wald_test(
+    *groups: Any,
+    covariates: Sequence[Any] | None = None,
+    calibration: str = "bootstrap",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+) -> TestResult:
+    """Test that groups have the same mean vector at the same covariates.
+
+    The model, with slopes common to the groups, is fitted by least squares. The statistic is the
+    Wald form of the group contrasts, with a sandwich covariance from each group's own residuals,
+    corrected for leverage (MacKinnon and White, 1985). With no covariate it is James's statistic.
+
+    Parameters
+    ----------
+    *groups : array-like
+        One for each group, (n,) or (n, d).
+    covariates : list of array-like, optional
+        One for each group, (n,) or (n, q), of numbers. `compare` also takes categories.
+    calibration : {"bootstrap", "chi2"}
+        The bootstrap resamples residuals within groups. Other options are as in `james_test`.
+
+    Examples
+    --------
+    >>> age = [[20, 30, 40, 50], [40, 50, 60, 70]]
+    >>> result = wald_test([2.1, 2.9, 4.2, 4.8], [3.9, 5.2, 5.8, 7.1], covariates=age, rng=1)
+    >>> result.pvalue > 0.5
+    True
+    """
+    options = check_options(calibration, n_resamples, rng, n_jobs)
+    return announce(run_test(WALD, with_covariates(groups, covariates), options))

@@ -1,0 +1,26 @@
+"""A result as terminal text, or as an HTML page. Both are drawn from one document."""
+
+from typing import Any
+
+from meanwise.report import comparison, scan, studies, tests  # noqa: F401  (They register.)
+from meanwise.report.document import describe
+from meanwise.report.terminal import render_text
+
+
+def as_text(result: Any, verbose: bool = False) -> str:
+    """For a terminal: about a screen, or with `verbose` everything."""
+    return render_text(describe(result), verbose)
+
+
+def as_page(result: Any) -> str:
+    """One self-contained HTML page, with figures."""
+    from meanwise.report.page import render_page
+
+    return render_page(describe(result), result)
+
+
+def as_fragment(result: Any) -> str:
+    """HTML for a notebook: what the terminal would show."""
+    from meanwise.report.page import render_fragment
+
+    return render_fragment(describe(result))

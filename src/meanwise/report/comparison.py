@@ -1,0 +1,225 @@
+"""The document of a comparison."""
+
+from meanwise.analysis.comparison import Comparison
+from meanwise.base.errors import listing
+from meanwise.base.numbers import number, p_value
+from meanwise.inference.corrections import CORRECTIONS
+from meanwise.inference.lattice import STEPS
+from meanwise.report import account
+from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
+from meanwise.report.methods import add_comparison_methods
+from meanwise.report.scan import features_table
+from meanwise.report.tests import canonical_table, evidence, manova_table, tests_table
+from meanwise.studies.rates import binomial_band
+
+_PIECES = {
+    "pairs": "the pairs",
+    "ratios": "the parts' intervals",
+    "balances": "the balances",
+    "scan": "the scan",
+    "tests": "the other tests",
+    "size_check": "the size check",
+    "manova": "MANOVA",
+    "permanova": "PERMANOVA",
+    "canonical": "canonical variates",
+    "box_m": "Box's M",
+    "radii": "the radii tests",
+    "lattice": "the lattice",
+}
+
+
+def _centres(document: Document, result: Comparison) -> None:
+    scale = 1 if result.geometry == "real" else 100
+    what = {"logratio": "Geometric centres, %", "linear": "Mean shares, %", "real": "Means"}[
+        result.geometry
+    ]
+    caption = what + f", adjusted for {listing(result.covariates)}" * bool(result.covariates)
+    count = "n" if result.design == "independent" else "subjects"
+    rows = [
+        [group.name, f"{group.n:,}", *(number(scale * value) for value in group.centre[:60])]
+        for group in result.groups
+    ]
+    header = [result.group, count, *result.parts[:60]]
+    if len(result.parts) <= 16:
+        document.table(caption, header, rows)
+        return
+    document.table("", header[:2], [row[:2] for row in rows])
+    columns = list(zip(header, *rows, strict=True))
+    if len(result.parts) <= 60:
+        document.table(caption, ["", *columns[0][1:]], columns[2:], VERBOSE)
+
+
+def _pairs(document: Document, result: Comparison) -> None:
+    if len(result.groups) > 2:
+        classical = any(pair.hotelling for pair in result.pairs)
+        header = [
+            "Pair",
+            "Verdict",
+            "Statistic",
+            "Effect size",
+            "p",
+            "Adjusted",
+            *["Hotelling, adjusted"] * classical,
+        ]
+        rows = (
+            [
+                f"{pair.group} and {pair.reference}",
+                pair.verdict,
+                number(pair.test.statistic),
+                number(pair.test.effect_size, 3),
+                *map(
+                    p_value,
+                    [pair.test.pvalue, pair.adjusted, *[pair.hotelling_adjusted] * classical],
+                ),
+            ]
+            for pair in result.pairs
+        )
+        document.table(
+            f"Pairs of groups, by the main test ({CORRECTIONS[result.correction]})",
+            header,
+            rows,
+            VERBOSE,
+            2,
+        )
+
+
+def _ratios(document: Document, result: Comparison) -> None:
+    if (ratios := result.ratios) is None:
+        return
+    sign, scale = (
+        "/" if ratios.measure == "ratio" else "−",
+        100 if result.geometry == "linear" else 1,
+    )
+    columns: dict[str, list[str]] = {}
+    for row in ratios.rows:
+        ends = (
+            f"{number(scale * row.low, 3)} to {number(scale * row.high, 3)}"
+            if row.status == "ok"
+            else row.status
+        )
+        cell = f"{'* ' * row.differs}{number(scale * row.estimate, 3)} ({ends})"
+        columns.setdefault(f"{row.group} {sign} {row.reference}", []).append(cell)
+    what = {
+        "logratio": "Ratios of centres",
+        "linear": "Differences in mean share, in points",
+        "real": "Differences in means",
+    }
+    caption = (
+        f"{what[result.geometry]}, with {ratios.interval} intervals at a simultaneous "
+        f"{100 * ratios.confidence_level:g}%; * excludes {int(ratios.measure == 'ratio')}"
+    )
+    names, level = list(columns), BRIEF if len(ratios.rows) <= 5 else VERBOSE
+    for start in range(0, min(len(names), 30), 3):
+        chosen = names[start : start + 3]
+        rows = zip(result.parts, *(columns[name] for name in chosen), strict=True)
+        document.table("" if start else caption, ["", *chosen], rows, level)
+    document.add(
+        "text", f"The JSON has the other {len(names) - 30} pairs." * (len(names) > 30), VERBOSE
+    )
+
+
+def _balances(document: Document, result: Comparison) -> None:
+    if not result.balances:
+        return
+    pairs = [f"{test.group} and {test.reference}" for test in result.balances[0].tests[:10]]
+    rows = (
+        [
+            b.name,
+            f"{', '.join(b.numerator)} / {', '.join(b.denominator)}",
+            *(p_value(test.adjusted) for test in b.tests[:10]),
+        ]
+        for b in result.balances
+    )
+    caption = f"Balances: adjusted p-values of {result.balance_test} t-tests ({CORRECTIONS[result.correction]})"
+    caption += " for the first 10 pairs; the JSON has all" * (len(result.pairs) > 10)
+    document.table(
+        caption.replace("welch", "Welch"), ["Balance", "Parts", *pairs], rows, VERBOSE, 2
+    )
+
+
+def _assumptions(document: Document, result: Comparison) -> None:
+    document.add("heading", "Can the answer be trusted?", VERBOSE)
+    document.add("text", " ".join(result.assumptions))
+    checks = [result.box_m, result.permanova and result.permanova.dispersion]
+    checks += [
+        getattr(result.radii, name, None)
+        for name in ("anderson_darling", "cramer_von_mises", "watson")
+    ]
+    tests_table(
+        document,
+        "Assumptions, and the lattice" if result.lattice else "Assumptions",
+        filter(None, [*checks, *(getattr(result.lattice, name, None) for name in STEPS)]),
+        VERBOSE,
+    )
+    if result.size_check:
+        replicates = result.size_check[0].replicates
+        low, high = binomial_band(result.alpha, replicates)
+        rows = (
+            (
+                rate.test,
+                rate.calibration,
+                f"{rate.rate:.1%}",
+                "too often"
+                if rate.rate > high
+                else "too seldom"
+                if rate.rate < low
+                else "as it should",
+                f"{rate.no_solution:,}",
+            )
+            for rate in result.size_check
+        )
+        caption = f"False rejections at level {result.alpha:g}, in {replicates:,} simulations of these groups with a common mean"
+        document.table(
+            caption, ("Test", "Calibration", "Rate", "Rejects", "No solution"), rows, labels=2
+        )
+    account.add_zeros(document, result.zeros)
+    reasons: dict[str, list[str]] = {}
+    for name, reason in result.not_computed.items():
+        reasons.setdefault(reason, []).append(_PIECES[name])
+    if reasons:
+        missing = listing(name for names in reasons.values() for name in names)
+        document.summary(
+            f"Not computed: {missing}. "
+            + (next(iter(reasons)) if len(reasons) == 1 else "--verbose says why.")
+        )
+        document.items(
+            (f"Not computed: {listing(names)}. {reason}" for reason, names in reasons.items()),
+            VERBOSE,
+        )
+
+
+@describe.register
+def _comparison(result: Comparison) -> Document:
+    document = Document(f"{result.reading.source}: comparison by {result.group}")
+    document.opening(result.answer, result.warnings)
+    document.add("text", f"Hypothesis tested: {result.hypothesis}")
+    document.add("text", evidence(result.test))
+    if result.permanova is not None and result.permanova is not result.test:
+        found = result.permanova
+        document.add(
+            "text",
+            f"PERMANOVA: pseudo-F {number(found.statistic)}, R² {number(found.r2, 3)}, p = {p_value(found.pvalue)}.",
+        )
+    tests_table(document, "The tests side by side", result.tests)
+    noun = "variable" if result.geometry == "real" else "part"
+    document.add("heading", f"Which groups and {noun}s differ", VERBOSE)
+    _centres(document, result)
+    document.items(result.findings)
+    _pairs(document, result)
+    _ratios(document, result)
+    if result.scan is not None:
+        features_table(document, result.scan, VERBOSE)
+    _balances(document, result)
+    if result.manova is not None:
+        manova_table(document, result.manova, "MANCOVA" if result.covariates else "MANOVA", VERBOSE)
+    if result.canonical is not None:
+        caption = "Canonical variates" + ", as log-contrasts of the parts" * (
+            result.geometry == "logratio"
+        )
+        canonical_table(document, result.canonical, caption, VERBOSE)
+    document.add("figures", "", PAGE)
+    _assumptions(document, result)
+    account.add_reading(document, result.reading, len(result.groups), result.parts, noun)
+    add_comparison_methods(document, result)
+    account.add_reproduction(document, result)
+    return document

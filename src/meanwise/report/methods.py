@@ -1,0 +1,140 @@
+"""A methods paragraph, ready for a paper, with the references that it cites."""
+
+from importlib.resources import files
+
+from meanwise.analysis.comparison import Comparison
+from meanwise.analysis.replacing import ZeroReport
+from meanwise.analysis.scan_result import SCAN_CORRECTIONS, ScanResult
+from meanwise.base.errors import listing
+from meanwise.coda.zeros import ZERO_METHODS
+from meanwise.inference.registry import find_method
+from meanwise.report.document import PAGE, Document
+
+_LISTED = (files("meanwise.report") / "references.txt").read_text(encoding="utf-8")
+REFERENCES = dict(line.split("|") for line in _LISTED.splitlines())
+_SOURCES = {
+    "em": "Palarea-Albaladejo and Martín-Fernández (2008)",
+    "robust-em": "Martín-Fernández et al. (2012)",
+    "multiplicative": "Martín-Fernández et al. (2003)",
+    "counts": "Martín-Fernández et al. (2015b)",
+    "holm": "Holm (1979)",
+    "bh": "Benjamini and Hochberg (1995)",
+    "by": "Benjamini and Yekutieli (2001)",
+    "westfall-young": "Westfall and Young (1993)",
+}
+_CALIBRATIONS = {
+    "bootstrap": "{n:,} bootstrap resamples under the null hypothesis",
+    "efficient-bootstrap": "{n:,} crossed bootstrap resamples under the null hypothesis",
+    "permutation": "{n:,} permutations",
+    "james": "James's corrected χ² distribution",
+    "chi2": "the χ² distribution",
+    "f": "the F distribution",
+    "t": "the t distribution (F, for more than two groups)",
+    "exact": "its exact distribution given the ties",
+    "normal": "the normal approximation with a correction for ties",
+}
+
+
+class _Paragraph:
+    def __init__(self) -> None:
+        self.sentences: list[str] = []
+        self.cited: set[str] = set()
+
+    def cite(self, source: str | None) -> str:
+        if source is None:
+            return ""
+        self.cited.add(source)
+        return f" ({source.replace(' (', ', ')}"
+
+    def data(self, geometry: str, zeros: ZeroReport | None) -> None:
+        if geometry == "logratio":
+            self.sentences.append(
+                f"Compositions were analysed through their log-ratios{self.cite('Aitchison (1986)')}."
+            )
+        elif geometry == "linear":
+            self.sentences.append(
+                f"Each row was closed to one, and arithmetic mean shares were compared{self.cite('Tsagris et al. (2017)')}."
+            )
+        if zeros is not None:
+            limits = (
+                ", taking the smallest observed value as the limit where none was stated"
+                * bool(zeros.assumed_limits)
+            )
+            self.sentences.append(
+                f"Zeros ({zeros.n_replaced:,} cells) were treated by {ZERO_METHODS[zeros.method]}{self.cite(_SOURCES[zeros.method])}{limits}."
+            )
+
+    def test(self, name: str, calibration: str, n: int | None, paired: bool = False) -> str:
+        method = find_method(name, paired)
+        how = _CALIBRATIONS.get(calibration, f"the '{calibration}' method").format(n=n or 0)
+        return f"{method.title}{self.cite(method.source)}, calibrated by {how}"
+
+    def correction(self, name: str) -> str:
+        return f"the {SCAN_CORRECTIONS[name]} method{self.cite(_SOURCES.get(name))}"
+
+    def close(self, document: Document, version: str) -> None:
+        document.add("heading", "Methods", PAGE)
+        document.add(
+            "text", " ".join([*self.sentences, f"The analysis used meanwise {version}."]), PAGE
+        )
+        document.items((REFERENCES.get(source, source) for source in sorted(self.cited)), PAGE)
+
+
+def add_comparison_methods(document: Document, result: Comparison) -> None:
+    """Of what this comparison did, and nothing else."""
+    text, test = _Paragraph(), result.test
+    say, noun = text.sentences.append, "variable" if result.geometry == "real" else "part"
+    text.data(result.geometry, result.zeros)
+    if result.design != "independent":
+        how = "differences within each" if result.design == "paired" else "the centre of each"
+        say(f"The units of analysis were {how} subject ({result.subject}).")
+    if result.covariates:
+        say(
+            f"Groups were adjusted for {listing(result.covariates)} in a linear model with common slopes."
+        )
+    say(
+        f"The groups were compared by {text.test(test.name, test.calibration, test.n_resamples, result.design == 'paired')}."
+    )
+    if result.zeros is not None:
+        say(
+            f"The test was repeated with {listing(check.change for check in result.zeros.sensitivity)}."
+        )
+    if len(result.pairs) > 1:
+        say(
+            f"Pairs of groups were compared by the same test, with p-values adjusted by {text.correction(result.correction)}."
+        )
+    if (ratios := result.ratios) is not None:
+        source = text.cite(
+            "Martín-Fernández et al. (2015a)" if result.geometry == "logratio" else None
+        )
+        say(
+            f"Each {noun}'s {ratios.measure} between groups has a {ratios.interval} interval, at a simultaneous level of {100 * ratios.confidence_level:g}% by Bonferroni's method{source}."
+        )
+    if result.scan is not None:
+        say(
+            f"Each {noun} was also compared by a t-test, with p-values adjusted by {text.correction('bh')}."
+        )
+    if result.permanova is not None and test.name != "permanova":
+        distance = "Aitchison" if result.geometry == "logratio" else "Euclidean"
+        say(f"PERMANOVA{text.cite('Anderson (2001)')} used the {distance} distance.")
+    checks = (
+        [f"simulated radii tests of normality{text.cite('Aitchison (1986)')}"]
+        if result.radii
+        else []
+    )
+    checks += [f"Box's M{text.cite('Box (1949)')}"] if result.box_m else []
+    if checks:
+        say(f"Assumptions were checked by {listing(checks)}.")
+    text.close(document, result.version)
+
+
+def add_scan_methods(document: Document, result: ScanResult) -> None:
+    """Of what this scan did."""
+    text, side = _Paragraph(), "two-sided" if result.alternative == "two-sided" else "one-sided"
+    text.data(result.geometry, result.zeros)
+    what = "feature's centred log-ratio" if result.geometry == "logratio" else "feature"
+    text.sentences.append(
+        f"Each {what} was compared between groups by {text.test(result.test, result.calibration, result.n_resamples)}. "
+        f"The {side} p-values were adjusted by {text.correction(result.correction)}, and judged at {result.alpha:g}."
+    )
+    text.close(document, result.version)

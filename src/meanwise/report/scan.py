@@ -1,0 +1,60 @@
+"""The document of a scan."""
+
+import numpy as np
+
+from meanwise.analysis.scan_result import ScanResult
+from meanwise.analysis.wording import hypothesis
+from meanwise.base.numbers import number, p_value
+from meanwise.report import account
+from meanwise.report.document import BRIEF, PAGE, VERBOSE, Block, Document, describe
+from meanwise.report.methods import add_scan_methods
+
+
+def features_table(document: Document, result: ScanResult, level: int, most: int = 30) -> None:
+    """The features with the strongest evidence."""
+    order = np.lexsort((-np.abs(result.statistic), result.pvalue))[:most]
+    rows = (
+        (
+            result.features[i],
+            number(result.difference[i]),
+            number(result.statistic[i]),
+            p_value(result.pvalue[i]),
+            p_value(result.adjusted[i]),
+        )
+        for i in order
+        if not np.isnan(result.pvalue[i])
+    )
+    difference = " − ".join(result.groups) if len(result.groups) == 2 else "Range of means"
+    caption = "The strongest evidence" + ", in centred log-ratios" * (result.geometry == "logratio")
+    document.table(caption, ("Feature", difference, "Statistic", "p", "Adjusted"), rows, level)
+
+
+@describe.register
+def _scan(result: ScanResult) -> Document:
+    document = Document("Scan" if result.reading is None else f"{result.reading.source}: scan")
+    document.opening(result.answer, result.warnings)
+    tested = hypothesis(result.geometry, "independent", (), result.test == "wmw")
+    if result.geometry == "logratio" and result.test != "wmw":
+        tested = "The groups have equal means of its centred log-ratio (log-ratio geometry)."
+    resamples = f", {result.n_resamples:,} resamples" if result.n_resamples else ""
+    sizes = ", ".join(
+        f"{name} {n.max():,}" for name, n in zip(result.groups, result.sizes, strict=True)
+    )
+    document.add("text", f"Hypothesis tested for each feature: {tested}")
+    document.add(
+        "text",
+        f"Calibration '{result.calibration}'{resamples}; {result.alternative}. Rows: {sizes}.",
+    )
+    document.add("heading", "Which features differ", VERBOSE)
+    brief = Document("")
+    features_table(brief, result, BRIEF, most=10)
+    document.blocks += [Block(**vars(block) | {"only_brief": True}) for block in brief.blocks]
+    features_table(document, result, VERBOSE)
+    document.add("figures", "", PAGE)
+    document.add("heading", "Zeros" * (result.zeros is not None), VERBOSE)
+    account.add_zeros(document, result.zeros)
+    account.add_reading(document, result.reading, len(result.groups), result.features, "feature")
+    add_scan_methods(document, result)
+    if result.seed is not None:
+        account.add_reproduction(document, result)
+    return document

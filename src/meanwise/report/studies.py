@@ -1,0 +1,125 @@
+"""The documents of a simulation study and of a power analysis."""
+
+from itertools import groupby
+
+import numpy as np
+
+from meanwise.analysis.power import PowerResult
+from meanwise.base.errors import counted
+from meanwise.base.numbers import number
+from meanwise.report import account
+from meanwise.report.document import PAGE, VERBOSE, Document, describe
+from meanwise.studies.rates import Rate, binomial_band
+from meanwise.studies.simulate import StudyResult
+
+
+def _summary(document: Document, result: StudyResult, low: float, high: float) -> None:
+    procedures: dict[tuple[str, str], list[Rate]] = {}
+    for rate in result.rates:
+        procedures.setdefault((rate.test, rate.calibration), []).append(rate)
+    sizes, powers = [], []
+    for names, rates in procedures.items():
+        if null := [rate for rate in rates if not rate.delta]:
+            found = np.array([rate.rate for rate in null])
+            distances = np.median(
+                [(rate.jensen_shannon, rate.max_distance) for rate in null], axis=0
+            )
+            held = f"{((low <= found) & (found <= high)).sum()} of {len(found)}"
+            unsolved = sum(rate.no_solution for rate in null)
+            sizes.append(
+                [
+                    *names,
+                    held,
+                    f"{found.min():.3f}",
+                    f"{found.max():.3f}",
+                    *(number(x, 2) for x in distances),
+                    f"{unsolved:,}",
+                ]
+            )
+        if shifted := [rate for rate in rates if rate.delta]:
+            powers.append(
+                [
+                    *names,
+                    f"{np.mean([rate.rate for rate in shifted]):.3f}",
+                    f"{sum(rate.no_solution for rate in shifted):,}",
+                ]
+            )
+    header = (
+        "Test",
+        "Calibration",
+        "In band",
+        "Least",
+        "Most",
+        "Jensen-Shannon",
+        "Max. distance",
+        "No solution",
+    )
+    document.table(
+        f"Size: settings with a rate within {low:.4f} to {high:.4f}, and median distances from uniform",
+        header,
+        sizes,
+        labels=2,
+    )
+    document.table(
+        "Power, averaged over the shifted settings",
+        ("Test", "Calibration", "Power", "No solution"),
+        powers,
+        labels=2,
+    )
+
+
+@describe.register
+def _study(result: StudyResult) -> Document:
+    document, (low, high) = Document(result.title), binomial_band(result.alpha, result.replicates)
+    settings = len({(rate.scenario, rate.sizes, rate.delta) for rate in result.rates})
+    answer = f"{result.title}. {counted(settings, 'setting')}, each with {counted(result.replicates, 'replicate')}, at level {result.alpha:g}."
+    document.opening(answer, result.warnings)
+    _summary(document, result, low, high)
+    document.add("heading", "Rejection rates", VERBOSE)
+    document.add(
+        "text",
+        f"With no shift, * marks a rate within the binomial band. Resampled p-values use {result.n_resamples:,} "
+        "resamples. A replicate with an infinite statistic and no p-value counts as a rejection.",
+        VERBOSE,
+    )
+    for scenario, rates in groupby(result.rates, lambda rate: rate.scenario):
+        tables: dict[str, dict[tuple[str, str], dict[str, str]]] = {}
+        for rate in rates:
+            sizes = " + ".join(map(str, rate.sizes))
+            caption, column = (
+                (f"power at sizes {sizes}, by delta", f"{rate.delta:g}")
+                if rate.delta
+                else ("size, by sample sizes", sizes)
+            )
+            mark = "*" * (not rate.delta and low <= rate.rate <= high)
+            tables.setdefault(caption, {}).setdefault((rate.test, rate.calibration), {})[column] = (
+                f"{mark}{rate.rate:.3f}"
+            )
+        for caption, rows in tables.items():
+            header = ["Procedure", *next(iter(rows.values()))]
+            cells = ([", ".join(names), *row.values()] for names, row in rows.items())
+            document.table(f"Scenario {scenario}: {caption}", header, cells, VERBOSE)
+    document.add("figures", "", PAGE)
+    account.add_reproduction(document, result, more=False)
+    return document
+
+
+@describe.register
+def _power(result: PowerResult) -> Document:
+    document = Document(f"{result.reading.source}: power")
+    document.opening(result.answer, result.warnings)
+    document.add("text", f"Hypothesis tested: {result.hypothesis}")
+    caption = f"Power in {result.replicates:,} simulations at each size (calibration '{result.calibration}')"
+    rows = ((f"{point.n:,}", f"{point.power:.3f}", f"{point.se:.3f}") for point in result.curve)
+    document.table(caption, ("n", "Power", "Standard error"), rows, labels=0)
+    document.add("figures", "", PAGE)
+    account.add_zeros(document, result.zeros)
+    account.add_reading(
+        document,
+        result.reading,
+        len(result.groups),
+        result.parts,
+        "variable" if result.geometry == "real" else "part",
+    )
+    account.add_reproduction(document, result, more=False)
+    return document

@@ -1,0 +1,1 @@
+"""Simulation: populations, study files, and the engine that counts rejections."""

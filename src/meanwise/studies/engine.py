@@ -1,0 +1,136 @@
+"""Drawing replicates, testing them, and keeping count."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from meanwise.base.arrays import Floats, Ints
+from meanwise.base.errors import InputError
+from meanwise.base.parallel import run_pieces
+from meanwise.coda.bases import helmert_coordinates
+from meanwise.coda.geometry import close
+from meanwise.inference.batch import Batch
+from meanwise.inference.options import APART, OK, SEPARATED, Options
+from meanwise.inference.registry import find_method
+from meanwise.studies.populations import Population
+
+BINS = 100
+REJECTED, UNSOLVED = BINS, BINS + 1
+"""A tally is a histogram of the p-values, followed by these two counts."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Populations, sizes and a shift: one row of a table of rejection rates."""
+
+    scenario: str
+    populations: tuple[Population, ...]
+    sizes: tuple[int, ...]
+    delta: float
+    shift: Floats  # Of the first population.
+    geometry: str = "real"
+    paired: bool = False  # Rows are subjects: two populations are differenced, one is differences.
+    covariates: tuple[Population, ...] = ()
+    slope: float = 0.0
+
+    @property
+    def dimension(self) -> int:
+        """The number of coordinates."""
+        return self.populations[0].width - (self.geometry != "real")
+
+    @property
+    def step(self) -> int:
+        """The replicates in one piece of work. It depends on nothing else, so neither do results."""
+        rows = sum(self.sizes)
+        return max(
+            1, min(100, 2**21 // (rows * max(rows // 8, min(self.dimension, 200) ** 2 // 2, 1)))
+        )
+
+    def draw(self, rng: np.random.Generator, count: int) -> Batch:
+        """This many replicates."""
+
+        def stack(populations: Sequence[Population], shift: Any) -> list[Floats]:
+            drawn = (
+                population.draw(rng, n * count, shift if j == 0 else np.zeros(population.width))
+                for j, (population, n) in enumerate(zip(populations, self.sizes, strict=True))
+            )
+            return [rows.reshape(count, -1, rows.shape[1]).swapaxes(0, 1) for rows in drawn]
+
+        groups = [self._coordinates(rows) for rows in stack(self.populations, self.shift)]
+        if self.paired:
+            differences = groups[0] - groups[1] if len(groups) == 2 else groups[0]
+            return Batch(np.concatenate([differences, 0 * differences[:1]]), (self.sizes[0], 1))
+        if not self.covariates:
+            return Batch(np.concatenate(groups), self.sizes)
+        covariates = np.concatenate(stack(self.covariates, 0.0))
+        values = np.concatenate(groups) + self.slope * covariates.sum(axis=2, keepdims=True)
+        return Batch(values, self.sizes, covariates)
+
+    def _coordinates(self, rows: Floats) -> Floats:
+        if not np.abs(rows).max() < 1e150:
+            raise InputError(f"The scenario '{self.scenario}' draws values that are not finite.")
+        if self.geometry == "real":
+            return rows
+        if rows.min() < 0 or not (
+            rows.all() if self.geometry == "logratio" else rows.any(axis=2).all()
+        ):
+            raise InputError(
+                f"The scenario '{self.scenario}' draws negatives or zeros that the "
+                f"{self.geometry} geometry cannot take."
+            )
+        return helmert_coordinates(close(rows) if self.geometry == "linear" else np.log(rows))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is done to every replicate."""
+
+    procedures: tuple[tuple[str, str], ...]  # (test, calibration)
+    replicates: int
+    n_resamples: int
+    alpha: float
+    seed: int
+
+
+def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]:
+    number, setting, first = piece
+    count = min(setting.step, plan.replicates - first)
+    rng = np.random.default_rng([plan.seed, number, first])
+    batch, keys = setting.draw(rng, count), rng.integers(2**64, size=count, dtype=np.uint64)
+    tally = np.zeros((len(plan.procedures), BINS + 2), np.int64)
+    for row, (test, calibration) in zip(tally, plan.procedures, strict=True):
+        options = Options(calibration, keys, plan.n_resamples)
+        outcome = find_method(test, setting.paired).evaluate(batch, options)
+        # An infinite statistic passes every critical value; a replicate with no statistic, none.
+        unbounded = np.isin(outcome.status, (APART, SEPARATED))
+        pvalue = np.where(np.isnan(outcome.pvalue), 1.0 - unbounded, outcome.pvalue)
+        bins = np.clip(np.ceil(pvalue * BINS - 1e-9).astype(int) - 1, 0, BINS - 1)
+        row[:BINS] = np.bincount(bins, minlength=BINS)
+        row[REJECTED], row[UNSOLVED] = (
+            (pvalue <= plan.alpha + 1e-12).sum(),
+            (outcome.status != OK).sum(),
+        )
+    return number, count, tally
+
+
+def run(
+    settings: Sequence[Setting],
+    plan: Plan,
+    n_jobs: int | None = None,
+    executor: Any = None,
+    done: int = 0,
+) -> Iterator[tuple[int, int, Ints]]:
+    """Yield a setting's number, a count of replicates and their tallies, after the first `done`."""
+    pieces = (
+        (number, setting, first)
+        for number, setting in enumerate(settings)
+        for first in range(0, plan.replicates, setting.step)
+        if number * plan.replicates + first >= done
+    )
+    # The pieces are the parallel work; threads within BLAS would only compete with them.
+    with threadpool_limits(1, "blas"):
+        yield from run_pieces(partial(_tally, plan), pieces, n_jobs, executor)

@@ -1,0 +1,125 @@
+"""From the description of a population in a study file to the population."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.errors import InputError, suggestion
+from meanwise.base.limits import check_limit
+from meanwise.studies.fields import Fields
+from meanwise.studies.populations import (
+    Dirichlet,
+    LogisticNormal,
+    Mixture,
+    Named,
+    Population,
+    Resampled,
+)
+from meanwise.tables.extracting import extract
+from meanwise.tables.names import column_names
+from meanwise.tables.reading import read_table
+
+
+def _dirichlet(fields: Fields, folder: Path) -> Population:
+    alpha = fields.array("alpha", 1)
+    if len(alpha) < 2 or alpha.min() <= 0:
+        raise fields.fault("alpha", "two or more positive numbers")
+    return Dirichlet(alpha)
+
+
+def _logistic_normal(fields: Fields, folder: Path) -> Population:
+    mean, covariance = fields.array("mean", 1), fields.array("covariance", 2)
+    square = covariance.shape == (len(mean),) * 2 and np.allclose(covariance, covariance.T)
+    if not square or np.linalg.eigvalsh(covariance)[0] <= 1e-14 * np.abs(covariance).max():
+        raise fields.fault("covariance", f"symmetric, positive definite and of size {len(mean)}")
+    return LogisticNormal(mean, np.linalg.cholesky(covariance))
+
+
+def _named(fields: Fields, folder: Path) -> Population:
+    from scipy import stats
+
+    known = [
+        name
+        for name, value in vars(stats).items()
+        if isinstance(value, stats.rv_continuous | stats.rv_discrete)
+    ]
+    if (name := fields.get("name", str, "the name of a distribution")) not in known:
+        raise InputError(
+            f"In {fields.where}, scipy.stats has no distribution '{name}'.{suggestion(name, known)}"
+        )
+    distribution = getattr(stats, name)
+    shapes = (distribution.shapes or "").replace(",", " ")
+    allowed = f"{shapes} loc" + " scale" * isinstance(distribution, stats.rv_continuous)
+    given = Fields(
+        fields.table.get("parameters", {}), f"{fields.where}, the parameters of {name}", allowed
+    )
+    parameters = {key: given.number(key) for key in [*shapes.split(), *given.table]}
+    parameters = {
+        key: int(value) if value.is_integer() and abs(value) < 1e15 else value
+        for key, value in parameters.items()
+    }
+    if np.isnan(distribution.support(**parameters)).any():
+        raise fields.fault("parameters", f"valid for {name}")
+    mean, variance = map(float, distribution.stats(**parameters))
+    correlation, sd = fields.number("correlation", 0), fields.number("sd", 1)
+    moved = bool({"mean", "sd", "correlation"} & set(fields.table))
+    if moved and not (np.isfinite(mean) and (0 < variance < np.inf or "sd" not in fields.table)):
+        raise InputError(f"In {fields.where}, {name} has no mean or variance that could be set.")
+    if sd <= 0 or abs(correlation) >= 1:
+        raise fields.fault(
+            *(("sd", "positive") if sd <= 0 else ("correlation", "between -1 and 1"))
+        )
+    if (width := fields.get("variables", int, "a whole number", 1)) < 1:
+        raise fields.fault("variables", "at least 1")
+    check_limit("CELLS", 1000 * width, "A thousand times the number of variables")
+    origin, scale = mean if moved else 0.0, sd / variance**0.5 if "sd" in fields.table else 1.0
+    return Named(name, parameters, width, origin, fields.number("mean", origin), scale, correlation)
+
+
+def _mixture(fields: Fields, folder: Path) -> Population:
+    weights, parts = (
+        fields.array("weights", 1),
+        fields.get("components", list, "a list of populations"),
+    )
+    components = tuple(
+        read_population(part, f"{fields.where}, component {j + 1}", folder)
+        for j, part in enumerate(parts)
+    )
+    if len(weights) != len(components) or weights.min() < 0 or abs(weights.sum() - 1) > 1e-6:
+        raise fields.fault("weights", "one share for each component, summing to 1")
+    if len({component.width for component in components}) > 1:
+        raise fields.fault("components", "of equally many variables")
+    return Mixture(weights / weights.sum(), components)
+
+
+def _data(fields: Fields, folder: Path) -> Population:
+    if "file" not in fields.table:
+        return Resampled(fields.array("rows", 2))
+    table = read_table(folder / fields.get("file", str, "a path"))
+    columns = column_names(table).find_all(
+        fields.get("columns", list, "a list of names"), ranges=True
+    )
+    found = extract(table, np.arange(len(table)), columns, compositional=False)
+    if (gaps := np.isnan(found.values) | found.below).any():
+        raise InputError(
+            f"In {table.source}, {table._row_name(int(gaps.any(axis=1).argmax()))} has a missing "
+            "value or a non-detect. A population needs complete rows."
+        )
+    return Resampled(found.values)
+
+
+_KINDS = {
+    "dirichlet": (_dirichlet, "alpha"),
+    "logistic-normal": (_logistic_normal, "mean covariance"),
+    "scipy": (_named, "name parameters mean sd variables correlation"),
+    "mixture": (_mixture, "weights components"),
+    "data": (_data, "rows file columns"),
+}
+
+
+def read_population(table: Any, where: str, folder: Path) -> Population:
+    """Check and build one population. Files are looked for from `folder`."""
+    every = "kind " + " ".join(keys for _, keys in _KINDS.values())
+    build, keys = _KINDS[Fields(table, where, every).choice("kind", tuple(_KINDS))]
+    return build(Fields(table, where, f"kind {keys}"), folder)

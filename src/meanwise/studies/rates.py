@@ -1,0 +1,76 @@
+"""Rejection rates, as the engine's tallies give them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from meanwise.base.arrays import Ints
+from meanwise.studies.engine import BINS, REJECTED, UNSOLVED, Plan, Setting
+
+
+@dataclass(frozen=True)
+class Rate:
+    """How often one procedure rejected in one setting.
+
+    Attributes
+    ----------
+    rate, se : float
+        The share of replicates rejected, and its binomial standard error.
+    no_solution : int
+        Replicates whose statistic was infinite or undefined.
+    jensen_shannon, max_distance : float
+        With no shift, how far the p-values are from uniform: the divergence in bits over twenty
+        bins, and the largest gap between level and rate at the levels 1% to 99%. Otherwise NaN.
+    """
+
+    scenario: str
+    sizes: tuple[int, ...]
+    delta: float
+    test: str
+    calibration: str
+    rate: float
+    se: float
+    replicates: int
+    no_solution: int
+    jensen_shannon: float
+    max_distance: float
+
+
+def binomial_band(alpha: float, replicates: int) -> tuple[float, float]:
+    """Where 95% of estimated rates fall if the true rate is `alpha`."""
+    margin = 1.96 * (alpha * (1 - alpha) / replicates) ** 0.5
+    return max(0.0, alpha - margin), alpha + margin
+
+
+def _distances(histogram: Ints) -> tuple[float, float]:
+    shares = histogram / histogram.sum()
+    coarse = shares.reshape(20, -1).sum(axis=1)
+    middle = (coarse + 0.05) / 2
+    divergence = (special.rel_entr(coarse, middle) + special.rel_entr(0.05, middle)).sum()
+    gaps = np.cumsum(shares) - np.arange(1, BINS + 1) / BINS
+    return float(divergence / (2 * np.log(2))), float(np.abs(gaps).max())
+
+
+def rates(settings: Sequence[Setting], plan: Plan, tallies: Ints) -> tuple[Rate, ...]:
+    """A rate for each setting and procedure."""
+    found = []
+    for setting, rows in zip(settings, tallies, strict=True):
+        for (test, calibration), tally in zip(plan.procedures, rows, strict=True):
+            rate = float(tally[REJECTED] / plan.replicates)
+            found.append(
+                Rate(
+                    setting.scenario,
+                    setting.sizes,
+                    setting.delta,
+                    test,
+                    calibration,
+                    rate,
+                    (rate * (1 - rate) / plan.replicates) ** 0.5,
+                    plan.replicates,
+                    int(tally[UNSOLVED]),
+                    *((np.nan, np.nan) if setting.delta else _distances(tally[:BINS])),
+                )
+            )
+    return tuple(found)

@@ -1,0 +1,155 @@
+"""Running a study to its end, with checkpoints."""
+
+import time
+from contextlib import nullcontext
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Seed
+from meanwise.base.errors import check_count
+from meanwise.base.files import PathLike, make_folder, write_csv
+from meanwise.base.limits import check_limit
+from meanwise.base.parallel import Progress
+from meanwise.base.records import BULKY, Record
+from meanwise.base.seeds import as_seed
+from meanwise.studies import checkpoint, engine
+from meanwise.studies.rates import Rate, rates
+from meanwise.studies.study import Study, load_study
+from meanwise.version import __version__
+
+_SECONDS_BETWEEN_CHECKPOINTS = 1.0
+_COLUMNS = (
+    *("scenario", "n1", "n2", "delta", "test", "calibration", "rate", "se", "replicates"),
+    *("no_solution", "jensen_shannon", "max_distance", "sizes"),
+)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class StudyResult(Record):
+    """The `rates` of a study, one for each setting and procedure, and how they were found."""
+
+    title: str
+    rates: tuple[Rate, ...]
+    alpha: float
+    replicates: int
+    n_resamples: int
+    seed: int
+    version: str = __version__
+    warnings: tuple[str, ...] = ()
+    _study: Study = field(metadata=BULKY)
+
+    def _rows(self) -> list[list[Any]]:
+        records = (
+            asdict(rate)
+            | {
+                "n1": rate.sizes[0],
+                "n2": rate.sizes[:2][-1],
+                "sizes": " ".join(map(str, rate.sizes)),
+            }
+            for rate in self.rates
+        )
+        return [[record[name] for name in _COLUMNS] for record in records]
+
+    def to_frame(self) -> Any:
+        """The rates as a DataFrame."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows(), columns=_COLUMNS)
+
+    def to_csv(self, path: PathLike) -> None:
+        """Write the rates."""
+        write_csv(path, _COLUMNS, self._rows())
+
+
+def _advance(
+    study: Study,
+    plan: engine.Plan,
+    state: checkpoint.State,
+    folder: Path | None,
+    progress: Progress,
+    **where: Any,
+) -> None:
+    total, saved = len(study.settings) * plan.replicates, time.monotonic()
+    for number, count, tally in engine.run(study.settings, plan, done=state.done, **where):
+        state.tallies[number] += tally
+        state.done += count
+        # Only here is the state whole, so an interrupt falls back on the last checkpoint.
+        if folder is not None and (
+            state.done == total or time.monotonic() - saved > _SECONDS_BETWEEN_CHECKPOINTS
+        ):
+            state.save(folder)
+            saved = time.monotonic()
+        if progress is not None:
+            progress(state.done, total)
+
+
+def simulate(
+    study: PathLike,
+    *,
+    replicates: int | None = None,
+    out: PathLike | None = None,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    executor: Any = None,
+    progress: Progress = None,
+) -> StudyResult:
+    """Estimate how often tests reject, in the settings that a study describes.
+
+    Parameters
+    ----------
+    study : str or path
+        The name of a built-in study, or a TOML file.
+    replicates : int, optional
+        In place of the study's own number.
+    out : path, optional
+        A folder for results.csv, report.html and a checkpoint, from which the same call resumes.
+    rng : int or numpy.random.Generator, optional
+        By default the checkpoint's seed, or the study's, or a new one.
+    n_jobs, executor : optional
+        The number of threads, or a Dask client to run on. Neither changes the results.
+    progress : callable, optional
+        Called with the replicates done and the replicates in all.
+
+    Examples
+    --------
+    >>> simulate("univariate-tiny", replicates=20, rng=1).to_frame().shape
+    (36, 13)
+    """
+    loaded = load_study(study)
+    replicates = loaded.replicates if replicates is None else check_count("replicates", replicates)
+    check_limit("REPLICATES", replicates, "The number of replicates")
+    check_limit("RESAMPLES", loaded.n_resamples, "The number of resamples")
+    shape = len(loaded.settings), len(loaded.procedures), engine.BINS + 2
+    check_limit("CELLS", 100 * int(np.prod(shape)), "Ten thousand times the number of rates")
+    seed = (
+        None
+        if rng is None and loaded.seed is None
+        else as_seed(loaded.seed if rng is None else rng)
+    )
+    folder = None if out is None else make_folder(out)
+    fingerprint = checkpoint.digest(
+        [loaded.settings, loaded.procedures, replicates, loaded.n_resamples, loaded.alpha]
+    )
+    with nullcontext() if folder is None else checkpoint.locked(folder):
+        state = None if folder is None else checkpoint.load(folder, fingerprint, seed)
+        state = state or checkpoint.State(fingerprint, as_seed(seed), 0, np.zeros(shape, np.int64))
+        plan = engine.Plan(
+            loaded.procedures, replicates, loaded.n_resamples, loaded.alpha, state.seed
+        )
+        _advance(loaded, plan, state, folder, progress, n_jobs=n_jobs, executor=executor)
+        result = StudyResult(
+            title=loaded.title,
+            rates=rates(loaded.settings, plan, state.tallies),
+            alpha=plan.alpha,
+            replicates=replicates,
+            n_resamples=plan.n_resamples,
+            seed=plan.seed,
+            _study=loaded,
+        )
+        if folder is not None:
+            result.to_csv(folder / "results.csv")
+            result.to_html(folder / "report.html")
+    return result

@@ -1,0 +1,193 @@
+"""Study files: versioned TOML, built in or the user's own."""
+
+import tomllib
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.errors import InputError, check_count, check_fraction, listing, suggestion
+from meanwise.base.files import PathLike
+from meanwise.base.limits import check_limit
+from meanwise.inference.options import Options
+from meanwise.inference.registry import find_method
+from meanwise.studies.engine import Setting
+from meanwise.studies.fields import Fields
+from meanwise.studies.kinds import read_population
+from meanwise.tables.source import decode, read_bytes
+
+VERSION = 1
+_KEYS = "version extends title geometry design replicates n_resamples alpha seed sizes deltas tests scenarios"
+_BUILT_IN = files("meanwise") / "studies" / "builtin"
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study file."""
+
+    title: str
+    settings: tuple[Setting, ...]
+    procedures: tuple[tuple[str, str], ...]
+    replicates: int
+    n_resamples: int
+    alpha: float
+    seed: int | None
+
+
+def built_in_studies() -> list[str]:
+    """The names of the studies that ship with the package."""
+    return sorted(
+        path.name.removesuffix(".toml")
+        for path in _BUILT_IN.iterdir()
+        if path.name.endswith(".toml")
+    )
+
+
+def built_in_text(name: str) -> str:
+    """A built-in study's file."""
+    if name not in (names := built_in_studies()):
+        hint = suggestion(name, names) or f" The built-in ones are {listing(names, 20)}."
+        raise InputError(f"There is no study file or built-in study '{name}'.{hint}")
+    return (_BUILT_IN / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def _document(name: str, text: str) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{name} is not valid TOML: {error}.") from None
+    if type(version := document.get("version")) is not int or version != VERSION:
+        newer = type(version) is int and version > VERSION
+        advice = (
+            "It is for a later meanwise: upgrade."
+            if newer
+            else f"Begin it with 'version = {VERSION}'."
+        )
+        raise InputError(f"{name} does not have a study version that this meanwise reads. {advice}")
+    base = Fields(document, name, _KEYS).get("extends", str, "the name of a built-in study", None)
+    return document if base is None else _document(base, built_in_text(base)) | document
+
+
+def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Setting]:
+    where = f"{study.where}, scenario {number}"
+    own = Fields(table, where, "name samples direction sizes deltas covariates slope")
+    geometry = study.choice("geometry", ("real", "linear", "logratio"), "real")
+    paired = study.choice("design", ("independent", "paired"), "independent") == "paired"
+    samples, covariates = (
+        tuple(
+            read_population(part, f"{where}, {key} {j + 1}", folder) for j, part in enumerate(parts)
+        )
+        for key, parts in (
+            ("sample", own.get("samples", list, "a list of populations")),
+            ("covariate", own.get("covariates", list, "a list of populations", [])),
+        )
+    )
+    k, width = len(samples), samples[0].width
+    check_limit("GROUPS", k, "The number of samples")
+    if (
+        any(sample.width != width for sample in samples)
+        or (k > 2 if paired else k < 2)
+        or width < 1 + (geometry != "real")
+    ):
+        raise own.fault(
+            "samples", "two or more populations (if paired, one or two) in the same variables"
+        )
+    if covariates and (
+        paired or len(covariates) != k or len({part.width for part in covariates}) > 1
+    ):
+        raise own.fault("covariates", "one population for each independent sample, equally wide")
+    sizes = (source := own if "sizes" in table else study).array("sizes", 2)
+    if (
+        sizes.shape[1] != k
+        or (sizes % 1).any()
+        or sizes.min() < 2
+        or (paired and np.ptp(sizes, axis=1).any())
+    ):
+        raise source.fault(
+            "sizes", f"lists of {k} whole numbers from 2 up" + ", all equal" * paired
+        )
+    check_limit("CELLS", int(sizes.sum(axis=1).max()) * width, "The number of cells in a replicate")
+    deltas = (own if "deltas" in table else study).array("deltas", 1, np.zeros(1))
+    direction = own.array("direction", 1, np.ones(width) * (geometry == "real"))
+    if len(direction) != width or (deltas.any() and not direction.any()):
+        raise own.fault(
+            "direction", f"{width} numbers: how far each variable moves for a delta of 1"
+        )
+    name, slope = own.get("name", str, "text", str(number)), own.number("slope", 1)
+    return [
+        Setting(
+            name,
+            samples,
+            tuple(map(int, n)),
+            float(delta),
+            delta * direction,
+            geometry,
+            paired,
+            covariates,
+            slope,
+        )
+        for n in sizes
+        for delta in deltas
+    ]
+
+
+def _check(setting: Setting, procedures: tuple[tuple[str, str], ...]) -> None:
+    """Refuse now what would fail, or mislead, once the study is under way."""
+    k, d = 2 if setting.paired else len(setting.sizes), setting.dimension
+    for test, calibration in procedures:
+        method = find_method(test, setting.paired)
+        method.check(Options(calibration, np.empty(0)), k, d)
+        least = max(
+            method.least_rows,
+            d + 1
+            if (method.inverts and test != "hotelling") or (setting.paired and method.inverts)
+            else 0,
+        )
+        if min(setting.sizes) < least or (
+            method.inverts and sum(setting.sizes) - len(setting.sizes) < d
+        ):
+            raise InputError(
+                f"In the scenario '{setting.scenario}', the sizes {setting.sizes} are too small for "
+                f"{method.title} in {d} dimensions."
+            )
+        if method.inverts:
+            check_limit("DIMENSIONS", d, "The dimension")
+    setting.draw(np.random.default_rng(0), 1)
+
+
+def load_study(study: PathLike) -> Study:
+    """Read a built-in study by name, or a file."""
+    path = Path(study)
+    if str(study) in built_in_studies() or not (path.is_file() or path.suffix):
+        name, text = str(study), built_in_text(str(study))
+    else:
+        name, data = read_bytes(path)
+        check_limit("FILE_BYTES", 100 * len(data), f"A hundred times the size of {name}")
+        text = decode(name, data, None)[0]
+    fields = Fields(_document(name, text), name, _KEYS)
+    tests = fields.get("tests", dict, "a table that gives each test a list of calibrations")
+    listed = Fields(tests, f"{name}, tests", " ".join(tests))
+    procedures = tuple(
+        (test, str(each))
+        for test in tests
+        for each in listed.get(test, list, "a list of calibrations")
+    )
+    scenarios = fields.get("scenarios", list, "one or more [[scenarios]] tables")
+    settings = [
+        s for j, table in enumerate(scenarios) for s in _settings(fields, table, j + 1, path.parent)
+    ]
+    if len({(s.scenario, s.sizes, s.delta) for s in settings}) < len(settings):
+        raise InputError(f"In {name}, a scenario's name, a pair of sizes or a delta is repeated.")
+    for setting in settings:
+        _check(setting, procedures)
+    return Study(
+        fields.get("title", str, "text", name),
+        tuple(settings),
+        procedures,
+        check_count("replicates", fields.table.get("replicates", 1000)),
+        check_count("n_resamples", fields.table.get("n_resamples", 999)),
+        check_fraction("alpha", fields.number("alpha", 0.05)),
+        fields.get("seed", int, "a whole number", None),
+    )

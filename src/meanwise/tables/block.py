@@ -1,0 +1,198 @@
+"""From rows of cells to arrays of numbers and states."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Ints, Texts
+from meanwise.base.errors import InputError, counted
+from meanwise.base.limits import check_limit
+from meanwise.base.parallel import spans
+from meanwise.tables import cells as c
+from meanwise.tables.sheet import Sheet
+
+_CHUNK_CELLS = 2**15
+
+
+@dataclass
+class Block:
+    """Parsed cells, as (rows, columns), and the way back to their text."""
+
+    numbers: Floats
+    codes: Ints
+    marks: Ints
+    texts: Callable[[int], Sequence[str]]
+    notes: list[str]
+
+    @classmethod
+    def empty(cls, rows: int, columns: int, texts: Callable[[int], Sequence[str]]) -> "Block":
+        """Room for this many cells."""
+        codes, marks = np.zeros((2, rows, columns), np.uint8)
+        return cls(np.empty((rows, columns)), codes, marks, texts, [])
+
+    def fill(self, where: Any, cells: Texts) -> None:
+        """Parse an array of cells into these places."""
+        parsed = np.array(list(map(c.parse, cells.ravel().tolist())), float).reshape(
+            *cells.shape, 3
+        )
+        self.numbers[where], self.codes[where], self.marks[where] = np.moveaxis(parsed, -1, 0)
+
+
+def _plain_columns(body: Sheet, width: int) -> Any:
+    """In a large file, the columns that look like plain numbers; None if it is no such file."""
+    if not body.separator or len(body.rows) * width < _CHUNK_CELLS:
+        return None
+    middle = len(body.rows) // 2
+    sample = [body.cells(i) for i in range(middle, min(len(body.rows), middle + 1 + 2000 // width))]
+    if any(len(cells) != width for cells in sample):
+        return None
+    marks = {c.parse(cell)[2] for cells in sample for cell in cells[:2000]}
+    if marks & {c.COMMA, c.MAYBE_COMMA} or (c.MAYBE_POINT in marks and c.POINT not in marks):
+        return None
+
+    def is_number(cell: str) -> bool:
+        try:
+            return float(cell) is not None
+        except ValueError:
+            return c.parse(cell)[1] == c.MISSING
+
+    plain = np.array([list(map(is_number, cells)) for cells in sample]).all(axis=0)
+    plain[0] = False  # The first column is often wanted as text.
+    return plain
+
+
+def _load_plain(
+    lines: list[Any], separator: str, plain: Any, block: Block, rows: slice, text: Texts
+) -> bool:
+    """Read lines with NumPy's parser, if each has the right width and the numbers expected."""
+    ends = [0, *(np.flatnonzero(np.diff(plain)) + 1).tolist(), len(plain)]
+    runs = [slice(a, b) for a, b in itertools.pairwise(ends)]
+    layout = [
+        (f"f{run.start}", "f8" if plain[run.start] else "O", (run.stop - run.start,))
+        for run in runs
+    ]
+    if not isinstance(lines[0], str) or any(
+        '"' in line and f'{separator} "' in line for line in lines
+    ):
+        return False
+    try:
+        found = np.loadtxt(
+            lines, layout, comments=None, delimiter=separator, quotechar='"', ndmin=1
+        )
+    except ValueError:
+        return False
+    numbers = [(run, found[f"f{run.start}"]) for run in runs if plain[run.start]]
+    if len(found) != len(lines) or not all(np.isfinite(values).all() for _, values in numbers):
+        return False
+    for run, values in numbers:
+        block.numbers[rows, run] = values
+    text[rows] = np.hstack([found[f"f{run.start}"] for run in runs if not plain[run.start]])
+    return True
+
+
+def _rectangle(body: Sheet, rows: range, width: int, short: dict[int, int]) -> Texts:
+    """These rows' cells, padded to the header's width; `short` records those that needed it."""
+    out = np.full((len(rows), width), "", object)
+    for place, i in enumerate(rows):
+        cells = body.cells(i)
+        if any(map(c.as_label, cells[width:])):
+            raise InputError(
+                f"In {body.name}, {body.place(i)} has {len(cells):,} cells but the header has "
+                f"{width:,}. Look for a separator inside a cell, such as a decimal comma, and "
+                "quote that cell; or set --separator or --header-row."
+            )
+        if len(cells) < width:
+            short[i] = len(cells)
+        out[place, : len(cells)] = cells[:width]
+    return out
+
+
+def read_block(body: Sheet, width: int) -> Block:
+    """Parse the rows of a table whose header has this many cells."""
+    n, plain, short = len(body.rows), _plain_columns(body, width), dict[int, int]()
+    check_limit("CELLS", n * width, f"The number of cells in {body.name}")
+    kept = np.arange(width) if plain is None else np.flatnonzero(~plain)
+    text, places = (
+        np.empty((n, len(kept)), object),
+        {j: place for place, j in enumerate(kept.tolist())},
+    )
+
+    @cache
+    def texts(j: int) -> list[str]:
+        cells = (
+            text[:, places[j]]
+            if j in places
+            else ("".join(body.cells(i)[j : j + 1]) for i in range(n))
+        )
+        return list(map(c.as_label, cells))
+
+    block = Block.empty(n, width, texts)
+    for span in spans(n, _CHUNK_CELLS // width):
+        rows = slice(span.start, span.stop)
+        if plain is not None and _load_plain(
+            body.rows[rows], body.separator, plain, block, rows, text
+        ):
+            block.fill((rows, kept), text[rows])
+        else:
+            cells = _rectangle(body, span, width, short)
+            block.fill(rows, cells)
+            text[rows] = cells[:, kept]
+    if plain is not None and (block.numbers[: 1 + 2000 // width, plain] % 1 > 0).any():
+        block.marks[0, plain] |= c.POINT
+    _check_short_rows(body, block, short)
+    return block
+
+
+def _check_short_rows(body: Sheet, block: Block, short: dict[int, int]) -> None:
+    """A short row is safe only if what it lacks is trailing text: else its cells may have moved."""
+    numeric = np.flatnonzero((block.codes == c.NUMBER).any(axis=0)) if short else []
+    for i, length in short.items():
+        if len(numeric) and length <= numeric[-1] and (length > 1 or block.codes[i, 0] != c.TEXT):
+            raise InputError(
+                f"In {body.name}, {body.place(i)} has {counted(length, 'cell')} but the header has "
+                f"{block.codes.shape[1]:,}, so there is no telling which is missing. Complete the "
+                "row (an empty cell or NA will do), or remove it."
+            )
+    if short:
+        first = body.place(next(iter(short)))
+        block.notes.append(
+            f"Padded {counted(len(short), 'short row')} with blanks, from {first} on."
+        )
+
+
+def settle_decimals(block: Block, decimal: str | None, separator: str) -> None:
+    """Decide whether "1,234" and "1.234" are thousands: by the column, or else by the whole file."""
+    marks = block.marks
+    seen = np.bitwise_or.reduce(marks, axis=0)
+    everywhere = int(np.bitwise_or.reduce(seen))
+    if decimal is not None:
+        style = np.full(len(seen), c.POINT if decimal == "." else c.COMMA)
+        block.codes[marks & (c.COMMA if decimal == "." else c.POINT) > 0] = c.UNCLEAR
+    else:
+        usual = everywhere & (c.POINT | c.COMMA)
+        if not usual and separator != ";" and not everywhere & c.MAYBE_COMMA:
+            usual = c.POINT
+        style = np.where(seen & (c.POINT | c.COMMA), seen & (c.POINT | c.COMMA), usual)
+    for maybe, own in (c.MAYBE_POINT, c.POINT), (c.MAYBE_COMMA, c.COMMA):
+        if everywhere & maybe and (style != own).any():
+            doubtful, other = marks & maybe > 0, own ^ (c.POINT | c.COMMA)
+            thousands = doubtful & (style == other)
+            block.numbers[thousands] = np.round(block.numbers[thousands] * 1000)
+            block.codes[doubtful & (style != own) & (style != other)] = c.UNCLEAR
+            if thousands.any() and decimal is None:
+                mark = "." if own == c.POINT else ","
+                block.notes.append(f"Read '{mark}' as separating thousands (--decimal overrides).")
+
+
+def implied_units(codes: Ints, numbers: Floats, marks: Ints, units: list[str]) -> None:
+    """Give a column of percentages or of clock times its unit. Bare numbers among them are suspect."""
+    seen = np.bitwise_or.reduce(marks, axis=0)
+    for mark, unit in (c.PERCENT, "%"), (c.DURATION, "min"):
+        for j in np.flatnonzero(seen & mark):
+            if unit != "%" or "%" not in units[j]:
+                bare = (codes[:, j] == c.NUMBER) & (marks[:, j] & mark == 0) & (numbers[:, j] != 0)
+                codes[bare, j], units[j] = c.MIXED, unit

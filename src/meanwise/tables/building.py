@@ -1,0 +1,169 @@
+"""From a sheet to a table, with samples in rows or in columns."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from meanwise.base.errors import InputError, listing
+from meanwise.tables import cells as c
+from meanwise.tables.block import Block, implied_units, read_block, settle_decimals
+from meanwise.tables.layout import Layout
+from meanwise.tables.table import Table
+from meanwise.tables.units import split_unit
+
+_ID_NAME = re.compile(
+    r"#?(|.*[ _.\-]id|(sample|subject|patient|specimen|row|lab)?[ _.\-]?(id|no|nr|name|names|number|code)"
+    r"|sample|samples|specimen|subject|ident|identifier|index|case|row|unnamed: 0)\.?"
+)
+
+
+def is_id_name(name: str) -> bool:
+    """Whether a column of this name holds identifiers. 'NO' and 'No' may be chemistry."""
+    return name not in ("NO", "No") and bool(_ID_NAME.fullmatch(name[:80].lower()))
+
+
+def _find_id(names: list[str], block: Block) -> int | None:
+    """The first column if it can only be an ID; else the first that is named as one."""
+    n, first = len(block.codes), block.texts(0)
+    if len(set(first)) == n > 1:
+        counter = np.array_equal(block.numbers[:, 0], np.arange(1, n + 1)) and n > 5
+        padded = any(re.fullmatch(r"0\d+", label) for label in first[:1000])
+        if counter or padded or (block.codes[:, 0] == c.TEXT).mean() > 0.5:
+            return 0
+    return next((j for j, name in enumerate(names[:50]) if is_id_name(name)), None)
+
+
+def assemble(
+    source: str,
+    names: list[str],
+    units: list[str],
+    block: Block,
+    places: list[str] | tuple[str, list[int]],
+) -> Table:
+    """A table from parsed cells. `places` names the rows, or gives a noun and their numbers."""
+    units = [unit or split_unit(name)[1] for name, unit in zip(names, units, strict=True)]
+    implied_units(block.codes, block.numbers, block.marks, units)
+    key = _find_id(names, block)
+
+    def row_name(i: int) -> str:
+        if isinstance(places, list):
+            return places[i]
+        label = "" if key is None else block.texts(key)[i][:30]
+        return f"{places[0]} {places[1][i]}" + f" ({label})" * bool(label)
+
+    columns = tuple(name or f"column {j + 1}" for j, name in enumerate(names))
+    limits = np.full(len(names), np.nan)
+    return Table(
+        source,
+        columns,
+        tuple(units),
+        block.numbers,
+        block.codes,
+        block.texts,
+        row_name,
+        limits,
+        key,
+        notes=tuple(block.notes),
+    )
+
+
+def _parse(layout: Layout, decimal: str | None) -> tuple[Block, dict[str, np.ndarray]]:
+    """The body's cells and the limit rows', which share one way of writing numbers."""
+    body, width = layout.body, len(layout.header)
+    block = read_block(body, width)
+    if not layout.limits:
+        settle_decimals(block, decimal, body.separator)
+        return block, {}
+    rows = [(cells + [""] * width)[:width] for cells in layout.limits.values()]
+    extra = Block.empty(len(rows), width, block.texts)
+    extra.fill(slice(None), np.array(rows, object))
+    arrays = (
+        np.vstack([getattr(part, name) for part in (block, extra)])
+        for name in ("numbers", "codes", "marks")
+    )
+    both, n = Block(*arrays, block.texts, block.notes), len(block.codes)  # type: ignore[call-arg]
+    settle_decimals(both, decimal, body.separator)
+    stated = np.isin(both.codes[n:], (c.NUMBER, c.BELOW)) & (both.numbers[n:] > 0)
+    limits = dict(zip(layout.limits, np.where(stated, both.numbers[n:], np.nan), strict=True))
+    return Block(both.numbers[:n], both.codes[:n], both.marks[:n], both.texts, both.notes), limits
+
+
+def upright_table(layout: Layout, decimal: str | None) -> Table:
+    """A table that has a row for each sample."""
+    (block, limits), body, header = _parse(layout, decimal), layout.body, layout.header
+    if "quantification" in limits:
+        block.numbers = np.where(
+            block.marks & c.QUANTIFICATION, limits["quantification"], block.numbers
+        )
+    units = (layout.units + [""] * len(header))[: len(header)]
+    kept = [j for j, name in enumerate(header) if name or any(block.texts(j))]
+    if len(kept) < len(header):
+        texts = block.texts
+        arrays = block.numbers[:, kept], block.codes[:, kept], block.marks[:, kept]
+        block = Block(*arrays, lambda j: texts(kept[j]), block.notes)
+        header, units = [header[j] for j in kept], [units[j] for j in kept]
+    table = assemble(body.name, header, units, block, (body.noun, body.lines))
+    column_limits = limits.get("detection", limits.get("quantification"))
+    return replace(
+        table,
+        _column_limits=table._column_limits if column_limits is None else column_limits[kept],
+        notes=(*layout.notes, *table.notes),
+    )
+
+
+def transposed_table(layout: Layout, decimal: str | None) -> Table:
+    """A table that has a column for each sample, after a first column of feature names."""
+    (block, _), body, header = _parse(layout, decimal), layout.body, layout.header
+    first = next(j for j in range(len(header)) if any(block.texts(j)) or j == len(header) - 1)
+    names = list(block.texts(first))
+    has_number = (block.codes == c.NUMBER).any(axis=0)
+    has_text = (block.codes == c.TEXT).mean(axis=0) > 0.5
+    samples, units, limits, annotations = [], [""] * len(names), np.full(len(names), np.nan), []
+    for j in range(first + 1, len(header)):
+        if re.fullmatch("units?", header[j].lower()) and not has_number[j]:
+            units = list(block.texts(j))
+        elif c.limit_row_kind(header[j]) == "detection":
+            limits = np.where(
+                (block.codes[:, j] <= c.BELOW) & (block.numbers[:, j] > 0),
+                block.numbers[:, j],
+                np.nan,
+            )
+            layout.notes.append(f"Took detection limits from the column '{header[j]}'.")
+        elif has_text[j] and not has_number[j]:
+            annotations.append(repr(header[j]))
+        elif header[j] or has_number[j]:
+            samples.append(j)
+    if not samples:
+        raise InputError(f"{body.name} has no column of numbers to take as a sample.")
+    layout.notes += [f"Set aside the text in {listing(annotations)}."] * bool(annotations)
+    ids = [header[j] for j in samples]
+
+    @cache
+    def texts(j: int) -> list[str]:
+        cells = body.cells(j - 1) + [""] * len(header) if j else header
+        return [c.as_label(cells[i]) for i in samples]
+
+    turned = Block.empty(len(samples), len(names) + 1, texts)
+    run = slice(samples[0], samples[-1] + 1) if samples[-1] - samples[0] < len(samples) else samples
+    turned.numbers[:, 1:], turned.numbers[:, 0] = block.numbers[:, run].T, np.nan
+    turned.codes[:, 1:], turned.codes[:, 0] = block.codes[:, run].T, c.TEXT
+    turned.marks[:, 1:] = block.marks[:, run].T
+    corner = (
+        header[first]
+        if is_id_name(header[first])
+        and header[first].lower().startswith(("sample", "id"))
+        and header[first] != "ID_REF"
+        else "sample"
+    )
+    table = assemble(
+        body.name, [corner, *names], ["", *units], turned, [f"sample {label}" for label in ids]
+    )
+    return replace(
+        table,
+        _column_limits=np.append(np.nan, limits),
+        _id=0,
+        _features=range(1, len(names) + 1),
+        notes=(*layout.notes, *block.notes),
+    )

@@ -1,0 +1,83 @@
+"""DataFrames and Parquet files as tables."""
+
+import io
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.errors import InputError
+from meanwise.base.limits import check_limit
+from meanwise.tables import cells as c
+from meanwise.tables.block import Block, settle_decimals
+from meanwise.tables.building import assemble
+from meanwise.tables.sheet import Sheet
+from meanwise.tables.table import Table
+
+
+def _objects(column: Any) -> Any:
+    return np.where(column.isna(), None, column.astype(object))
+
+
+def _with_index(frame: Any) -> tuple[Any, bool]:
+    """An index that says something becomes the first column."""
+    index = frame.index
+    if index.nlevels == 1 and index.name is None and index.dtype.kind in "iu":
+        return frame, False
+    return frame.reset_index(allow_duplicates=True), True
+
+
+def frame_table(frame: Any, source: str = "the DataFrame", decimal: str | None = None) -> Table:
+    """A table with the frame's numbers as they are, and its text read as a file's would be."""
+    labels, (frame, indexed) = frame.index, _with_index(frame)
+    if frame.empty:
+        raise InputError(f"There are no rows or no columns in {source}.")
+    check_limit("CELLS", frame.size, f"The number of cells in {source}")
+
+    @cache
+    def texts(j: int) -> list[str]:
+        return list(map(c.as_label, _objects(frame.iloc[:, j])))
+
+    block = Block.empty(*frame.shape, texts)
+    numeric = np.array([kind.kind in "fiu" for kind in frame.dtypes])
+    values = frame.iloc[:, numeric].to_numpy(float, na_value=np.nan)
+    block.numbers[:, numeric] = values
+    if not np.isfinite(values).all():
+        block.codes[:, numeric] = np.select(
+            [np.isnan(values), np.isinf(values)], [c.MISSING, c.TEXT]
+        )
+    for j in np.flatnonzero(~numeric):
+        block.fill((slice(None), j), _objects(frame.iloc[:, j]))
+    settle_decimals(block, decimal, "")
+    names = list(map(c.as_label, frame.columns))
+    table = assemble(source, names, [""] * len(names), block, ("row", labels))
+    return replace(table, _id=0, _row_name=lambda i: f"row {labels[i]}") if indexed else table
+
+
+def frame_sheet(frame: Any, name: str) -> Sheet:
+    """A frame as rows of cells under its header, for reading with samples in columns."""
+    frame = _with_index(frame)[0]
+    rows = [list(frame.columns), *_objects(frame).tolist()]
+    return Sheet(name, rows, list(range(len(rows))), noun="row")
+
+
+def read_parquet(name: str, data: bytes) -> Any:
+    """The DataFrame in a Parquet file."""
+    try:
+        import pyarrow.parquet
+    except ImportError:
+        raise InputError(
+            "Reading Parquet needs an extra: pip install 'meanwise[parquet]'."
+        ) from None
+    try:
+        file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
+        facts = file.metadata
+        check_limit("CELLS", facts.num_rows * facts.num_columns, f"The number of cells in {name}")
+        size = sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
+        check_limit("UNPACKED_BYTES", size, f"The unpacked size of {name} in bytes")
+        return file.read().to_pandas()
+    except InputError:
+        raise
+    except (pyarrow.ArrowException, OSError, ValueError, KeyError) as error:
+        raise InputError(f"{name} is a damaged Parquet file: {error}") from None

@@ -1,0 +1,107 @@
+"""Adding the columns of a second table, matched by ID."""
+
+import difflib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from meanwise.base.errors import InputError, counted, listing
+from meanwise.tables.cells import MISSING
+from meanwise.tables.table import Table
+
+
+def attach(table: Table, other: Table, rows: Sequence[int], columns: Sequence[int]) -> Table:
+    """The table with these columns of `other` after its own; a row of -1 gets blanks."""
+    width, absent = len(table.columns), np.array(rows)[:, None] < 0
+    place = np.ix_(rows, columns) if columns else (np.array(rows), slice(0))
+
+    def texts(j: int) -> Sequence[str]:
+        if j < width:
+            return table._texts(j)
+        labels = other._texts(columns[j - width])
+        return [labels[i] if i >= 0 else "" for i in rows]
+
+    return replace(
+        table,
+        columns=(*table.columns, *(other.columns[j] for j in columns)),
+        units=(*table.units, *(other.units[j] for j in columns)),
+        _numbers=np.hstack([table._numbers, np.where(absent, np.nan, other._numbers[place])]),
+        _codes=np.hstack([table._codes, np.where(absent, MISSING, other._codes[place])]).astype(
+            np.uint8
+        ),
+        _texts=texts,
+        _column_limits=np.append(table._column_limits, other._column_limits[list(columns)]),
+        _own=table._own or width,
+    )
+
+
+def _near(label: str, spare: list[str]) -> str:
+    def core(text: str) -> str:
+        return "".join(filter(str.isalnum, text.casefold())).lstrip("x").lstrip("0")
+
+    spare = spare[:2000]
+    close = [other for other in spare if core(other) == core(label)]
+    close = close or difflib.get_close_matches(label[:100], spare, n=1, cutoff=0.7)
+    return f"'{label}'" + (f" (near '{close[0]}')" if close else "")
+
+
+def _key_columns(table: Table, metadata: Table) -> tuple[int, int]:
+    """The ID of each table: a column of the same name in both, or else each one's own."""
+    ours, theirs = table._id, metadata._id
+    own, other = ([name.casefold() for name in part.columns] for part in (table, metadata))
+    if ours is not None and other.count(own[ours]) == 1:
+        return ours, other.index(own[ours])
+    theirs = theirs or 0
+    if own.count(other[theirs]) == 1:
+        return own.index(other[theirs]), theirs
+    if ours is None:
+        raise InputError(f"It is not clear which column of {table.source} holds the IDs. Set --id.")
+    return ours, theirs
+
+
+def join(table: Table, metadata: Table) -> Table:
+    """Join by ID, never by row order, and say what found no match."""
+    ours, theirs = _key_columns(table, metadata)
+    ids, keys = table._texts(ours), metadata._texts(theirs)
+    places, wanted = {key: i for i, key in enumerate(keys) if key}, set(ids)
+    if repeated := [
+        repr(key) for key, n in Counter(keys).items() if n > 1 and key in wanted and key
+    ]:
+        raise InputError(f"In {metadata.source}, the ID {listing(repeated)} has more than one row.")
+    lost = list(dict.fromkeys(label for label in ids if label not in places))
+    spare = [key for key in places if key not in wanted]
+    shown = listing([*(_near(label, spare) for label in lost[:9]), *lost[9:]])
+    if len(lost) == len(wanted):
+        raise InputError(
+            f"No ID in '{table.columns[ours]}' of {table.source} is in '{metadata.columns[theirs]}' "
+            f"of {metadata.source}: {shown}. IDs are matched as text. If the samples are in "
+            "columns, add --transpose; if the IDs are in another column, set --id."
+        )
+    rows = [places.get(label, -1) for label in ids]
+    known = {name: j for j, name in enumerate(table.columns)}
+
+    def is_new(j: int) -> bool:
+        name, labels = metadata.columns[j], metadata._texts
+        if name not in known:
+            return True
+        return any(
+            i >= 0 and labels(j)[i] != own
+            for i, own in zip(rows, table._texts(known[name]), strict=True)
+        )
+
+    joined = attach(
+        table,
+        metadata,
+        rows,
+        [j for j in range(len(metadata.columns)) if j != theirs and is_new(j)],
+    )
+    notes = [f"{metadata.source}: {note}" for note in metadata.notes]
+    notes += [
+        f"No sample for {counted(len(spare), 'ID')} of {metadata.source}: {listing(map(repr, spare))}."
+    ] * bool(spare)
+    warnings = [f"No row in {metadata.source} for {counted(len(lost), 'ID')}: {shown}."] * bool(
+        lost
+    )
+    return replace(joined, notes=(*table.notes, *notes), warnings=(*table.warnings, *warnings))

@@ -1,0 +1,119 @@
+"""Finding columns and groups by the names that a user types."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from meanwise.base.arrays import Ints
+from meanwise.base.errors import InputError, listing, suggestion
+from meanwise.tables.cells import as_label
+from meanwise.tables.units import split_unit
+
+if TYPE_CHECKING:
+    from meanwise.tables.table import Table
+
+
+def fold(name: str) -> str:
+    """A name without its case, padding or choice among look-alike characters."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+class Names:
+    """Looks names up exactly, then without case and padding, then without a unit."""
+
+    def __init__(self, names: Sequence[str], noun: str, source: str) -> None:
+        self.names, self.noun, self.source = names, noun, source
+        self._indexes: list[dict[str, list[int]]] = []
+
+    def matches(self, name: str) -> list[int]:
+        """The places of the best matches."""
+        keys = (
+            str.strip,
+            fold,
+            lambda text: split_unit(text)[0],
+            lambda text: fold(split_unit(text)[0]),
+        )
+        for level, key in enumerate(keys):
+            if level == len(self._indexes):
+                self._indexes.append({})
+                for j, own in enumerate(self.names):
+                    self._indexes[level].setdefault(key(own), []).append(j)
+            if found := self._indexes[level].get(fold(name) if level % 2 else name.strip()):
+                return found
+        return []
+
+    def find(self, name: Any) -> int:
+        """The place of the one match."""
+        name = as_label(name)
+        found = self.matches(name)
+        if len(found) > 1:
+            which = listing(f"'{self.names[j]}' (number {j + 1})" for j in found)
+            raise InputError(
+                f"In {self.source}, '{name}' could be the {self.noun} {which}. Rename all but one."
+            )
+        if not found:
+            hint = (
+                suggestion(name, self.names) or f" There are {listing(map(repr, self.names), 20)}."
+            )
+            raise InputError(f"There is no {self.noun} '{name}' in {self.source}.{hint}")
+        return found[0]
+
+    def find_all(self, values: Any, ranges: bool = False) -> list[int]:
+        """The places of names given one by one, or as 'A,B', or with `ranges` as 'FIRST..LAST'."""
+        places: list[int] = []
+        several = isinstance(values, Iterable) and not isinstance(values, str)
+        for value in map(as_label, values if several else [values]):
+            pieces = value.split(",")
+            while pieces:
+                # The longest run of pieces that is a name, so that a name may hold commas.
+                sizes = [len(pieces), *range(min(len(pieces), 6), 1, -1)]
+                size = next((n for n in sizes if self.matches(",".join(pieces[:n]))), 1)
+                name, pieces = ",".join(pieces[:size]), pieces[size:]
+                if name.strip():
+                    places += (
+                        self._range(name)
+                        if ranges and ".." in name and not self.matches(name)
+                        else [self.find(name)]
+                    )
+        if repeated := [j for j, n in Counter(places).items() if n > 1]:
+            raise InputError(f"The {self.noun} '{self.names[repeated[0]]}' is chosen twice.")
+        return places
+
+    def _range(self, text: str) -> list[int]:
+        cuts = [(text[:i], text[i + 2 :]) for i in range(len(text)) if text.startswith("..", i)]
+        ends = next((cut for cut in cuts if all(map(self.matches, cut))), cuts[0])
+        first, last = map(self.find, ends)
+        if first > last:
+            raise InputError(f"'{ends[0]}' comes after '{ends[1]}': write {ends[1]}..{ends[0]}.")
+        return list(range(first, last + 1))
+
+
+def column_names(table: "Table") -> Names:
+    """For looking up a table's columns."""
+    return Names(table.columns, "column", table.source)
+
+
+def find_column(table: "Table", name: Any) -> int:
+    """The place of one column."""
+    return column_names(table).find(name)
+
+
+def categories(labels: Sequence[str], merge_case: bool = True) -> tuple[list[str], Ints, list[str]]:
+    """The distinct labels in order of first appearance, each row's (-1 if blank), and any notes."""
+    spellings: dict[str, list[str]] = {}
+    for label in dict.fromkeys(labels):
+        if label:
+            key = unicodedata.normalize("NFC", " ".join(label.split()))
+            spellings.setdefault(key.casefold() if merge_case else key, []).append(label)
+    codes = {label: code for code, same in enumerate(spellings.values()) for label in same}
+    counts = Counter(labels)
+    names = [max(same, key=counts.__getitem__) for same in spellings.values()]
+    notes = [
+        f"Took {listing(map(repr, same))} as one label, '{name}'."
+        for name, same in zip(names, spellings.values(), strict=True)
+        if len(same) > 1
+    ]
+    return names, np.array([codes.get(label, -1) for label in labels]), notes

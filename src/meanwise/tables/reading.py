@@ -1,0 +1,157 @@
+"""The one reader that every command uses."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib.resources import files
+from typing import Any
+
+from meanwise.base.errors import InputError, check_choice, check_count
+from meanwise.base.labels import is_pandas
+from meanwise.tables.building import transposed_table, upright_table
+from meanwise.tables.cells import as_label
+from meanwise.tables.frames import frame_sheet, frame_table, read_parquet
+from meanwise.tables.geo import is_series_matrix, series_table
+from meanwise.tables.joining import join
+from meanwise.tables.layout import find_layout
+from meanwise.tables.names import find_column
+from meanwise.tables.sheet import Sheet, text_sheet
+from meanwise.tables.source import decode, read_bytes
+from meanwise.tables.table import Readings, Table
+from meanwise.tables.workbooks import is_workbook, workbook_sheet
+
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+def read_table(
+    source: Any,
+    *,
+    sheet: str | int | None = None,
+    transpose: bool = False,
+    metadata: Any = None,
+    id_column: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    nd: str | None = None,
+    above: str | None = None,
+    negatives: str | None = None,
+    missing: str | Sequence[str] = (),
+) -> Table:
+    """Read a table as people really save them. The format is told from the content.
+
+    It reads CSV and TSV (also gzipped), xlsx, xls, ods, Parquet, GEO series matrices and BIOM
+    text. A doubtful cell stops nothing until an analysis uses it.
+
+    Parameters
+    ----------
+    source : path, "-" for standard input, open file, or DataFrame
+    sheet : str or int, optional
+        A sheet's name, or its number from 1. By default, the first that holds anything.
+    transpose : bool
+        The samples are in columns. GEO and BIOM files need not say so.
+    metadata : as `source`, optional
+        A second table, joined by ID.
+    id_column : str, optional
+        The column of sample IDs, where it is not found unaided.
+    encoding, separator, decimal, header_row : optional
+        Each overrides what would be found from the file. Rows count from 1.
+    nd : {"below", "missing"}, optional
+        Whether "n.d." is below a detection limit, or was not determined.
+    above : {"limit", "missing"}, optional
+        Whether ">x" is taken as x, or as missing.
+    negatives : {"limit", "missing"}, optional
+        Whether -x is below the limit x, or a code for a missing value.
+    missing : str or list of str
+        Further spellings of a missing value, such as "-999".
+
+    Examples
+    --------
+    >>> import io
+    >>> table = read_table(io.StringIO("id;Cu;Mo\\n007;45,3;< 2\\n008;50,1;6,7"))
+    >>> table.text("id"), table.states[0, 2], float(table.limits[0, 2])
+    (['007', '008'], 'below', 2.0)
+    """
+    for name, value, choices in (
+        ("decimal", decimal, ".,"),
+        ("nd", nd, ("below", "missing")),
+        ("above", above, ("limit", "missing")),
+        ("negatives", negatives, ("limit", "missing")),
+    ):
+        if value is not None:
+            check_choice(name, value, choices)
+    separator = _SEPARATORS.get(separator or "", separator)
+    if separator is not None and (len(separator) != 1 or separator in '"\r\n\0'):
+        raise InputError(
+            f"The separator must be one character, 'tab' or 'space', not {separator!r}."
+        )
+    if header_row is not None:
+        check_count("The header row", header_row)
+    table = _read(source, sheet, transpose, encoding, separator, decimal, header_row)
+    if id_column is not None:
+        table = replace(table, _id=find_column(table, id_column))
+    if metadata is not None:
+        table = join(table, metadata if isinstance(metadata, Table) else _read(metadata))
+    codes = tuple(map(as_label, missing if isinstance(missing, list | tuple) else [missing]))
+    return replace(table, _readings=Readings(nd, above, negatives, codes))
+
+
+def _read(
+    source: Any,
+    sheet: str | int | None = None,
+    transpose: bool = False,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+) -> Table:
+    def from_sheet(rows: Sheet, notes: list[str], top: int | None = header_row) -> Table:
+        layout = find_layout(rows, top)
+        layout.notes[:0] = notes
+        biom = layout.header[0].lower().replace(" ", "") in ("#otuid", "#featureid")
+        return (transposed_table if transpose or biom else upright_table)(layout, decimal)
+
+    def from_frame(frame: Any, name: str) -> Table:
+        return (
+            from_sheet(frame_sheet(frame, name), [], 0)
+            if transpose
+            else frame_table(frame, name, decimal)
+        )
+
+    if is_pandas(source) and source.ndim == 2:
+        return from_frame(source, "the DataFrame")
+    name, data = read_bytes(source)
+    if is_workbook(data):
+        return from_sheet(*workbook_sheet(name, data, sheet))
+    if sheet is not None:
+        raise InputError(f"{name} is not a spreadsheet, so it has no sheet '{sheet}'.")
+    if data.startswith(b"PAR1") and (b"\0" in data[:4096] or data.endswith(b"PAR1")):
+        return from_frame(read_parquet(name, data), name)
+    if data.startswith((b"\x89HDF", b'{"id"')):
+        raise InputError(f"{name} is HDF5 or JSON. For a BIOM table, run 'biom convert --to-tsv'.")
+    text, notes = decode(name, data, encoding)
+    del data
+    if is_series_matrix(text):
+        table = series_table(name, text, decimal)
+        return replace(table, notes=(*notes, *table.notes))
+    return from_sheet(text_sheet(name, text, separator), notes)
+
+
+def as_table(data: Any) -> Table:
+    """What an analysis was given, as a table."""
+    return data if isinstance(data, Table) else read_table(data)
+
+
+def load_example() -> Any:
+    """The forensic glass data as a DataFrame: oxides `Na` to `Fe` in percent, `RI` and `type`.
+
+    By B. German, Home Office Forensic Science Service, 1987; from the UCI Machine Learning
+    Repository (doi 10.24432/C5WW2P), under CC BY 4.0.
+
+    Examples
+    --------
+    >>> load_example().shape
+    (214, 10)
+    """
+    with (files("meanwise") / "data" / "glass.csv").open("rb") as file:
+        return read_table(file).to_frame()

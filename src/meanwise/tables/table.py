@@ -1,0 +1,94 @@
+"""A table as it was read: nothing in it is yet chosen, converted or left out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Ints, Texts
+from meanwise.base.errors import counted
+from meanwise.tables.cells import BELOW, MISSING, NAN, NUMBER, STATES
+
+
+@dataclass(frozen=True)
+class Readings:
+    """How the user has said that ambiguous cells are to be read."""
+
+    nd: str | None = None
+    above: str | None = None
+    negatives: str | None = None
+    missing: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Table:
+    """What `read_table` returns, and what `compare`, `scan` and `power` take. Rows are samples.
+
+    Attributes
+    ----------
+    source : str
+        The file's name.
+    columns, units : tuple of str
+        Each column's name, and its unit or "".
+    values : (rows, columns) array
+        As written, in each column's own unit; NaN where a cell is not a plain number.
+    states : (rows, columns) array of str
+        "number", "missing", "below" (a limit), "text", or one of the kinds that need a decision.
+    limits : (rows, columns) array
+        The detection limit from the cell or from a limit row, or NaN.
+    notes, warnings : tuple of str
+        What was decided or left out in reading, and what needs care.
+    """
+
+    source: str
+    columns: tuple[str, ...]
+    units: tuple[str, ...]
+    _numbers: Floats  # Where a cell is below or above a limit, that limit.
+    _codes: Ints
+    _texts: Callable[[int], Sequence[str]]
+    _row_name: Callable[[int], str]
+    _column_limits: Floats
+    _id: int | None = None
+    _features: range | None = None  # The features, where the file had samples in columns.
+    _own: int | None = None  # The number of columns before any metadata.
+    _readings: Readings = field(default_factory=Readings)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __repr__(self) -> str:
+        shape = f"{counted(len(self), 'row')}, {counted(len(self.columns), 'column')}"
+        return f"<Table of {self.source!r}: {shape}>"
+
+    @cached_property
+    def values(self) -> Floats:
+        return np.where(self._codes == NUMBER, self._numbers, np.nan)
+
+    @cached_property
+    def states(self) -> Texts:
+        return np.array(STATES, object)[self._codes]
+
+    @cached_property
+    def limits(self) -> Floats:
+        stated = (self._codes == BELOW) & (self._numbers > 0)
+        return np.where(stated, self._numbers, self._column_limits)
+
+    def text(self, column: str) -> list[str]:
+        """A column's cells as text, exactly as written but for padding."""
+        from meanwise.tables.names import find_column
+
+        return list(self._texts(find_column(self, column)))
+
+    def to_frame(self) -> Any:
+        """A DataFrame. A column is of numbers only if that loses nothing; otherwise it is text."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.values, copy=True)
+        plain = np.isin(self._codes, (NUMBER, MISSING, NAN)).all(axis=0)
+        for j in {*np.flatnonzero(~plain).tolist(), self._id} - {None}:
+            frame.isetitem(j, list(self._texts(j)))
+        return frame.set_axis(self.columns, axis=1)

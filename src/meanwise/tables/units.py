@@ -1,0 +1,71 @@
+"""Units in headers and unit rows, and bringing parts to one of them."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from meanwise.base.arrays import Floats
+from meanwise.base.errors import InputError, listing
+
+_FAMILIES = {
+    "ppm": {
+        "%": 1e4, "wt%": 1e4, "mass%": 1e4, "pct": 1e4, "percent": 1e4, "g/100g": 1e4,
+        "‰": 1e3, "g/kg": 1e3, "mg/g": 1e3, "mg/100g": 10,
+        "ppm": 1, "mg/kg": 1, "ug/g": 1, "g/t": 1, "ppb": 1e-3, "ug/kg": 1e-3, "ng/g": 1e-3,
+    },
+    "mg/L": {"g/l": 1e3, "mg/l": 1, "ug/ml": 1, "ug/l": 1e-3, "ng/ml": 1e-3, "ng/l": 1e-6},
+    "minutes": {"h": 60, "hr": 60, "hrs": 60, "hours": 60, "min": 1, "mins": 1, "minutes": 1},
+}  # fmt: skip
+_KNOWN = {unit: (base, size) for base, units in _FAMILIES.items() for unit, size in units.items()}
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]{1,20})[)\]]$")
+_SUFFIX = re.compile(
+    r"(?:[ _.,]|(?=%))((?:wt[ .]{0,2})?%|pp[mb]|pct|[mµμun]?g[/_](?:l|kg|g|t))$", re.I
+)
+
+
+def _key(unit: str) -> str:
+    return re.sub(r"[ .()\[\]]", "", re.sub("[µμ]", "u", unit.lower())).replace("_", "/")
+
+
+def is_unit(text: str) -> bool:
+    """Whether this is a unit that can be converted."""
+    return _key(text) in _KNOWN
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """'Na [mg/L]' as ('Na', 'mg/L'). The unit is empty if the header shows none."""
+    if header[-1:].isdigit():
+        return header, ""
+    found = _BRACKETED.search(header[-40:]) or _SUFFIX.search(header[-40:])
+    if found is None or not (is_unit(found[1]) or "/" in found[1]):
+        return header, ""
+    return header[: -len(found[0])].strip(" _,"), found[1].strip()
+
+
+def common_unit(
+    names: Sequence[str], units: Sequence[str], compositional: bool
+) -> tuple[Floats, list[str], list[str]]:
+    """The factors that bring these columns to one unit, with notes and warnings."""
+    factors = np.ones(len(names))
+    if not any(units):
+        return factors, [], []
+    known = {j: _KNOWN[_key(unit)] for j, unit in enumerate(units) if is_unit(unit)}
+    bases = sorted({base for base, _ in known.values()}, reverse=True)
+    if "minutes" in bases and len(bases) > 1:
+        if compositional:
+            raise InputError("The parts mix times with concentrations, so they are not one whole.")
+        return factors, [], []
+    notes, warnings = [], []
+    if len(set(known.values())) > 1:
+        factors[list(known)] = [size for _, size in known.values()]
+        moved = [f"{names[j]} ({units[j]})" for j in np.flatnonzero(factors != 1)]
+        notes += [f"Converted {listing(moved, 4)} to {bases[0]}."] * bool(moved)
+        warnings += ["The parts mix ppm with mg/L, taken as equal, as in water."] * (len(bases) > 1)
+    others = [names[j] for j in range(len(names)) if j not in known]
+    if compositional and others and len({_key(unit) for unit in units}) > 1:
+        warnings.append(
+            f"No known unit is given for {listing(others)}, so the values were used as they "
+            "stand. Shares depend on the units, though log-ratio tests do not."
+        )
+    return factors, notes, warnings

@@ -1,0 +1,131 @@
+"""Spreadsheets: xlsx, xls and ods."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+from meanwise.base.errors import InputError, listing, suggestion
+from meanwise.base.limits import check_limit
+from meanwise.tables.sheet import Sheet
+
+_REFERENCE = re.compile(
+    rb"<(?:\w+:)?c [^<>]{0,80}?r=[\"']([A-Za-z]{1,7})(\d{1,12})[\"'][^<>/]{0,80}>"
+)
+_ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)[ />][^<>]{0,2000}")
+_REPEATS = re.compile(rb"number-(?:rows|columns)-repeated=[\"'](\d{1,12})")
+
+
+def is_workbook(data: bytes) -> bool:
+    """Whether these bytes begin as a zip archive or an old Office file does."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    """The member's XML in pieces that cut no tag in two."""
+    with archive.open(member) as file:
+        rest = b""
+        while chunk := file.read(2**22):
+            whole, mark, tail = (rest + chunk).rpartition(b"<")
+            rest = (mark + tail)[:4096]
+            yield whole
+        yield rest
+
+
+def _xlsx_cells(pieces: Iterator[bytes]) -> int:
+    rows = columns = 0
+    for piece in pieces:
+        found = _REFERENCE.findall(piece)
+        rows = max([rows, *(int(row) for _, row in found)])
+        for letters in {letters.upper() for letters, _ in found}:
+            columns = max(columns, sum((c - 64) * 26**i for i, c in enumerate(letters[::-1])))
+    return rows * columns
+
+
+def _ods_cells(pieces: Iterator[bytes]) -> int:
+    row = column = rows = columns = 0
+    for piece in pieces:
+        for tag in _ODS_TAG.finditer(piece):
+            count = int(repeats[1]) if (repeats := _REPEATS.search(tag[0])) else 1
+            if tag[1] == b"-cell":
+                column += count
+                if b"value-type" in tag[0]:
+                    rows, columns = max(rows, row), max(columns, column)
+            else:
+                row, column = row + count if tag[1] else 0, 0
+    return rows * columns
+
+
+def _check_archive(name: str, data: bytes) -> None:
+    """The reader holds a sheet's whole rectangle, so measure it first."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        check_limit("UNPACKED_BYTES", size, f"The unpacked size of {name} in bytes")
+        for member in archive.infolist():
+            # Reading to the end also proves each member's stated size.
+            count = _ods_cells if member.filename == "content.xml" else _xlsx_cells
+            advice = "Look for a stray cell far from the table."
+            check_limit(
+                "CELLS", count(_pieces(archive, member)), f"The number of cells in {name}", advice
+            )
+
+
+def _choose(name: str, book: Any, sheet: str | int | None) -> tuple[Any, list[str]]:
+    names = book.sheet_names
+    if sheet is not None:
+        folded = [title.strip().casefold() for title in names]
+        if sheet in names:
+            return book.get_sheet_by_name(sheet), []
+        if (key := str(sheet).strip().casefold()) in folded:
+            return book.get_sheet_by_index(folded.index(key)), []
+        if key.isdecimal() and 1 <= int(key) <= len(names):
+            return book.get_sheet_by_index(int(key) - 1), []
+        raise InputError(
+            f"{name} has no sheet '{sheet}', only {listing(map(repr, names))}.{suggestion(str(sheet), names)}"
+        )
+    shown = [meta.name for meta in book.sheets_metadata if str(meta.visible).endswith(".Visible")]
+    filled = (
+        found for title in shown or names if (found := book.get_sheet_by_name(title)).height > 1
+    )
+    chosen = next(filled, None) or book.get_sheet_by_index(0)
+    others = listing(repr(title) for title in names if title != chosen.name)
+    return chosen, [f"Read the sheet '{chosen.name}', not {others} (--sheet chooses)."] * bool(
+        others
+    )
+
+
+def workbook_sheet(name: str, data: bytes, sheet: str | int | None) -> tuple[Sheet, list[str]]:
+    """One sheet's rows, and a note if it had to be chosen. A number counts sheets from 1."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    damage = (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        OSError,
+        RuntimeError,
+        ValueError,
+        OverflowError,
+    )
+    try:
+        if data.startswith(b"PK"):
+            _check_archive(name, data)
+        chosen, notes = _choose(name, CalamineWorkbook.from_filelike(io.BytesIO(data)), sheet)
+        check_limit("CELLS", chosen.height * chosen.width, f"The number of cells in {name}")
+        rows = chosen.to_python(skip_empty_area=True)
+    except InputError:
+        raise
+    except BaseException as error:
+        # A panic in the reader arrives as a BaseException of a class that cannot be imported.
+        if not isinstance(error, damage) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"Cannot read {name} as a spreadsheet ({error}). If it is an archive, unpack it; "
+            "if it has a password, save it without one."
+        ) from None
+    kept = [i for i, row in enumerate(rows) if any(str(cell).strip() for cell in row)]
+    first = chosen.start[0] + 1 if kept else 1
+    return Sheet(name, [rows[i] for i in kept], [first + i for i in kept], noun="row"), notes
