@@ -4,9 +4,9 @@ import math
 
 from meanwise.analysis.choosing import DIFFER, UNDECIDED
 from meanwise.analysis.comparison import Comparison
-from meanwise.analysis.followups import PartRatio
-from meanwise.base.errors import counted, listing
-from meanwise.base.numbers import number, p_is
+from meanwise.analysis.followups import PairTest, PartRatio
+from meanwise.base.errors import listing
+from meanwise.base.numbers import p_is, p_value, with_interval
 
 MEANS = {"logratio": "geometric centres", "linear": "arithmetic mean shares", "real": "means"}
 _MOST_PAIRS, _MOST_PARTS = 6, 3
@@ -47,17 +47,27 @@ def answer(result: Comparison) -> str:
 
 def _part(row: PartRatio, geometry: str) -> str:
     if geometry == "logratio":
-        # Enough digits that neither end of the interval is rounded to 1.
-        gap = min(abs(math.log(end)) for end in (row.low, row.high, 2) if 0 < end < math.inf)
-        digits = min(5, max(2, 1 + math.ceil(-math.log10(gap + 1e-9) + 0.3)))
-        value, low, high = (
-            number(x, digits - (x < 1 and digits > 2)) for x in (row.estimate, row.low, row.high)
-        )
+        value, low, high = with_interval(row.estimate, row.low, row.high, null=1)
         return f"{row.part} is {value} times as high in {row.group} as in {row.reference}, {low} to {high}"
     scale, unit = (100, " percentage points") if geometry == "linear" else (1, "")
-    low, high = (number(scale * x, 2) for x in sorted(map(abs, (row.low, row.high))))
+    ends = sorted(scale * abs(end) for end in (row.low, row.high))
+    value, low, high = with_interval(scale * abs(row.estimate), *ends)
     side = "higher" if row.estimate > 0 else "lower"
-    return f"{row.part} is {number(scale * abs(row.estimate), 2)}{unit} {side} in {row.group} than in {row.reference}, {low} to {high}"
+    return f"{row.part} is {value}{unit} {side} in {row.group} than in {row.reference}, {low} to {high}"
+
+
+def _pairs(result: Comparison, apart: list[PairTest]) -> str:
+    rest = len(result.pairs) - len(apart)
+    if not apart:
+        return "No one pair of groups can be told apart."
+    if not rest and len(apart) > 2:
+        largest = p_value(max(pair.adjusted for pair in apart))
+        return f"All {len(apart)} pairs compared differ (no adjusted p-value is above {largest})."
+    named = (
+        f"{pair.group} from {pair.reference} (adjusted {p_is(pair.adjusted)})" for pair in apart
+    )
+    others = f" The other {'pair' if rest == 1 else f'{rest} pairs'} cannot be told apart."
+    return f"These differ: {listing(named, _MOST_PAIRS)}.{others * bool(rest)}"
 
 
 def findings(result: Comparison) -> tuple[str, ...]:
@@ -66,19 +76,7 @@ def findings(result: Comparison) -> tuple[str, ...]:
         return ()
     lines, apart = [], [pair for pair in result.pairs if pair.verdict == DIFFER]
     if len(result.groups) > 2 and result.pairs:
-        named = [
-            f"{pair.group} from {pair.reference} (adjusted {p_is(pair.adjusted)})" for pair in apart
-        ]
-        rest = len(result.pairs) - len(apart)
-        others = (
-            f" The other {counted(rest, 'pair').removeprefix('1 ')} cannot be told apart."
-            * bool(rest)
-        )
-        lines.append(
-            f"These differ: {listing(named, _MOST_PAIRS)}.{others}"
-            if apart
-            else "No one pair of groups can be told apart."
-        )
+        lines.append(_pairs(result, apart))
     if result.ratios is not None:
         pairs = {(pair.group, pair.reference) for pair in apart}
         rows = [
@@ -90,6 +88,9 @@ def findings(result: Comparison) -> tuple[str, ...]:
                 -abs(math.log(row.estimate) if ratio else row.estimate / (row.high - row.low))
             )
         )
+        # Each part's largest difference comes before any part's second.
+        first = {row.part: row for row in reversed(rows)}
+        rows.sort(key=lambda row: row is not first[row.part])
         shown = rows if len(rows) <= _MOST_PARTS + 2 else rows[: _MOST_PARTS + 1]
         lines += [f"{_part(row, result.geometry)}." for row in shown]
         lines += [
@@ -112,13 +113,12 @@ def assumptions(result: Comparison) -> tuple[str, ...]:
         (doubts if p <= BOX_LEVEL else holds).append(f"equal covariances (Box's M, {p_is(p)})")
     if doubts:
         test = result.test
-        robust = test.calibration == "bootstrap" and (
-            test.name != "hotelling" or result.design == "paired"
-        )
-        advice = "The main test needs neither" if robust else "Bootstrap James needs neither"
-        lines.append(
-            f"The data contradict {listing(doubts)}. {advice}, unlike MANOVA and the lattice."
-        )
+        pooled = test.name in ("hotelling", "permanova") and result.design != "paired"
+        robust = test.n_resamples is not None and not pooled
+        them = "these" if len(doubts) > 1 else "this"
+        advice = "The main test does not rest" if robust else "A bootstrap test does not rest"
+        classical = ", though MANOVA does" * (result.manova is not None)
+        lines.append(f"The data contradict {listing(doubts)}. {advice} on {them}{classical}.")
     if holds:
         lines.append(f"Nothing speaks against {listing(holds, last='or')}.")
     if result.lattice is not None:

@@ -1,5 +1,6 @@
 """The command: options in, text out. Each command loads the library only when it runs."""
 
+import gc
 import os
 import sys
 from typing import Any
@@ -51,10 +52,13 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Loading the libraries makes many lasting objects, and little for the collector to find.
+    gc.set_threshold(200_000, 20, 20)
     try:
         command(prog_name="meanwise")
     except SystemExit as stop:
         if stop.code == 130:  # Files are whole by now; do not wait for threads to end their pieces.
             sys.stderr.flush()
             os._exit(130)
+        gc.freeze()  # Spares the exit a last search through all of them.
         raise

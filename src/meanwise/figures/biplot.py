@@ -33,7 +33,7 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
     ax = style.axes(ax, 7, 5.2)
     lengths = np.linalg.norm(rays, axis=1)
     shown = style.largest(lengths, ax, _MOST_RAYS)
-    stretch = 0.85 * np.quantile(np.linalg.norm(rows, axis=1), 0.98) / lengths.max()
+    stretch = 1.15 * np.quantile(np.linalg.norm(rows, axis=1), 0.98) / lengths.max()
     style.scatter(ax, units.split(rows))
     for x, y in stretch * rays[shown]:
         ax.plot([0, x], [0, y], color=style.INK, linewidth=0.9, gid="ray")

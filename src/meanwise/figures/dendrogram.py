@@ -13,7 +13,7 @@ from meanwise.base.numbers import number
 from meanwise.coda.bases import sbp_basis
 from meanwise.figures import style
 
-_TREE, _BOXES, _BARS = (0.0, 0.2), (0.31, 0.77), (0.87, 1.0)
+_TREE, _BOXES, _BARS = (0.0, 0.18), (0.33, 0.77), (0.87, 1.0)
 """Where each panel lies along the one Axes."""
 
 

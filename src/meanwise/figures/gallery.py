@@ -3,12 +3,15 @@
 import io
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from meanwise.analysis.comparison import Comparison
 from meanwise.analysis.power import PowerResult
@@ -196,14 +199,22 @@ def drawn(result: Any) -> Iterator[tuple[Plate, Axes]]:
             continue
 
 
-def render(ax: Axes, kind: str, dpi: int) -> bytes:
-    """The Axes' figure as a file's content."""
-    buffer = io.BytesIO()
+@contextmanager
+def any_script() -> Iterator[None]:
+    """A label in a script that the font lacks is drawn as boxes; the tables still show it."""
     with warnings.catch_warnings():
-        # A label in a script that the font lacks is drawn as boxes; the tables still show it.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        ax.figure.savefig(buffer, format=kind, dpi=dpi, facecolor="white")  # type: ignore[union-attr]
-    return buffer.getvalue()
+        yield
+
+
+def pixels(ax: Axes, dpi: int) -> Any:
+    """The Axes' figure as an array of RGBA values, drawn once."""
+    figure: Any = ax.figure
+    figure.set(dpi=dpi, facecolor="white")
+    canvas = FigureCanvasAgg(figure)
+    with any_script():
+        canvas.draw()
+    return np.asarray(canvas.buffer_rgba())
 
 
 def save(result: Any, folder: PathLike, *, formats: Sequence[str] = FORMATS) -> list[Path]:
@@ -215,5 +226,7 @@ def save(result: Any, folder: PathLike, *, formats: Sequence[str] = FORMATS) -> 
     for plate, ax in drawn(result):
         for kind in formats:
             paths.append(home / f"{plate.name}.{kind}")
-            write_whole(paths[-1], render(ax, kind, 300))
+            with any_script(), io.BytesIO() as buffer:
+                ax.figure.savefig(buffer, format=kind, dpi=300, facecolor="white")  # type: ignore[union-attr]
+                write_whole(paths[-1], buffer.getvalue())
     return paths

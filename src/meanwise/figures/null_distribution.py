@@ -38,10 +38,8 @@ def null_distribution(result: Comparison | TestResult, *, ax: Axes | None = None
         va="top",
     )
     if outside := len(null) - counts.sum():
-        style.remark(
-            ax,
-            f"{outside:,} of {len(null):,} resamples off the scale, {test.n_degenerate:,} with no solution",
-        )
+        unsolved = f", {test.n_degenerate:,} with no solution" * bool(test.n_degenerate)
+        style.remark(ax, f"{outside:,} of {len(null):,} resamples off the scale{unsolved}")
     ax.set(
         xlabel="Statistic, if the groups did not differ",
         ylabel="Resamples",

@@ -12,6 +12,7 @@ def residuals(result: Comparison | RadiiResult, *, ax: Axes | None = None) -> Ax
     """A histogram for each sphericised coordinate (at most twelve), under the normal curve."""
     found = result if isinstance(result, RadiiResult) else style.piece(result, "radii", "residuals")
     values = np.concatenate(found.residuals)
+    values = values / np.maximum(values.std(axis=0), 1e-6)
     ax = style.axes(ax, 7, 1.3 + 0.5 * min(values.shape[1], 12))
     shown = style.largest((values**4).mean(axis=0), most=12)
     if len(shown) < values.shape[1]:

@@ -72,7 +72,7 @@ def legend(
 def label_ticks(axis: Any, names: Sequence[str], slant: bool = False) -> None:
     """A tick for each name, slanted if they would collide."""
     labels = [shortened(name) for name in names]
-    crowded = slant and max(map(len, labels)) * len(labels) > 56
+    crowded = slant and max(map(len, labels)) * len(labels) > 44
     style = {"rotation": 50, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axis.set_ticks(
         range(len(labels)),

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from scipy import special
 
 from meanwise.analysis.comparison import Comparison
@@ -95,7 +94,6 @@ def ternary(
     plot.set_ternary_lim(*np.c_[low, 1 - low.sum() + low].ravel())
     for axis, name in zip((plot.taxis, plot.laxis, plot.raxis), names, strict=True):
         axis.set_label_text(shortened(name, 24), parse_math=False)
-        axis.set_major_locator(MaxNLocator(5))
         axis.set_tick_params(labelsize=8)
         axis.set_label_position("tick1")
     plot.grid(color="#eeeeee")

@@ -47,10 +47,14 @@ def _statistics(radii: Floats, d: int) -> Floats:
     return np.array([anderson, cramer, cramer - n * (u.mean(axis=1) - 0.5) ** 2])
 
 
-def sphericise(residuals: Floats, freedom: int) -> Floats:
-    """The residuals times the symmetric inverse root of their covariance."""
-    left, spreads, right = np.linalg.svd(residuals, full_matrices=False)
-    return left * np.sqrt(freedom) @ right if spreads[-1] > 0 else left * np.nan
+def _sphericise(whitened: Floats, residuals: Floats, freedom: int) -> Floats:
+    """The residuals times the symmetric inverse root of their covariance, within their span.
+
+    Of all ways to make them uncorrelated, this keeps each column closest to its own variable.
+    """
+    basis = np.linalg.qr(whitened)[0]
+    left, _, right = np.linalg.svd(basis.T @ residuals, full_matrices=False)
+    return np.sqrt(freedom) * basis @ left @ right
 
 
 def run_radii(samples: Samples, options: Options) -> RadiiResult:
@@ -61,11 +65,9 @@ def run_radii(samples: Samples, options: Options) -> RadiiResult:
         raise InputError(
             f"Not computable: {n} rows are too few to judge normality in {d} dimensions."
         )
-    # In the input's own variables where they have full rank, so that each residual keeps a name.
-    whole = d == samples.values.shape[1]
-    values = samples.values - samples.values.mean(axis=0) if whole else span.values
-    radii = (sphericise(model.residuals(span.values), n - terms) ** 2).sum(axis=1)
-    residuals = sphericise(model.residuals(values), n - terms)
+    centred = samples.values - samples.values.mean(axis=0)
+    residuals = _sphericise(model.residuals(span.values), model.residuals(centred), n - terms)
+    radii = (residuals**2).sum(axis=1)
     if n > (most := max(_LIMIT_ROWS, 25 * (d + terms))):
         model = LinearModel([-(-size * most // n) for size in samples.sizes], None)
     rows, freedom = len(model.design), len(model.design) - model.design.shape[1]
@@ -96,7 +98,7 @@ def run_radii(samples: Samples, options: Options) -> RadiiResult:
     return RadiiResult(
         **tests,
         radii=samples.by_row(radii),
-        residuals=samples.by_row(residuals, samples.columns if whole else None),
+        residuals=samples.by_row(residuals, samples.columns),
         warnings=samples.notes,
     )
 

@@ -1,8 +1,10 @@
 """The document of a comparison."""
 
+from collections.abc import Sequence
+
 from meanwise.analysis.comparison import Comparison
 from meanwise.base.errors import listing
-from meanwise.base.numbers import number, p_value
+from meanwise.base.numbers import number, p_value, with_interval
 from meanwise.inference.corrections import CORRECTIONS
 from meanwise.inference.lattice import STEPS
 from meanwise.report import account
@@ -12,6 +14,7 @@ from meanwise.report.scan import features_table
 from meanwise.report.tests import canonical_table, evidence, manova_table, tests_table
 from meanwise.studies.rates import binomial_band
 
+_MOST_PAIRS = 15
 _PIECES = {
     "pairs": "the pairs",
     "ratios": "the parts' intervals",
@@ -35,18 +38,20 @@ def _centres(document: Document, result: Comparison) -> None:
     ]
     caption = what + f", adjusted for {listing(result.covariates)}" * bool(result.covariates)
     count = "n" if result.design == "independent" else "subjects"
-    rows = [
+    rows = [[result.group, count, *result.parts[:60]]]
+    rows += [
         [group.name, f"{group.n:,}", *(number(scale * value) for value in group.centre[:60])]
         for group in result.groups
     ]
-    header = [result.group, count, *result.parts[:60]]
-    if len(result.parts) <= 16:
-        document.table(caption, header, rows)
-        return
-    document.table("", header[:2], [row[:2] for row in rows])
-    columns = list(zip(header, *rows, strict=True))
-    if len(result.parts) <= 60:
-        document.table(caption, ["", *columns[0][1:]], columns[2:], VERBOSE)
+    if len(result.parts) > 16:
+        document.summary(f"Groups: {listing((f'{g.name} ({g.n:,})' for g in result.groups), 20)}.")
+    if len(result.parts) > 60:
+        rows, caption = [row[:2] for row in rows], "Groups (the JSON has their centres)"
+    level = BRIEF if len(result.parts) <= 16 else VERBOSE
+    header, *cells = (
+        zip(*rows, strict=True) if len(rows[0]) - 2 > max(8, len(result.groups)) else rows
+    )
+    document.table(caption, header, cells, level)
 
 
 def _pairs(document: Document, result: Comparison) -> None:
@@ -83,6 +88,22 @@ def _pairs(document: Document, result: Comparison) -> None:
         )
 
 
+def _by_pair(
+    document: Document,
+    caption: str,
+    labels: Sequence[str],
+    columns: dict[str, list[str]],
+    level: int,
+) -> None:
+    """A column for each pair of groups, three to a table so that it fits a page."""
+    names = list(columns)
+    caption += f" (the first {_MOST_PAIRS} pairs; the JSON has all)" * (len(names) > _MOST_PAIRS)
+    for start in range(0, min(len(names), _MOST_PAIRS), 3):
+        chosen = names[start : start + 3]
+        rows = zip(labels, *(columns[name] for name in chosen), strict=True)
+        document.table("" if start else caption, ["", *chosen], rows, level)
+
+
 def _ratios(document: Document, result: Comparison) -> None:
     if (ratios := result.ratios) is None:
         return
@@ -92,12 +113,9 @@ def _ratios(document: Document, result: Comparison) -> None:
     )
     columns: dict[str, list[str]] = {}
     for row in ratios.rows:
-        ends = (
-            f"{number(scale * row.low, 3)} to {number(scale * row.high, 3)}"
-            if row.status == "ok"
-            else row.status
-        )
-        cell = f"{'* ' * row.differs}{number(scale * row.estimate, 3)} ({ends})"
+        value, low, high = with_interval(scale * row.estimate, scale * row.low, scale * row.high)
+        ends = f"{low} to {high}" if row.status == "ok" else row.status
+        cell = f"{'* ' * row.differs}{value} ({ends})"
         columns.setdefault(f"{row.group} {sign} {row.reference}", []).append(cell)
     what = {
         "logratio": "Ratios of centres",
@@ -108,33 +126,26 @@ def _ratios(document: Document, result: Comparison) -> None:
         f"{what[result.geometry]}, with {ratios.interval} intervals at a simultaneous "
         f"{100 * ratios.confidence_level:g}%; * excludes {int(ratios.measure == 'ratio')}"
     )
-    names, level = list(columns), BRIEF if len(ratios.rows) <= 5 else VERBOSE
-    for start in range(0, min(len(names), 30), 3):
-        chosen = names[start : start + 3]
-        rows = zip(result.parts, *(columns[name] for name in chosen), strict=True)
-        document.table("" if start else caption, ["", *chosen], rows, level)
-    document.add(
-        "text", f"The JSON has the other {len(names) - 30} pairs." * (len(names) > 30), VERBOSE
-    )
+    _by_pair(document, caption, result.parts, columns, BRIEF if len(ratios.rows) <= 5 else VERBOSE)
 
 
 def _balances(document: Document, result: Comparison) -> None:
     if not result.balances:
         return
-    pairs = [f"{test.group} and {test.reference}" for test in result.balances[0].tests[:10]]
-    rows = (
-        [
-            b.name,
-            f"{', '.join(b.numerator)} / {', '.join(b.denominator)}",
-            *(p_value(test.adjusted) for test in b.tests[:10]),
+    document.add(
+        "text", "Each balance sets the parts before the slash against those after it.", VERBOSE
+    )
+    sides = ((b.name, ", ".join(b.numerator), ", ".join(b.denominator)) for b in result.balances)
+    document.items((f"{name}: {top} / {bottom}" for name, top, bottom in sides), VERBOSE)
+    kind = str(result.balance_test).replace("welch", "Welch")
+    columns = {
+        f"{test.group} and {test.reference}": [
+            p_value(b.tests[i].adjusted) for b in result.balances
         ]
-        for b in result.balances
-    )
-    caption = f"Balances: adjusted p-values of {result.balance_test} t-tests ({CORRECTIONS[result.correction]})"
-    caption += " for the first 10 pairs; the JSON has all" * (len(result.pairs) > 10)
-    document.table(
-        caption.replace("welch", "Welch"), ["Balance", "Parts", *pairs], rows, VERBOSE, 2
-    )
+        for i, test in enumerate(result.balances[0].tests)
+    }
+    caption = f"Balances: adjusted p-values of {kind} t-tests ({CORRECTIONS[result.correction]})"
+    _by_pair(document, caption, [b.name for b in result.balances], columns, VERBOSE)
 
 
 def _assumptions(document: Document, result: Comparison) -> None:

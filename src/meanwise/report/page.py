@@ -11,7 +11,7 @@ from meanwise.base.text import printable
 from meanwise.report.document import BRIEF, PAGE, Document
 from meanwise.version import __version__
 
-_DPI = 150
+_DPI = 130
 
 
 @cache
@@ -29,12 +29,12 @@ def _template(name: str) -> jinja2.Template:
 def _figures(result: Any) -> list[dict[str, Any]]:
     from PIL import Image
 
-    from meanwise.figures.gallery import drawn, render
+    from meanwise.figures.gallery import drawn, pixels
 
     figures = []
     for plate, ax in drawn(result):
         # With a palette a figure looks the same, and takes a third of the room.
-        image, small = Image.open(io.BytesIO(render(ax, "png", _DPI))).convert("RGB"), io.BytesIO()
+        image, small = Image.fromarray(pixels(ax, _DPI)).convert("RGB"), io.BytesIO()
         image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "png")
         data = base64.b64encode(small.getvalue()).decode()
         figures.append(

@@ -36,18 +36,18 @@ class Block:
 
     def fill(self, where: Any, cells: Texts) -> None:
         """Parse an array of cells into these places."""
-        parsed = np.array(list(map(c.parse, cells.ravel().tolist())), float).reshape(
-            *cells.shape, 3
-        )
+        flat = cells.ravel().tolist()
+        if c.are_names(flat):
+            self.numbers[where], self.codes[where] = np.nan, c.TEXT
+            return
+        parsed = np.array(list(map(c.parse, flat)), float).reshape(*cells.shape, 3)
         self.numbers[where], self.codes[where], self.marks[where] = np.moveaxis(parsed, -1, 0)
 
 
-def _plain_columns(body: Sheet, width: int) -> Any:
-    """In a large file, the columns that look like plain numbers; None if it is no such file."""
-    if not body.separator or len(body.rows) * width < _CHUNK_CELLS:
-        return None
+def plain_columns(body: Sheet, width: int) -> Any:
+    """The columns that look like plain numbers; None unless their point is plainly a decimal."""
     middle = len(body.rows) // 2
-    sample = [body.cells(i) for i in range(middle, min(len(body.rows), middle + 1 + 2000 // width))]
+    sample = [body.cells(i) for i in range(middle, min(len(body.rows), middle + 1 + 500 // width))]
     if any(len(cells) != width for cells in sample):
         return None
     marks = {c.parse(cell)[2] for cells in sample for cell in cells[:2000]}
@@ -113,7 +113,8 @@ def _rectangle(body: Sheet, rows: range, width: int, short: dict[int, int]) -> T
 
 def read_block(body: Sheet, width: int) -> Block:
     """Parse the rows of a table whose header has this many cells."""
-    n, plain, short = len(body.rows), _plain_columns(body, width), dict[int, int]()
+    n, short = len(body.rows), dict[int, int]()
+    plain = plain_columns(body, width) if body.separator and n * width >= _CHUNK_CELLS else None
     check_limit("CELLS", n * width, f"The number of cells in {body.name}")
     kept = np.arange(width) if plain is None else np.flatnonzero(~plain)
     text, places = (
@@ -141,10 +142,16 @@ def read_block(body: Sheet, width: int) -> Block:
             cells = _rectangle(body, span, width, short)
             block.fill(rows, cells)
             text[rows] = cells[:, kept]
-    if plain is not None and (block.numbers[: 1 + 2000 // width, plain] % 1 > 0).any():
-        block.marks[0, plain] |= c.POINT
+    if plain is not None:
+        mark_points(block, plain)
     _check_short_rows(body, block, short)
     return block
+
+
+def mark_points(block: Block, plain: Any) -> None:
+    """Record the decimal points that a fast parser read without marking them."""
+    if (block.numbers[: 1 + 2000 // len(plain), plain] % 1 > 0).any():
+        block.marks[0, plain] |= c.POINT
 
 
 def _check_short_rows(body: Sheet, block: Block, short: dict[int, int]) -> None:

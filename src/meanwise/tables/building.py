@@ -11,7 +11,7 @@ from meanwise.tables import cells as c
 from meanwise.tables.block import Block, implied_units, read_block, settle_decimals
 from meanwise.tables.layout import Layout
 from meanwise.tables.table import Table
-from meanwise.tables.units import split_unit
+from meanwise.tables.units import may_hold_units, split_unit
 
 _ID_NAME = re.compile(
     r"#?(|.*[ _.\-]id|(sample|subject|patient|specimen|row|lab)?[ _.\-]?(id|no|nr|name|names|number|code)"
@@ -43,7 +43,9 @@ def assemble(
     places: list[str] | tuple[str, list[int]],
 ) -> Table:
     """A table from parsed cells. `places` names the rows, or gives a noun and their numbers."""
-    units = [unit or split_unit(name)[1] for name, unit in zip(names, units, strict=True)]
+    units = list(units)
+    if may_hold_units(names):
+        units = [unit or split_unit(name)[1] for name, unit in zip(names, units, strict=True)]
     implied_units(block.codes, block.numbers, block.marks, units)
     key = _find_id(names, block)
 
@@ -72,7 +74,7 @@ def assemble(
 def _parse(layout: Layout, decimal: str | None) -> tuple[Block, dict[str, np.ndarray]]:
     """The body's cells and the limit rows', which share one way of writing numbers."""
     body, width = layout.body, len(layout.header)
-    block = read_block(body, width)
+    block = layout.block or read_block(body, width)
     if not layout.limits:
         settle_decimals(block, decimal, body.separator)
         return block, {}
@@ -119,7 +121,7 @@ def transposed_table(layout: Layout, decimal: str | None) -> Table:
     first = next(j for j in range(len(header)) if any(block.texts(j)) or j == len(header) - 1)
     names = list(block.texts(first))
     has_number = (block.codes == c.NUMBER).any(axis=0)
-    has_text = (block.codes == c.TEXT).mean(axis=0) > 0.5
+
     samples, units, limits, annotations = [], [""] * len(names), np.full(len(names), np.nan), []
     for j in range(first + 1, len(header)):
         if re.fullmatch("units?", header[j].lower()) and not has_number[j]:
@@ -131,7 +133,7 @@ def transposed_table(layout: Layout, decimal: str | None) -> Table:
                 np.nan,
             )
             layout.notes.append(f"Took detection limits from the column '{header[j]}'.")
-        elif has_text[j] and not has_number[j]:
+        elif not has_number[j] and (block.codes[:, j] == c.TEXT).mean() > 0.5:
             annotations.append(repr(header[j]))
         elif header[j] or has_number[j]:
             samples.append(j)

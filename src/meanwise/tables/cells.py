@@ -34,6 +34,9 @@ _SPELLINGS = str.maketrans(
     {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "＜": "<"}
 )
 _LONGEST = 400
+# A letter, and later a digit, with nothing between that could make it a limit or an error code.
+_NAME = re.compile(r"[A-Za-z][A-Za-z_]*+\d|\d++_")
+_NAMES = re.compile(rf"(?:(?:{_NAME.pattern})[^\n]*+\n)*+")
 
 
 def _grouped(digits: str) -> bool:
@@ -105,7 +108,7 @@ def parse(cell: Any) -> Cell:
     if isinstance(cell, str):
         if _SIMPLE.fullmatch(cell) and math.isfinite(value := float(cell)):
             return value, NUMBER, POINT if "." in cell else 0
-        return _parse_text(cell)
+        return (math.nan, TEXT, 0) if _NAME.match(cell) else _parse_text(cell)
     if cell is None:
         return math.nan, MISSING, 0
     if isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex):
@@ -119,11 +122,23 @@ def parse(cell: Any) -> Cell:
     return (math.nan, TEXT, 0) if minutes is None else (minutes, NUMBER, DURATION)
 
 
+def are_names(cells: list[Any]) -> bool:
+    """A quick test for a long run of identifiers, which need not be parsed one by one."""
+    try:
+        return len(cells) > 100 and bool(
+            _NAME.match(cells[0]) and _NAMES.fullmatch("\n".join(cells) + "\n")
+        )
+    except TypeError:  # Not every cell is text.
+        return False
+
+
 def as_label(cell: Any) -> str:
     """A cell as the text that its author saw, without padding."""
+    if isinstance(cell, str):
+        return cell.strip().strip("\ufeff\u200b")
     if isinstance(cell, float):
         return "" if math.isnan(cell) else f"{cell:.0f}" if cell.is_integer() else str(cell)
-    return "" if cell is None else str(cell).strip().strip("\ufeff\u200b")
+    return "" if cell is None else str(cell).strip()
 
 
 def limit_row_kind(label: str) -> str | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from meanwise.base.errors import InputError, listing
+from meanwise.tables.block import Block
 from meanwise.tables.cells import (
     MISSING,
     NOT_DETECTED,
@@ -31,6 +32,7 @@ class Layout:
     units: list[str] = field(default_factory=list)
     limits: dict[str, list[Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    block: Block | None = None  # The body, if it is parsed already.
 
 
 def _filled(cells: list[Any]) -> list[str]:

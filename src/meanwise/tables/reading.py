@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from meanwise.base.errors import InputError, check_choice, check_count
 from meanwise.base.labels import is_pandas
 from meanwise.tables.building import transposed_table, upright_table
 from meanwise.tables.cells import as_label
+from meanwise.tables.clean import read_clean
 from meanwise.tables.frames import frame_sheet, frame_table, read_parquet
 from meanwise.tables.geo import is_series_matrix, series_table
 from meanwise.tables.joining import join
-from meanwise.tables.layout import find_layout
+from meanwise.tables.layout import Layout, find_layout
 from meanwise.tables.names import find_column
 from meanwise.tables.sheet import Sheet, text_sheet
 from meanwise.tables.source import decode, read_bytes
@@ -108,6 +110,9 @@ def _read(
     def from_sheet(rows: Sheet, notes: list[str], top: int | None = header_row) -> Table:
         layout = find_layout(rows, top)
         layout.notes[:0] = notes
+        return from_layout(layout)
+
+    def from_layout(layout: Layout) -> Table:
         biom = layout.header[0].lower().replace(" ", "") in ("#otuid", "#featureid")
         return (transposed_table if transpose or biom else upright_table)(layout, decimal)
 
@@ -129,6 +134,14 @@ def _read(
         return from_frame(read_parquet(name, data), name)
     if data.startswith((b"\x89HDF", b'{"id"')):
         raise InputError(f"{name} is HDF5 or JSON. For a BIOM table, run 'biom convert --to-tsv'.")
+    unaided = encoding is None and separator is None and header_row is None and decimal is None
+    if (
+        unaided
+        and isinstance(source, str | Path)
+        and source != "-"
+        and (clean := read_clean(Path(source), data))
+    ):
+        return from_layout(clean)
     text, notes = decode(name, data, encoding)
     del data
     if is_series_matrix(text):

@@ -4,11 +4,13 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from meanwise.base.errors import InputError
-from meanwise.base.limits import check_limit
+from meanwise.base.limits import check_limit, limit
 
 Row = str | list[Any]
 """A line of text that has not been split yet, or its cells."""
@@ -22,8 +24,8 @@ class Sheet:
     """The rows that are not empty, each with its number in the file."""
 
     name: str
-    rows: list[Row]
-    lines: list[int]
+    rows: Sequence[Row]
+    lines: Sequence[int]
     separator: str = ""  # Empty where the rows come split.
     noun: str = "line"
 
@@ -117,17 +119,20 @@ def text_sheet(name: str, text: str, separator: str | None) -> Sheet:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if declared := re.match(r'"?sep=(.)"?\n', text):
         text, separator = text[declared.end() - 1 :], separator or declared[1]
-    check_limit("CELLS", text.count("\n"), f"The number of lines in {name}")
+    large = len(text) > limit("CELLS")  # Every cell takes a character, so a shorter text has fewer.
+    check_limit("CELLS", large and text.count("\n"), f"The number of lines in {name}")
     if separator is None:
         head = text[: 2**23].split("\n", 200)[:200]
         separator = _find_separator(
             [line for line in head if line.strip()][: 4 + 2**18 // max(1, *map(len, head))]
         )
-    check_limit(
-        "CELLS",
-        text.count(separator) * (separator.strip(" ") != ""),
-        f"The number of cells in {name}",
-    )
+    if large:
+        count = (
+            text.count(separator)
+            if separator.strip(" ")
+            else sum(1 for _ in islice(_WORD.finditer(text), limit("CELLS") + 1))
+        )
+        check_limit("CELLS", count, f"The number of cells in {name}")
     rows: list[Any] = text.split("\n")
     lines: Any = range(1, len(rows) + 1)
     if separator.strip(" ") == "":

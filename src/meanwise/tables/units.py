@@ -33,10 +33,14 @@ def is_unit(text: str) -> bool:
     return _key(text) in _KNOWN
 
 
+def may_hold_units(headers: Sequence[str]) -> bool:
+    """A quick look at many headers: each unit needs one of these marks."""
+    text = "\n".join(headers).lower()
+    return any(mark in text for mark in (")", "]", "%", "ppm", "ppb", "pct", "g/", "g_"))
+
+
 def split_unit(header: str) -> tuple[str, str]:
     """'Na [mg/L]' as ('Na', 'mg/L'). The unit is empty if the header shows none."""
-    if header[-1:].isdigit():
-        return header, ""
     found = _BRACKETED.search(header[-40:]) or _SUFFIX.search(header[-40:])
     if found is None or not (is_unit(found[1]) or "/" in found[1]):
         return header, ""
