@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from meanwise.analysis.design import Design
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import limit
@@ -33,12 +31,14 @@ class Choice:
 
 
 def verdict(result: TestResult, alpha: float) -> str:
-    """Never "no evidence" from a test that could not have found any."""
+    """Never "no evidence" if the test could not have found any, or if unsolved resamples hid it."""
     if result.pvalue <= alpha:
         return DIFFER
     if result.status == "constant":
         return NO_EVIDENCE
-    return UNDECIDED if np.isnan(result.pvalue) or smallest_pvalue(result) > alpha else NO_EVIDENCE
+    unsolved = (result.n_degenerate or 0) / (1 + (result.n_resamples or 0))
+    clear = result.pvalue - unsolved > alpha >= smallest_pvalue(result)
+    return NO_EVIDENCE if clear else UNDECIDED
 
 
 def _dimension(design: Design) -> int:
@@ -104,10 +104,8 @@ def main_test(
     """Run the main test. Unless one was named, turn to another if it cannot decide."""
     choice, samples = choose_test(design, test, calibration, options), design.samples()
     result = choice.run(samples)
-    stuck = (
-        verdict(result, alpha) == UNDECIDED
-        and (result.n_degenerate or 0) > alpha * options.n_resamples - 1 > 0
-    )
+    # Only a test that had no chance is replaced: a second chance would raise the error rate.
+    stuck = smallest_pvalue(result) > alpha > 1 / (1 + options.n_resamples)
     if test is None and stuck and not choice.wide and samples.covariates is None:
         name, remark = _for_few_rows(design, result.dimension)
         other = _choice(design, name, None, options, result.dimension > 1)

@@ -19,7 +19,9 @@ from meanwise.base.seeds import as_seed
 from meanwise.coda.geometry import from_logs
 from meanwise.inference.corrections import CORRECTIONS
 from meanwise.inference.intervals import INTERVALS
+from meanwise.inference.one_sample import ONE_SAMPLE
 from meanwise.inference.options import check_options
+from meanwise.inference.registry import METHODS
 
 
 def compare(
@@ -101,6 +103,8 @@ def compare(
     ('differ', 28.48)
     """
     given = dict(locals())
+    if test not in (None, "all"):
+        check_choice("The test", test, dict.fromkeys([*METHODS, *ONE_SAMPLE, "all"]))
     check_choice("correction", correction, CORRECTIONS)
     check_choice("balance_test", balance_test, ("welch", "pooled"))
     check_choice("interval", interval or "t", INTERVALS)

@@ -89,8 +89,7 @@ class Design:
         """One group's mean against another's, with the units that move them."""
         units, pair, closed = self.units, [top, bottom], self.geometry == "logratio"
         if units.covariates is not None:
-            n = np.repeat(units.sizes, units.sizes)[:, None]
-            errors = self.model.errors(units.values) * np.sqrt(1 - 1 / n)
+            errors = self.model.errors(units.values)
             pulls = self.model.solver[pair].T[:, :, None] * errors[:, None]
             pulls = np.concatenate([group - group.mean(axis=0) for group in units.split(pulls)])
             return Contrast(self.means[pair], pulls, units.edges, closed)

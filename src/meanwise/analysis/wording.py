@@ -37,9 +37,12 @@ def answer(result: Comparison) -> str:
         return f"The {what} of {who} differ {evidence}."
     if result.verdict == UNDECIDED:
         why = (
-            "gives no p-value" if math.isnan(test.pvalue) else f"cannot reach p = {result.alpha:g}"
+            "too many resamples have no solution"
+            if test.n_degenerate
+            else f"the test cannot reach p = {result.alpha:g}"
         )
-        return f"Cannot decide whether the {what} of {who} differ: the test {why} here {evidence}."
+        why = "the test gives no p-value" if math.isnan(test.pvalue) else why
+        return f"Cannot decide whether the {what} of {who} differ: {why} {evidence}."
     if test.status == "constant":
         return f"Every row of {who} is the same, so there is no difference to test."
     return f"There is no evidence that the {what} of {who} differ {evidence}."

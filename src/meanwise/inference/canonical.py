@@ -74,6 +74,6 @@ def canonical_variates(*groups: Any, nan_policy: str = "raise") -> CanonicalVari
     --------
     >>> x = np.array([[1, 2], [2, 1], [3, 5], [4, 3], [2, 2]])
     >>> canonical_variates(x, x + [3, 0]).coefficients.round(2)
-    array([[ 1.09, -0.49]])
+    array([[ 1.05, -0.43]])
     """
     return announce(run_canonical(check_groups(groups, nan_policy)))

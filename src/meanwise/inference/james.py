@@ -54,7 +54,7 @@ def james_test(
     >>> y = [[4, 3], [6, 2], [5, 6], [8, 4], [7, 7]]
     >>> result = james_test(x, y, calibration="james")
     >>> round(result.statistic, 2), round(result.pvalue, 3)
-    (17.17, 0.016)
+    (17.08, 0.009)
     """
     options = check_options(calibration, n_resamples, rng, n_jobs)
     return announce(run_test(JAMES, check_groups(groups, nan_policy), options))

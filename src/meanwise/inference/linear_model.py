@@ -34,9 +34,9 @@ class LinearModel:
         return values - self.q @ (self.q.T @ values)
 
     def errors(self, values: Floats) -> Floats:
-        """Residuals corrected for leverage, and centred in each group."""
+        """Residuals corrected for the covariates' leverage, and centred in each group."""
         stretched = np.split(self.residuals(values) * self.stretch[:, None], self.edges[1:-1])
-        return np.concatenate([group - group.mean(axis=0) for group in stretched])
+        return np.concatenate([(g - g.mean(axis=0)) * np.sqrt(1 - 1 / len(g)) for g in stretched])
 
     def adjusted(self, values: Floats) -> Floats:
         """The values as they would be if every row had the mean covariates."""

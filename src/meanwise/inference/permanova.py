@@ -119,7 +119,7 @@ def permanova(
     --------
     >>> x, y = np.random.default_rng(0).normal(size=(2, 8, 300))
     >>> round(permanova(x, y + 0.5, n_resamples=999, rng=1).r2, 2)
-    0.12
+    0.14
     """
     options = check_options(calibration, n_resamples, rng, n_jobs)
     result = run_test(PERMANOVA, check_groups(groups, nan_policy), options)

@@ -78,7 +78,7 @@ class TestResult(Record):
 
 def _number(value: Any) -> float:
     number = np.asarray(value).item()
-    return int(number) if np.isfinite(number) and number == int(number) else number
+    return round(number) if np.isfinite(number) and abs(number - round(number)) < 1e-10 else number
 
 
 def numbers(outcome: Outcome, problem: int = 0) -> dict[str, Any]:

@@ -32,7 +32,8 @@ class Pilot:
         values = samples.values if span is None else span.values
         model = LinearModel(samples.sizes, samples.covariates)
         errors = samples.split(model.errors(values))[: -1 if samples.fixed else None]
-        # Stretched for leverage, the residuals have the unbiased covariance as their own.
+        # Stretched, the residuals have the unbiased covariance as their own.
+        errors = [rows / np.sqrt(1 - 1 / len(rows)) for rows in errors]
         return cls(samples, errors, model.means(values), None if span is None else span.loadings)
 
     def setting(self, means: Floats, sizes: tuple[int, ...] | None = None) -> engine.Setting:

@@ -64,7 +64,7 @@ def _exact_options() -> dict[str, str]:
 def _read_frame(path: Path, separator: str, plain: Any) -> Any:
     import pandas as pd
 
-    kinds = {j: object for j in np.flatnonzero(~plain).tolist()}
+    kinds = dict.fromkeys(np.flatnonzero(~plain).tolist(), object)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of mixed types, which the caller looks for itself.
         options = {"na_filter": False, "skip_blank_lines": False, "compression": None}

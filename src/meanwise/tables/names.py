@@ -1,9 +1,10 @@
 """Finding columns and groups by the names that a user types."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
@@ -65,30 +66,38 @@ class Names:
         """The places of names given one by one, or as 'A,B', or with `ranges` as 'FIRST..LAST'."""
         places: list[int] = []
         several = isinstance(values, Iterable) and not isinstance(values, str)
+
+        def known(name: str) -> list[int]:
+            return self.matches(name) or (self._range(name) if ranges else [])
+
         for value in map(as_label, values if several else [values]):
             pieces = value.split(",")
             while pieces:
                 # The longest run of pieces that is a name, so that a name may hold commas.
-                sizes = [len(pieces), *range(min(len(pieces), 6), 1, -1)]
-                size = next((n for n in sizes if self.matches(",".join(pieces[:n]))), 1)
+                sizes = range(min(len(pieces), 12), 1, -1)
+                size = next((n for n in sizes if known(",".join(pieces[:n]))), 1)
+                size = len(pieces) if self.matches(",".join(pieces[:99])) else size
                 name, pieces = ",".join(pieces[:size]), pieces[size:]
-                if name.strip():
-                    places += (
-                        self._range(name)
-                        if ranges and ".." in name and not self.matches(name)
-                        else [self.find(name)]
-                    )
+                if ranges and ".." in name and not self.matches(name):
+                    places += self._range(name) or self._refuse_range(*name.split("..", 1))
+                elif name.strip():
+                    places.append(self.find(name))
         if repeated := [j for j, n in Counter(places).items() if n > 1]:
             raise InputError(f"The {self.noun} '{self.names[repeated[0]]}' is chosen twice.")
         return places
 
     def _range(self, text: str) -> list[int]:
-        cuts = [(text[:i], text[i + 2 :]) for i in range(len(text)) if text.startswith("..", i)]
-        ends = next((cut for cut in cuts if all(map(self.matches, cut))), cuts[0])
-        first, last = map(self.find, ends)
-        if first > last:
-            raise InputError(f"'{ends[0]}' comes after '{ends[1]}': write {ends[1]}..{ends[0]}.")
-        return list(range(first, last + 1))
+        """The places from FIRST to LAST, or none if the text is not such a range."""
+        for cut in re.finditer(r"(?=\.\.)", text):
+            first, last = text[: cut.start()], text[cut.start() + 2 :]
+            if self.matches(first) and self.matches(last):
+                return list(range(self.find(first), self.find(last) + 1))
+        return []
+
+    def _refuse_range(self, first: str, last: str) -> NoReturn:
+        self.find(first)
+        self.find(last)
+        raise InputError(f"'{first}' comes after '{last}': write {last}..{first}.")
 
 
 def column_names(table: "Table") -> Names:

@@ -70,6 +70,6 @@ def common_unit(
     if compositional and others and len({_key(unit) for unit in units}) > 1:
         warnings.append(
             f"No known unit is given for {listing(others)}, so the values were used as they "
-            "stand. Shares depend on the units, though log-ratio tests do not."
+            "stand. Shares depend on the units."
         )
     return factors, notes, warnings

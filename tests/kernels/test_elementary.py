@@ -1,0 +1,20 @@
+import numba
+import numpy as np
+
+from meanwise.kernels.elementary import exp, log
+from meanwise.kernels.grids import Grid
+
+
+@numba.njit
+def _apply(grid, rows):
+    for i in range(rows):
+        grid[i, 0], grid[i, 1] = exp(grid[i, 0]), log(grid[i, 1])
+
+
+def test_exp_and_log_are_near_machine_precision():
+    rng, grid = np.random.default_rng(0), Grid(4000, 2)
+    x = np.r_[rng.uniform(-600, 600, (2000, 16)), rng.normal(size=(2000, 16)) * 0.1]
+    grid.array[:, 0], grid.array[:, 1] = x, np.exp(x)
+    _apply(grid, 4000)
+    assert np.abs(grid.array[:, 0] / np.exp(x) - 1).max() < 1e-15
+    assert np.abs(grid.array[:, 1] / np.log(np.exp(x)) - 1).max() < 1e-15

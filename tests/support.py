@@ -1,0 +1,62 @@
+"""Data that several tests use."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import meanwise as mw
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "tests" / "samples"
+GLASS = Path(mw.__file__).parent / "data" / "glass.csv"
+REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
+
+A = np.array([[50, 30, 20], [55, 25, 20], [48, 34, 18], [52, 27, 21], [51, 30, 19]], float)
+B = np.array([[40, 35, 25], [42, 36, 22], [38, 33, 29], [41, 38, 21], [39, 37, 24]], float)
+
+
+def shared(name):
+    """A file that has its own licence, and so lives outside the project."""
+    path = Path(os.environ.get("MEANWISE_REFERENCE_DIR", ROOT.parent / "shared")) / name
+    if not path.exists():
+        absent = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        absent(f"needs {name} in the folder that MEANWISE_REFERENCE_DIR names")
+    return path.resolve()
+
+
+def split(frame, column, names, parts):
+    return [frame.loc[frame[column] == name, parts] for name in names]
+
+
+def st3_table():
+    days = pd.read_csv(shared("data/statistician_time.csv")).loc[:, "T":"S"]
+    copies = days, days.assign(T=days["T"] * 1.2), days.assign(R=days["R"] * 1.3)
+    return pd.concat(
+        [copy.assign(g=str(i + 1)) for i, copy in enumerate(copies)], ignore_index=True
+    )
+
+
+def frame_of(*groups, names=None, parts=None):
+    """A table with the column `g` and parts p0, p1, ..."""
+    values = np.concatenate([np.reshape(group, (len(group), -1)) for group in groups])
+    frame = pd.DataFrame(values, columns=parts or [f"p{j}" for j in range(values.shape[1])])
+    frame.insert(
+        0, "g", np.repeat(names or list("abcdefghijklmnop"[: len(groups)]), list(map(len, groups)))
+    )
+    return frame
+
+
+def skewed(seed, sizes, d):
+    """Groups with a common mean of zero, and unequal spreads."""
+    rng = np.random.default_rng(seed)
+    return [(rng.gamma(4, size=(n, d)) - 4) * (1 + 0.5 * j) for j, n in enumerate(sizes)]
+
+
+def near_level(pvalues, alpha=0.05):
+    """Whether the share of rejections is within 3.3 standard errors of the level."""
+    rate = np.mean(np.asarray(pvalues) <= alpha, axis=0)
+    return np.all(np.abs(rate - alpha) < 3.3 * np.sqrt(alpha * (1 - alpha) / len(pvalues)))

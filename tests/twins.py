@@ -1,0 +1,100 @@
+"""Slow, plain versions of the kernels' statistics, each by another route than the kernel's."""
+
+import numpy as np
+from scipy import linalg, optimize, special
+
+
+def james(*groups):
+    weights = [len(x) * np.linalg.inv(np.atleast_2d(np.cov(x.T))) for x in groups]
+    means = [x.mean(axis=0) for x in groups]
+    common = np.linalg.solve(sum(weights), sum(w @ m for w, m in zip(weights, means, strict=True)))
+    return sum((m - common) @ w @ (m - common) for w, m in zip(weights, means, strict=True))
+
+
+def hotelling(x, y):
+    n, m = len(x), len(y)
+    pooled = np.atleast_2d((n - 1) * np.cov(x.T) + (m - 1) * np.cov(y.T)) / (n + m - 2)
+    gap = x.mean(axis=0) - y.mean(axis=0)
+    return n * m / (n + m) * gap @ np.linalg.solve(pooled, gap)
+
+
+def _constraints(groups):
+    """A p = b says that each group's weights sum to one and give the first group's mean."""
+    k = len(groups)
+    sums = linalg.block_diag(*[np.ones(len(x)) for x in groups])
+    gaps = [
+        np.hstack([x.T * ((i == 0) - (i == j)) for i, x in enumerate(groups)]) for j in range(1, k)
+    ]
+    matrix = np.vstack([sums, *gaps])
+    return matrix, np.r_[np.ones(k), np.zeros(len(matrix) - k)]
+
+
+def interior_weights(*groups):
+    """Positive weights that equalise the means, by linear programming; None if there are none."""
+    a, b = _constraints(groups)
+    n = a.shape[1]
+    # Each weight is a common floor plus a non-negative rest. Raise the floor.
+    found = optimize.linprog(np.r_[np.zeros(n), -1], A_eq=np.c_[a, a.sum(axis=1)], b_eq=b)
+    return found.x[:n] + found.x[n] if found.success and found.x[n] > 1e-9 else None
+
+
+def _primal(groups, gradient, curvature):
+    """Minimise a sum of convex functions of the weights under the constraints, from inside."""
+    p = interior_weights(*groups)
+    if p is None:
+        return np.inf
+    a, n = _constraints(groups)[0], np.repeat(*[[len(x) for x in groups]] * 2)
+    for _ in range(3000):
+        scale = 1 / np.sqrt(curvature(p, n))
+        free = linalg.null_space(a * scale)
+        step = -scale * (free @ (free.T @ (scale * gradient(p, n))))
+        largest = np.abs(step / p).max()
+        p = p + step / max(1, 2 * largest)
+        if largest < 1e-9:
+            break
+    return -2 * np.log(n * p).sum()
+
+
+def el(*groups):
+    """The weights maximise their product."""
+    return _primal(groups, lambda p, n: -1 / p, lambda p, n: 1 / p**2)
+
+
+def eel(*groups):
+    """The tilts, with the sum of n λ equal to zero, make the tilted means agree."""
+    if interior_weights(*groups) is None:
+        return np.inf
+    k, d = len(groups), groups[0].shape[1]
+
+    def logs(free):
+        tilts = [*free.reshape(k - 1, d), -free.reshape(k - 1, d).sum(axis=0)]
+        return [x @ tilt / len(x) for x, tilt in zip(groups, tilts, strict=True)]
+
+    def value(free):
+        return sum(len(z) * special.logsumexp(z) for z in logs(free))
+
+    def gaps(free):
+        means = [special.softmax(z) @ x for z, x in zip(logs(free), groups, strict=True)]
+        return np.ravel(np.array(means[:-1]) - means[-1])
+
+    start = optimize.minimize(value, np.zeros((k - 1) * d), jac=gaps, options={"gtol": 1e-10}).x
+    free = optimize.root(gaps, start, tol=1e-14).x
+    return -2 * sum((np.log(len(z)) + special.log_softmax(z)).sum() for z in logs(free))
+
+
+def chen_qin(*groups):
+    """From the definitions of the U-statistics, with every tuple of distinct rows."""
+    from itertools import combinations, permutations
+
+    def within(x):
+        n, gram = len(x), x @ x.T
+        square = np.mean(
+            [((x[a] - x[b]) @ (x[c] - x[e])) ** 2 / 4 for a, b, c, e in permutations(range(n), 4)]
+        )
+        return (gram.sum() - gram.trace()) / (n * (n - 1)), 2 * square / (n * (n - 1))
+
+    k, own = len(groups), np.sum([within(x) for x in groups], axis=0)
+    pairs = list(combinations(groups, 2))
+    distance = (k - 1) * own[0] - 2 * sum(x.mean(axis=0) @ y.mean(axis=0) for x, y in pairs)
+    cross = sum(4 * np.trace(np.cov(x.T) @ np.cov(y.T)) / (len(x) * len(y)) for x, y in pairs)
+    return distance / np.sqrt((k - 1) ** 2 * own[1] + cross)
