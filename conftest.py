@@ -7,5 +7,5 @@ import meanwise as mw
 
 
 @pytest.fixture(autouse=True)
-def _doctest_names(doctest_namespace):
+def _doctest_names(doctest_namespace: dict[str, object]) -> None:
     doctest_namespace.update(np=np, mw=mw)

@@ -12,7 +12,8 @@ if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from: {', '.join(NAMES)}.")
 libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", "pandas"))
 print(
-    f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}",
+    f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, "
+    f"{libraries}",
     flush=True,
 )
 # A peer must have its BLAS at full speed, whatever the machine's settings hold it to.

@@ -65,7 +65,8 @@ with threadpool_limits(1):
     )
     nested *= RESAMPLES / len(picks)
     print(
-        f"\nEL by nested SciPy searches, scaled from {len(picks)} resamples: {seconds(nested)}. Ours is {times(nested / el)} as fast."
+        f"\nEL by nested SciPy searches, scaled from {len(picks)} resamples: {seconds(nested)}. "
+        f"Ours is {times(nested / el)} as fast."
     )
     x, y = rng.normal(size=(2, 500, 3))
     peaks = (

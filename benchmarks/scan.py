@@ -1,5 +1,6 @@
 """A scan of 54,675 columns, 40 + 40 rows and 499 resamples, on one thread."""
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -37,6 +38,8 @@ PEERS = {
     "emplike ANOVA": (emplike, 5),
 }
 heading(__doc__, "Ours", "Time", "Peer", "Its time", "Faster by")
+fastest = {}  # A peer is always given the best time that it has shown.
+warnings.simplefilter("ignore", FutureWarning)
 with threadpool_limits(1):
     for test, calibration, name, target, rounds in (
         ("welch", "t", "ttest_ind", 2, 25),
@@ -49,7 +52,7 @@ with threadpool_limits(1):
     ):
         job, columns = PEERS[name]
         time, peer = best(ours(test, calibration), job, rounds=rounds)
-        peer *= COLUMNS / columns
+        peer = fastest[name] = min(peer * COLUMNS / columns, fastest.get(name, np.inf))
         scaled = f" (scaled from {columns} columns)" * (columns < COLUMNS)
         row(
             f"{test}, {calibration}",
@@ -63,5 +66,6 @@ peaks = [peak_megabytes(ours("el", "bootstrap"))]
 x, y = np.tile(x, 10), np.tile(y, 10)
 peaks += [peak_megabytes(ours("welch", "t")), peak_megabytes(ours("welch", "bootstrap"))]
 print(
-    f"\nPeak memory with the results: {peaks[0]:.0f} MB, and {max(peaks[1:]):.0f} MB at ten times the columns."
+    f"\nPeak memory with the results: {peaks[0]:.0f} MB, and {max(peaks[1:]):.0f} MB at ten "
+    "times the columns."
 )

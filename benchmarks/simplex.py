@@ -26,7 +26,8 @@ with threadpool_limits(1):
         job = partial(numpy_james, *(rng.normal(size=(n, 3)) for n in sizes), 299, rng)
         peer += best(job, rounds=50)[0] * count * results[0].replicates
 print(
-    f"\nBoth simplex studies, {len(settings)} settings, eleven procedures, two threads: {seconds(ours)}."
+    f"\nBoth simplex studies, {len(settings)} settings, eleven procedures, two threads: "
+    f"{seconds(ours)}."
 )
 print(f"NumPy James alone on one thread, scaled from one replicate of each size: {seconds(peer)}.")
 
@@ -38,7 +39,8 @@ if path.exists():
     error = np.sqrt((both.rate * (1 - both.rate) + both.rate_paper * (1 - both.rate_paper)) / 1000)
     far = (both.rate - both.rate_paper).abs() > 3 * error
     print(
-        f"{(~far).sum()} of {len(both)} rates ({1 - far.mean():.1%}) are within three standard errors. The rest:\n"
+        f"{(~far).sum()} of {len(both)} rates ({1 - far.mean():.1%}) are within three standard "
+        "errors. The rest:\n"
     )
     print(
         both.assign(z=((both.rate - both.rate_paper) / error).round(1))[far].to_string(index=False)

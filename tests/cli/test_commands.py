@@ -42,7 +42,8 @@ def test_json_is_strict_and_equal_to_the_librarys(run):
 
 def test_reports_and_figures(run):
     run(
-        "compare glass.csv --group type --groups WinF,Veh --parts Na --geometry real --report r.html --figures f"
+        "compare glass.csv --group type --groups WinF,Veh --parts Na --geometry real --report "
+        "r.html --figures f"
     )
     assert "meanwise compare glass.csv --group type" in Path("r.html").read_text()
     starts = [Path(f"f/barplot.{kind}").read_bytes()[:4] for kind in ("png", "svg", "pdf")]
@@ -54,11 +55,7 @@ def test_reports_and_figures(run):
     [
         (None, "--groups WinF", "only one group"),
         (None, "--groups WinF,Vhe", "Did you mean 'Veh'"),
-        (
-            None,
-            "--where Ca=8.75,7.83,9.57,8.9,8.44,8.07 --groups WinF,WinNF --test james",
-            "needs at least",
-        ),
+        (None, "--where Ba=0 --groups WinF,Head --geometry real --test el", "'Head' has 3 rows"),
         (None, "--parts Mgg", "Did you mean 'Mg'"),
         (None, "--parts Na", "chosen twice"),
         (None, "--test t-test", "'welch'"),
@@ -75,7 +72,8 @@ def test_reports_and_figures(run):
         (
             "-0.5",
             "",
-            "--negatives limit; if it is a code for a missing value, --negatives missing; if it is real, --geometry real",
+            "--negatives limit; if it is a code for a missing value, --negatives missing; if "
+            "it is real, --geometry real",
         ),
     ],
 )
@@ -115,7 +113,10 @@ def test_limits_and_partitions_from_files(run):
     Path("rows.csv").write_text("balance,K,Na,Mg\nalkali,1,1,-1\nsalt,-1,1,0\n")
     Path("bare.csv").write_text("1,-1,1\n1,0,-1\n")
     Path("columns.csv").write_text("part,alkali,salt\nNa,+,+\nK,+,-\nMg,-,0\n")
-    base = "compare glass.csv --group type --groups WinF,WinNF --parts Na,Mg,K --seed 1 --resamples 99 --json"
+    base = (
+        "compare glass.csv --group type --groups WinF,WinNF --parts Na,Mg,K --seed 1 "
+        "--resamples 99 --json"
+    )
     found = [
         json.loads(run(f"{base} --limits {limits} --sbp {sbp}.csv"))
         for limits, sbp in (

@@ -174,10 +174,11 @@ def test_a_missing_piece_is_an_error_that_says_so(result):
 
 def test_matplotlibs_global_state_is_untouched(tmp_path):
     code = """if True:
-        import sys, matplotlib, meanwise as mw
+        import matplotlib, meanwise as mw
         before = dict(dict.items(matplotlib.rcParams))
         mw.compare(mw.load_example(), group="type", groups="WinF,Veh", parts="Na..Ca").to_html()
         assert before == dict(dict.items(matplotlib.rcParams))
-        assert "matplotlib.pyplot" not in sys.modules or not sys.modules["matplotlib.pyplot"].get_fignums()
+        from matplotlib import pyplot
+        assert not pyplot.get_fignums()
     """
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

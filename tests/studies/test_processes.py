@@ -68,7 +68,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(start, tmp_path, 
             "rng": 1,
         }
         assert mw.scan(x, y, executor=client, **scan).to_dict() == mw.scan(x, y, **scan).to_dict()
-    power = "power glass.csv --group type --groups WinF,Veh --parts Na,Si,Ca --sizes 20 --replicates 200 --seed 1 --json"
+    power = (
+        "power glass.csv --group type --groups WinF,Veh --parts Na,Si,Ca --sizes 20 "
+        "--replicates 200 --seed 1 --json"
+    )
     assert run(power, "--scheduler", address) == run(power)
 
 

@@ -151,7 +151,10 @@ def test_populations_from_data_and_the_other_designs(tmp_path):
             'covariates = [{ kind = "scipy", name = "norm" }, { kind = "scipy", name = "norm" }]',
         ),
     ):
-        text = f"version = 1\n{extra}\nsizes = [[20, 20]]\ndeltas = [0, 15]\nn_resamples = 39\n[tests]\n{test}\n[[scenarios]]\nsamples = [{sample}, {sample}]\n{more}"
+        text = (
+            f"version = 1\n{extra}\nsizes = [[20, 20]]\ndeltas = [0, 15]\nn_resamples = "
+            f"39\n[tests]\n{test}\n[[scenarios]]\nsamples = [{sample}, {sample}]\n{more}"
+        )
         (tmp_path / "s.toml").write_text(text)
         rates = [
             rate.rate for rate in mw.simulate(tmp_path / "s.toml", replicates=100, rng=1).rates

@@ -59,7 +59,7 @@ FORMS = {
     "pandas index": csv(index=True).encode(),
     "padded": TEXT.replace(",", " , ").encode(),
     "sep line": ("sep=;\n" + csv(sep=";")).encode(),
-    "title and footnotes": f"Glass, 1987\nUnits: percent\n\n{TEXT}\nNote: see, for one, the report\n".encode(),
+    "title and footnotes": f"Glass, 1987\nIn %\n\n{TEXT}\nNote: see, say, B\n".encode(),
     "empty rows and columns": "".join(f",{line},,\n,,,\n" for line in TEXT.splitlines()).encode(),
     "header on every page": (TEXT + TEXT.partition("\n")[0]).encode(),
     "comments": f"# made by, say, a tool\n{TEXT}".encode(),

@@ -6,10 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
+from meanwise.base.errors import InputError
 from meanwise.inference.batch import Batch
 from meanwise.inference.calibration import extremeness
 from meanwise.inference.options import CONSTANT, EMPTY, RESAMPLED, TOO_FEW, Options, Outcome
 from meanwise.inference.registry import find_method
+
+Block = list[Floats]
+"""One (rows, columns) array for each group. NaN is a missing value."""
+
+
+class InfiniteValueError(InputError):
+    """A block holds infinity. Whoever knows its rows and columns can say where."""
 
 
 @dataclass(frozen=True)
@@ -36,17 +44,18 @@ class Found:
 
 
 def _batches(
-    block: Floats, sizes: tuple[int, ...]
+    groups: Block, sizes: tuple[int, ...]
 ) -> Iterator[tuple[slice | Ints, tuple[int, ...], Floats | Batch]]:
     """The columns that have equally many values in each group, with those values alone.
 
     Where a group has none, the values come as they are instead of as a batch.
     """
-    batch = Batch(block[..., None], sizes)
-    if not np.isnan(batch.means).any():
+    batch = Batch([group[..., None] for group in groups], sizes)
+    if np.isfinite(batch.means).all():
         yield slice(None), sizes, batch
         return
-    groups = batch.split(block)
+    if any(np.isinf(group).any() for group in groups):
+        raise InfiniteValueError
     counts = np.array([(~np.isnan(group)).sum(axis=0) for group in groups])
     packed = [
         np.take_along_axis(group, np.isnan(group).argsort(axis=0, kind="stable"), 0)
@@ -65,9 +74,9 @@ def _testable(task: Task, sizes: tuple[int, ...]) -> bool:
     )
 
 
-def scan_block(task: Task, block: Floats) -> Found:
-    """Test each column of a block, which is (rows, columns) and may hold NaN."""
-    k, width = len(task.sizes), block.shape[1]
+def scan_block(task: Task, block: Block) -> Found:
+    """Test each column of a block."""
+    k, width = len(task.sizes), block[0].shape[1]
     found = Found(
         np.empty((k, width), np.int32),
         np.full((k, width), np.nan),
@@ -82,7 +91,7 @@ def scan_block(task: Task, block: Floats) -> Found:
             for j, group in enumerate(np.split(batch, np.cumsum(sizes)[:-1])):
                 found.means[j, columns] = group.mean(axis=0) if len(group) else np.nan
             continue
-        found.means[:, columns] = (batch.values[0] + batch.means * batch.unit)[..., 0]
+        found.means[:, columns] = (batch.parts[0][0] + batch.offsets)[..., 0]
         if _testable(task, sizes):
             outcome = find_method(task.test, task.paired).evaluate(batch, task.options)
             found.statistic[columns], found.pvalue[columns] = outcome.statistic, outcome.pvalue
@@ -111,10 +120,10 @@ def _joint_outcome(task: Task, batch: Batch, n_resamples: int) -> Outcome:
     return outcome
 
 
-def joint_null(task: Task, n_resamples: int, block: Floats) -> tuple[Floats, Floats, bool]:
+def joint_null(task: Task, n_resamples: int, block: Block) -> tuple[Floats, Floats, bool]:
     """Each column's threshold and its statistic in the shared resamples; and if these are all."""
-    thresholds, exact = np.full(block.shape[1], np.nan), True
-    null = np.full((block.shape[1], n_resamples), -np.inf)
+    thresholds, exact = np.full(block[0].shape[1], np.nan), True
+    null = np.full((block[0].shape[1], n_resamples), -np.inf)
     for columns, sizes, batch in _batches(block, task.sizes):
         if isinstance(batch, Batch) and _testable(task, sizes):
             outcome = _joint_outcome(task, batch, n_resamples)

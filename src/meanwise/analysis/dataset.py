@@ -158,9 +158,9 @@ def select_groups(
         others = listing((names[j] for j in present if j not in chosen), 5)
         data.leave_out(~np.isin(data.codes, chosen), f"of other groups ({others})", asked=True)
     if len(chosen) < 2:
-        found = f"only one group, '{names[chosen[0]]}'" if chosen else "no group"
+        what = f"only one group, '{names[chosen[0]]}'" if chosen else "no group"
         raise InputError(
-            f"'{data.group}' gives {found}, and a comparison needs two. Check --group and --groups."
+            f"'{data.group}' gives {what}, and a comparison needs two. Check --group and --groups."
         )
     check_limit(
         "GROUPS", len(chosen), f"The number of groups in '{data.group}'", "Is it the right column?"

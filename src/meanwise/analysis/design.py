@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from meanwise.analysis.dataset import Dataset
-from meanwise.base.arrays import Floats, Ints
+from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.limits import check_limit
 from meanwise.coda.geometry import centred_logs, close
@@ -119,8 +119,12 @@ def complete_covariates(data: Dataset, columns: Sequence[int]) -> None:
         if _is_numeric(data, j):
             gaps = np.isnan(extract(data.table, data.rows, [j], False).values[:, 0])
         else:
-            gaps = np.array(data.table._texts(j), object)[data.rows] == ""
+            gaps = _labels(data, j) == ""
         data.leave_out(gaps, f"with no '{data.table.columns[j]}'")
+
+
+def _labels(data: Dataset, j: int) -> Texts:
+    return np.array(data.table._texts(j), object)[data.rows]
 
 
 def _is_numeric(data: Dataset, j: int) -> bool:
@@ -141,7 +145,7 @@ def _covariates(data: Dataset, columns: Sequence[int]) -> tuple[Floats, list[str
             terms.append(found.values)
             data.notes.append(f"Adjusted for '{name}' as a number.")
         else:
-            levels, codes, notes = categories(np.array(data.table._texts(j), object)[data.rows])
+            levels, codes, notes = categories(_labels(data, j).tolist())
             check_limit(
                 "DIMENSIONS", len(levels), f"The number of categories in '{name}'", "Is it an ID?"
             )
@@ -165,7 +169,8 @@ def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
     if spread.max() == 1:
         kind = "nested" if counts.max() > 1 else "independent"
         data.notes.append(
-            f"Each '{name}' lies within one group, so the {len(labels):,} subjects' centres are compared."
+            f"Each '{name}' lies within one group, so the {len(labels):,} subjects' centres are "
+            "compared."
             if counts.max() > 1
             else f"Each '{name}' has one row, so the rows are independent and nothing is paired."
         )
@@ -175,8 +180,10 @@ def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
         if counts.max() > 1:
             fault = f"'{labels[i]}' has {counts.max()} rows in '{data.names[j]}'"
         raise InputError(
-            f"The design is neither paired nor nested: the {name} '{labels[spread.argmax()]}' is in "
-            f"several groups, but {fault}. Paired subjects have one row in every group; nested ones "
+            f"The design is neither paired nor nested: the {name} '{labels[spread.argmax()]}' "
+            "is in "
+            f"several groups, but {fault}. Paired subjects have one row in every group; nested "
+            "ones "
             "lie within one group. Average replicates first, choose rows with --groups or --where, "
             "or give subjects that only share a label their own IDs."
         )
@@ -199,7 +206,8 @@ def build_design(
     sizes = tuple(np.bincount(data.codes[starts]).tolist())
     if min(sizes) < 2:
         raise InputError(
-            f"Group '{data.names[int(np.argmin(sizes))]}' has {counted(min(sizes), 'subject')}, so the "
+            f"Group '{data.names[int(np.argmin(sizes))]}' has {counted(min(sizes), 'subject')}, "
+            "so the "
             "group's effect cannot be told from that subject's own. Each group needs at least two."
         )
     if data.geometry == "real" and np.abs(filled).max() > 1e150:
@@ -211,7 +219,8 @@ def build_design(
     if covariates:
         if kind == "paired":
             raise InputError(
-                "Covariates cannot be added to a paired design. Pairing already adjusts for whatever "
+                "Covariates cannot be added to a paired design. Pairing already adjusts for "
+                "whatever "
                 "is constant within a subject: leave out --adjust-for."
             )
         terms, names = _covariates(data, covariates)

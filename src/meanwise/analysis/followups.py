@@ -91,7 +91,7 @@ class BalanceTest:
 
 @dataclass(frozen=True)
 class Balance:
-    """The normalised log-ratio of two sets of parts: each group's mean and variance, and `tests`."""
+    """A log-ratio of two sets of parts: each group's mean and variance, and the `tests`."""
 
     name: str
     numerator: tuple[str, ...]

@@ -91,7 +91,8 @@ def take_parts(
     if repeated := [repr(name) for name, n in Counter(data.parts).items() if n > 1]:
         if not scanning:
             raise InputError(
-                f"More than one of the parts is called {listing(repeated)}. Rename or leave out one."
+                f"More than one of the parts is called {listing(repeated)}. Rename or leave out "
+                "one."
             )
         data.warnings.append(
             f"More than one feature is called {listing(repeated)}. Each is tested apart."
@@ -139,7 +140,8 @@ def thin_parts(data: Dataset, min_prevalence: float | None) -> None:
         data.keep_parts(~rare)
     if len(data.parts) < (1 if data.geometry == "real" else 2):
         raise InputError(
-            f"A composition needs at least two parts, and there {'is one' if data.parts else 'are none'}. "
+            "A composition needs at least two parts, and there "
+            f"{'is one' if data.parts else 'are none'}. "
             "For a single variable, use --geometry real."
         )
     if data.geometry != "real":

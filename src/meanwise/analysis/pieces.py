@@ -31,7 +31,7 @@ _SIZE_REPLICATES, _SIZE_RESAMPLES = 1000, 299
 
 
 class Pieces:
-    """Collects the `found` fields of a comparison, the `reasons` for those missing, and `warnings`."""
+    """Collects the fields `found`, the `reasons` for those missing, and the `warnings`."""
 
     def __init__(
         self, prepared: Prepared, choice: Choice, result: TestResult, alpha: float
@@ -126,7 +126,7 @@ class Pieces:
         )
 
     def size_check(self, seed: int, progress: Progress) -> tuple[Rate, ...]:
-        """How often each test would wrongly reject, with a warning if the main one does so often."""
+        """How often each test would wrongly reject, with a warning if the main one is liberal."""
         from meanwise.studies import engine, pilot  # Only this piece needs them loaded.
 
         choice, own = self.choice, (self.result.name, self.result.calibration)
@@ -164,6 +164,7 @@ class Pieces:
         ]:
             self.warnings.insert(
                 0,
-                f"The verdict depends on how the zeros are replaced: it changes to {listing(changed)}.",
+                "The verdict depends on how the zeros are replaced: it changes to "
+                f"{listing(changed)}.",
             )
         return replace(report, sensitivity=tuple(checks))

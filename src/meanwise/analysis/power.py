@@ -42,7 +42,7 @@ class PowerPoint:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class PowerResult(Record):
-    """The power `curve`, and `n_needed` in each group for the `target`: None if it is not reached."""
+    """The power `curve`, and `n_needed` in each group for the `target` (None if out of reach)."""
 
     answer: str
     hypothesis: str
@@ -104,7 +104,8 @@ def _means(design: Design, pilot: Pilot, effect: Any) -> tuple[Floats, str]:
         ), f"a change in {design.units.names[-1]} of {changes}"
     if not isinstance(effect, int | float) or not 0 <= effect < math.inf:
         raise InputError(
-            f"effect must be a multiple of the observed effect, or a mapping of parts, not {effect!r}."
+            "effect must be a multiple of the observed effect, or a mapping of parts, not "
+            f"{effect!r}."
         )
     return effect * pilot.means, f"{effect:g} times the observed effect"
 
@@ -212,11 +213,15 @@ def power(
         "rows" if design.kind == "independent" else "subjects",
     )
     amount = f"{noun}{' in each group' * (design.kind != 'paired')}"
-    goal = f"{100 * target:g}% power to detect {described} ({observed.title.removeprefix('the ')}, level {alpha:g})"
+    goal = (
+        f"{100 * target:g}% power to detect {described} ({observed.title.removeprefix('the ')}, "
+        f"level {alpha:g})"
+    )
     notes = [*filter(None, [choice.note]), *prepared.data.warnings]
     if not isinstance(effect, Mapping):
         notes.append(
-            "A pilot's own effect is overstated on average, the more so if it is small or has many parts."
+            "A pilot's own effect is overstated on average, the more so if it is small or has "
+            "many parts."
         )
     return PowerResult(
         answer=f"About {needed:,} {amount} give {goal}."

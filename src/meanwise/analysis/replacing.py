@@ -131,7 +131,8 @@ def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
     mostly, wholly = _absent(data, data.values)
     if method == "auto" and (rare := mostly | wholly.any(axis=0)).any():
         raise AbsentPartsError(
-            f"Log-ratios need every part, but some are seldom there: {_describe(data, mostly, wholly)}. "
+            "Log-ratios need every part, but some are seldom there: "
+            f"{_describe(data, mostly, wholly)}. "
             "Such zeros may be real, and replacing them would decide the answer. Choose one:",
             list(_remedies(data, rare)),
         )

@@ -1,104 +1,28 @@
 """The same test on every column of arrays or of a table."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.blocks import Task
+from meanwise.analysis.arrays import Arrays
+from meanwise.analysis.blocks import InfiniteValueError, Task
 from meanwise.analysis.dataset import GEOMETRIES, select_groups
 from meanwise.analysis.design import coordinates
 from meanwise.analysis.parts import complete_rows, take_parts, thin_parts
 from meanwise.analysis.replacing import replace_in
 from meanwise.analysis.scan_result import SCAN_CORRECTIONS, ScanResult
 from meanwise.analysis.scanning import Columns, Workers, in_memory, run_scan
-from meanwise.base.arrays import Floats, Ints, Seed
+from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_choice, check_fraction
-from meanwise.base.labels import Labels, as_floats
-from meanwise.base.limits import check_limit
-from meanwise.base.parallel import Progress, spans
+from meanwise.base.parallel import Progress
 from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
 from meanwise.inference.options import check_options
 from meanwise.inference.registry import find_method
-from meanwise.inference.samples import align_columns
 from meanwise.tables.reading import as_table
-
-
-class _Arrays:
-    """One array for each group, left where it is: it may be mapped from a file."""
-
-    def __init__(self, groups: Sequence[Any], geometry: str) -> None:
-        if len(groups) < 2:
-            raise InputError(
-                "scan needs one array for each of two or more groups, or a table and group=."
-            )
-        check_limit("GROUPS", len(groups), "The number of groups")
-        self.labels, self.geometry = [Labels.of(group) for group in groups], geometry
-        self.arrays: list[Floats] = []
-        for j, (group, labels) in enumerate(zip(groups, self.labels, strict=True)):
-            ready = type(group) in (np.ndarray, np.memmap) and group.dtype.kind in "fiub"
-            values = group if ready else as_floats(group, f"Group {j + 1}")
-            if values.ndim not in (1, 2) or values.size == 0:
-                raise InputError(
-                    f"Group {j + 1} must have the shape (n, features), not {values.shape}."
-                )
-            values = values[:, None] if values.ndim == 1 else values
-            width = (self.arrays[0] if j else values).shape[1]
-            self.arrays.append(align_columns(values, labels, self.labels[0], width, str(j + 1)))
-        self.sizes = tuple(map(len, self.arrays))
-        names = self.labels[0].columns
-        self.features = np.arange(width) if names is None else np.asarray(names)
-        self.totals = None if geometry == "real" else self._totals()
-
-    def _refuse(self, flags: Any, block: Floats, columns: Any, remedy: str) -> None:
-        if flags.any():
-            i, j = np.argwhere(flags)[0]
-            group = int(np.searchsorted(np.cumsum(self.sizes), i, "right"))
-            row = self.labels[group].row(i - sum(self.sizes[:group]))
-            raise InputError(
-                f"Group {group + 1} has {block[i, j]:g} at {row}, column {self.features[columns][j]}. {remedy}"
-            )
-
-    def _raw(self, columns: slice | Ints) -> Floats:
-        block = np.concatenate([array[:, columns] for array in self.arrays], dtype=float)
-        if not np.isfinite(block.ravel().sum()):
-            self._refuse(
-                np.isinf(block), block, columns, "Correct it, or mark it missing with NaN."
-            )
-        return np.ascontiguousarray(block)
-
-    def _totals(self) -> Floats:
-        """Each row's mean logarithm, or its sum."""
-        totals, width, logs = (
-            np.zeros((sum(self.sizes), 1)),
-            len(self.features),
-            self.geometry == "logratio",
-        )
-        for piece in spans(width, 2**19 // len(totals)):
-            block = self._raw(columns := slice(piece.start, piece.stop))
-            remedy = (
-                "Replace zeros with coda.replace_zeros, or pass a table with group=, which does so."
-            )
-            self._refuse(
-                ~(block > 0 if logs else block >= 0),
-                block,
-                columns,
-                f"That is not a share. {remedy}",
-            )
-            totals += (np.log(block) / width if logs else block).sum(axis=1, keepdims=True)
-        if width < 2 or not (logs or totals.all()):
-            raise InputError(
-                "A composition needs at least two parts, and no row that is all zeros."
-            )
-        return totals
-
-    def fetch(self, columns: slice | Ints) -> Floats:
-        block = self._raw(columns)
-        if self.totals is None:
-            return block
-        return np.log(block) - self.totals if self.geometry == "logratio" else block / self.totals
 
 
 def scan(
@@ -169,7 +93,7 @@ def scan(
             if given[name] is not None
         ]:
             raise InputError(f"{chosen[0]} chooses from a table, so it needs group= as well.")
-        arrays = _Arrays(data, geometry)
+        arrays = Arrays(data, geometry)
         sizes = arrays.sizes
         source = Columns(
             arrays.fetch, arrays.features, tuple(str(j + 1) for j in range(len(data))), geometry
@@ -183,15 +107,20 @@ def scan(
         thin_parts(dataset, min_prevalence)
         dataset.check_sizes(method.least_rows)
         filled, extras["zeros"] = replace_in(dataset, zeros)
-        source = in_memory(coordinates(filled, geometry), dataset.parts, dataset.names, geometry)
+        values = coordinates(filled, geometry)
+        source = in_memory(values, dataset.sizes, dataset.parts, dataset.names, geometry)
         sizes, notes, extras["reading"] = dataset.sizes, dataset.warnings, dataset.reading()
     else:
         raise InputError("With group=, pass one table.")
     method.check(options, len(sizes), 1)
     task = Task(test, sizes, replace(options, n_jobs=1, keep_null=False))
-    result = run_scan(
-        source, task, correction, alpha, Workers(options.n_jobs, executor, progress), seed
-    )
+    try:
+        result = run_scan(
+            source, task, correction, alpha, Workers(options.n_jobs, executor, progress), seed
+        )
+    except InfiniteValueError:  # Only arrays can hold one, and looking first would slow every scan.
+        deque(arrays.check(lambda x: ~np.isinf(x), "Correct it, or mark it missing with NaN."), 0)
+        raise
     return replace(
         result,
         warnings=(*result.warnings, *notes),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.blocks import Task, joint_null, scan_block
+from meanwise.analysis.blocks import Block, Task, joint_null, scan_block
 from meanwise.analysis.design import Design
 from meanwise.analysis.scan_result import SCAN_CORRECTIONS, ScanResult
 from meanwise.base.arrays import Floats, Ints
@@ -23,7 +23,7 @@ from meanwise.kernels.draws import arrangements
 class Columns:
     """Data that can be fetched by columns, so that no more than a few blocks are ever in memory."""
 
-    fetch: Callable[[slice | Ints], Floats]
+    fetch: Callable[[slice | Ints], Block]
     features: Any
     groups: tuple[str, ...]
     geometry: str
@@ -93,15 +93,20 @@ def _cautions(
     floor = max(1 / (resamples + 1) if resamples else 0, 1 / possible if counted_all else 0)
     factor = 1 if correction == "westfall-young" else tested
     if floor * factor > alpha and not (found <= alpha).any():
-        needed = f"Use at least {int(factor / alpha):,} resamples, Westfall-Young, or an asymptotic calibration."
+        needed = (
+            f"Use at least {int(factor / alpha):,} resamples, Westfall-Young, or an asymptotic "
+            "calibration."
+        )
         remedy = "Only more rows can help." if counted_all and possible * alpha < factor else needed
         notes.append(
-            f"Too few resamples or arrangements: no p-value can be under {floor:.2g}, so no feature "
+            f"Too few resamples or arrangements: no p-value can be under {floor:.2g}, so no "
+            "feature "
             f"could survive the adjustment on its own. {remedy}"
         )
     if "bootstrap" in task.options.calibration and min(task.sizes) < 6:
         notes.append(
-            "In groups this small many resamples have no solution. They count as extreme, and hold p-values up."
+            "In groups this small many resamples have no solution. They count as extreme, and "
+            "hold p-values up."
         )
     return notes + [method.hypothesis] * method.ranks
 
@@ -140,8 +145,10 @@ def run_scan(
     )
     who = listing(source.groups) if len(source.groups) <= 4 else f"the {k} groups"
     return ScanResult(
-        answer=f"{n_found:,} of {counted(total, 'feature')} differ{'s' * (n_found == 1)} in {what} between {who}, "
-        f"at {error} of {alpha:g} ({method.title.removeprefix('the ')}, {SCAN_CORRECTIONS[correction]}).",
+        answer=f"{n_found:,} of {counted(total, 'feature')} differ{'s' * (n_found == 1)} in {what} "
+        f"between {who}, "
+        f"at {error} of {alpha:g} ({method.title.removeprefix('the ')}, "
+        f"{SCAN_CORRECTIONS[correction]}).",
         n_found=n_found,
         geometry=source.geometry,
         groups=source.groups,
@@ -165,19 +172,21 @@ def run_scan(
 
 
 def in_memory(
-    values: Floats, features: Sequence[str], groups: Sequence[str], geometry: str
+    values: Floats,
+    sizes: Sequence[int],
+    features: Sequence[str],
+    groups: Sequence[str],
+    geometry: str,
 ) -> Columns:
     """Columns of one array whose rows are stacked group by group."""
+    parts, names = np.split(values, np.cumsum(sizes)[:-1]), np.array(features, object)
     return Columns(
-        lambda columns: np.ascontiguousarray(values[:, columns]),
-        np.array(features, object),
-        tuple(groups),
-        geometry,
+        lambda columns: [part[:, columns] for part in parts], names, tuple(groups), geometry
     )
 
 
 def scan_design(design: Design, alpha: float, n_jobs: int) -> ScanResult:
-    """Follow up a wide comparison: a t-test of each part's coordinate, at a false discovery rate."""
+    """Follow up a wide comparison: a t-test of each part's coordinate, with FDR control."""
     units, paired = design.units, design.kind == "paired"
     if units.covariates is not None or (paired and len(units.sizes) > 2):
         raise InputError("A scan is for independent groups, or for two paired ones.")
@@ -186,7 +195,7 @@ def scan_design(design: Design, alpha: float, n_jobs: int) -> ScanResult:
         first, second = units.split(values)
         values, sizes = np.vstack([first - second, 0 * first[0]]), (sizes[0], 1)
     task = Task("welch", sizes, Options("t", np.zeros(1, np.uint64)), paired)
-    source = in_memory(values, units.columns, units.names, design.geometry)
+    source = in_memory(values, sizes, units.columns, units.names, design.geometry)
     result = run_scan(source, task, "bh", alpha, Workers(n_jobs), None)
     return (
         replace(result, means=units.means, sizes=np.full_like(result.sizes, sizes[0]))

@@ -51,12 +51,18 @@ def answer(result: Comparison) -> str:
 def _part(row: PartRatio, geometry: str) -> str:
     if geometry == "logratio":
         value, low, high = with_interval(row.estimate, row.low, row.high, null=1)
-        return f"{row.part} is {value} times as high in {row.group} as in {row.reference}, {low} to {high}"
+        return (
+            f"{row.part} is {value} times as high in {row.group} as in {row.reference}, {low} "
+            f"to {high}"
+        )
     scale, unit = (100, " percentage points") if geometry == "linear" else (1, "")
     ends = sorted(scale * abs(end) for end in (row.low, row.high))
     value, low, high = with_interval(scale * abs(row.estimate), *ends)
     side = "higher" if row.estimate > 0 else "lower"
-    return f"{row.part} is {value}{unit} {side} in {row.group} than in {row.reference}, {low} to {high}"
+    return (
+        f"{row.part} is {value}{unit} {side} in {row.group} than in {row.reference}, {low} to "
+        f"{high}"
+    )
 
 
 def _pairs(result: Comparison, apart: list[PairTest]) -> str:
@@ -107,7 +113,7 @@ def findings(result: Comparison) -> tuple[str, ...]:
 
 def assumptions(result: Comparison) -> tuple[str, ...]:
     """Whether normality and equal covariance hold, and what follows if they do not."""
-    lines, doubts, holds = [], [], []
+    lines, doubts, holds = [], list[str](), list[str]()
     if result.radii is not None:
         p = result.radii.anderson_darling.pvalue
         (doubts if p <= result.alpha else holds).append(f"normality (radii, {p_is(p)})")

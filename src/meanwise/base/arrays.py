@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[Any]
 Ints: TypeAlias = NDArray[Any]
-Flags: TypeAlias = NDArray[Any]
 Texts: TypeAlias = NDArray[Any]
+Flags: TypeAlias = Any  # NumPy's types cannot tell `any(axis=1)` from one boolean.
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
 
 EPS = float(np.finfo(np.float64).eps)

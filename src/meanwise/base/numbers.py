@@ -4,7 +4,7 @@ import math
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    """To about this many significant digits, with an exponent only where it is very large or small."""
+    """To about this many significant digits, with an exponent only if very large or small."""
     if value is None or math.isnan(value):
         return "n/a"
     if math.isinf(value):

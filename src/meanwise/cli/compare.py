@@ -12,7 +12,8 @@ from meanwise.cli.output import Outputs, advising, progress_bar
 @options.selection
 @options.design
 @options.testing(
-    "james (default), hotelling, el, eel, welch, wmw, wald, chen-qin, permanova; or all, side by side.",
+    "james (default), hotelling, el, eel, welch, wmw, wald, chen-qin, permanova; or all, side "
+    "by side.",
     9999,
 )
 @click.option(

@@ -135,7 +135,10 @@ pages = _together(
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."
 )
-_READING = "metadata id_column transpose sheet encoding separator decimal header_row nd above negatives missing"
+_READING = (
+    "metadata id_column transpose sheet encoding separator decimal header_row nd above "
+    "negatives missing"
+)
 
 
 def testing(tests: str, resamples: int) -> Decorator:
@@ -145,7 +148,8 @@ def testing(tests: str, resamples: int) -> Decorator:
         click.option(
             "--calibration",
             metavar="NAME",
-            help="bootstrap, permutation, james, f, chi2, t, efficient-bootstrap, exact or normal, as the test allows.",
+            help="bootstrap, permutation, james, f, chi2, t, efficient-bootstrap, exact or "
+            "normal, as the test allows.",
         ),
         click.option(
             "--resamples", "n_resamples", type=int, metavar="N", help=f"Default: {resamples}."
@@ -216,6 +220,8 @@ def library_arguments(given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
 
 
 def _limits_file(table: Any) -> dict[str, float]:
+    import numpy as np
+
     from meanwise.tables.extracting import extract
 
     if len(table) != 1:
@@ -223,7 +229,7 @@ def _limits_file(table: Any) -> dict[str, float]:
             f"{table.source} must have the parts as its header, and one row of limits."
         )
     columns = [j for j in range(len(table.columns)) if j != table._id]
-    found = extract(table, [0], columns, False)
+    found = extract(table, np.arange(1), columns, False)
     return {
         table.columns[j]: limit
         for j, limit in zip(columns, (found.values[0] / found.factors).tolist(), strict=True)

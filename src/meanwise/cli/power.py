@@ -18,7 +18,8 @@ from meanwise.cli.output import Outputs, advising, progress_bar
     "--effect",
     multiple=True,
     metavar="MULTIPLE | PART=CHANGE",
-    help="A multiple of the observed effect; or how a part of the last group differs, as a ratio for log-ratios and otherwise a difference.",
+    help="A multiple of the observed effect; or how a part of the last group differs, as a "
+    "ratio for log-ratios and otherwise a difference.",
 )
 @click.option(
     "--sizes", metavar="N1,N2,...", help="Rows in each group. Default: until the target is passed."

@@ -53,8 +53,8 @@ def checked(x: Any, allow: Allowed = "positive") -> Rows:
             "detection limit, set it to 0 and give the limit to replace_zeros; if it marks a "
             "missing value, leave the row out; if it is real, the data are not compositional."
         )
-    if allow != "missing" and (bad := ~values.any(axis=1)).any():
-        row = labels.row(int(bad.argmax()))
+    if allow != "missing" and (empty := ~values.any(axis=1)).any():
+        row = labels.row(int(empty.argmax()))
         raise InputError(f"Every part of {row} is zero, so it has no shares. Leave that row out.")
     if allow == "positive" and (bad := values == 0).any():
         raise InputError(

@@ -188,7 +188,7 @@ def amalgamate(x: Any, merges: Mapping[str, Sequence[int | str]]) -> Any:
         if not places or len(set(used)) < len(used):
             raise InputError(f"The merge '{name}' must name parts, and no part can be used twice.")
         values[:, places[0]] = rows.values[:, places].sum(axis=1)
-        names[places[0]], kept[places[1:]] = name, False  # type: ignore[call-overload]
+        names[places[0]], kept[places[1:]] = name, False
     return rows.like(
         values[:, kept], [name for name, keep in zip(names, kept, strict=True) if keep]
     )

@@ -83,7 +83,7 @@ def robust_expectation_maximisation(logs: Floats, hidden: Flags, ceilings: Float
     models = [
         (np.flatnonzero(which == pattern), _Regression(logs[sample], part, ~hidden[row], starts))
         for pattern, row in enumerate(first)
-        for part in np.flatnonzero(hidden[row])
+        for part in np.flatnonzero(hidden[row]).tolist()
     ]
     for _ in range(_MAX_STEPS):
         before, known = logs[hidden], logs[sample]

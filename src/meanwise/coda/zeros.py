@@ -67,7 +67,7 @@ def replace_zeros(x: Any, *, limits: Any = None, method: str = "em") -> Any:
     if method != "counts":
         ceilings, assumed = complete_limits(values, ceilings, labels)
         if assumed.any():
-            parts = listing(labels.column(j) for j in np.flatnonzero(assumed))
+            parts = listing(map(labels.column, np.flatnonzero(assumed).tolist()))
             message = f"No limit was given for {parts}: the smallest observed value stands in."
             warnings.warn(message, MeanwiseWarning, stacklevel=2)
     return rows.like(fill_zeros(values, ceilings, method, labels))
@@ -122,7 +122,8 @@ def fill_zeros(
     if method == "counts":
         if (bad := values != np.round(values)).any():
             raise InputError(
-                f"Replacement for counts needs whole numbers, but found {labels.first(bad, values)}. "
+                "Replacement for counts needs whole numbers, but found "
+                f"{labels.first(bad, values)}. "
                 "Choose another method."
             )
         share = prior / (totals + prior * values.shape[1])

@@ -38,8 +38,9 @@ def barplot(result: Comparison, *, ax: Axes | None = None) -> Axes:
         ax.plot(
             x,
             y,
-            **style.centre_style(j)
-            | {"markersize": size, "markeredgewidth": 0.5, "markeredgecolor": style.INK},
+            **style.centre_style(
+                j, markersize=size, markeredgewidth=0.5, markeredgecolor=style.INK
+            ),
         )
     for edge in np.arange(len(shown) - 1) + 0.5:
         ax.axvline(edge, color="#eeeeee", linewidth=0.8, zorder=0)

@@ -1,5 +1,7 @@
 """The canonical variates plot."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
@@ -48,7 +50,7 @@ def canonical(
         style.scatter(ax, scores, faint=True)
     for j, (rows, centre) in enumerate(zip(scores, centres, strict=True)):
         for reach, dashes, width in (radius / np.sqrt(len(rows)), "-", 1.8), (radius, "--", 0.9):
-            line = {"color": style.colour(j), "linestyle": dashes}
+            line: dict[str, Any] = {"color": style.colour(j), "linestyle": dashes}
             if flat:
                 ax.plot([centre[0] - reach, centre[0] + reach], [j, j], linewidth=width**2, **line)
             else:

@@ -1,6 +1,7 @@
-"""The CoDa-dendrogram: the partition as a tree, with each balance's distribution beside its node."""
+"""The CoDa-dendrogram: the partition as a tree, with each balance beside its node."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +19,7 @@ _TREE, _BOXES, _BARS = (0.0, 0.18), (0.33, 0.77), (0.87, 1.0)
 
 
 def _draw_tree(ax: Axes, balances: Sequence[Balance]) -> tuple[list[str], dict[str, float]]:
-    """The parts from top to bottom, and each balance's height: between the two sides that it splits."""
+    """The parts from top to bottom, and each balance's height: between its two sides."""
     splits = {frozenset(b.numerator + b.denominator): b for b in balances}
     leaves: list[str] = []
     heights: dict[str, float] = {}
@@ -37,7 +38,7 @@ def _draw_tree(ax: Axes, balances: Sequence[Balance]) -> tuple[list[str], dict[s
         segments.append([(depth, heights[balance.name])] * 2)
         return depth, heights[balance.name]
 
-    deepest = walk(tuple(max(splits, key=len)))[0]
+    deepest = walk(tuple(frozenset().union(*splits)))[0]
     lines = [np.array(line) * [_TREE[1] / deepest, 1] for line in segments]
     ax.add_collection(LineCollection(lines[::2], colors=style.INK, linewidths=1))
     guides = [[line[0], (_TREE[1] + 0.03, line[0, 1])] for line in lines[1::2]]
@@ -93,20 +94,25 @@ def dendrogram(result: Comparison, *, sphericised: bool = False, ax: Axes | None
             across(means[j]),
             y,
             gid="means",
-            **style.centre_style(j) | {"markersize": size, "markeredgewidth": 0.4},
+            **style.centre_style(j, markersize=size, markeredgewidth=0.4),
         )
         lengths = (_BARS[1] - _BARS[0]) * variances[j] / (variances.max() or 1)
         ax.barh(y, lengths, 0.8 * thickness, _BARS[0], color=colour, label="variances")
     for balance, y, a, b in zip(balances, rows, low, high, strict=True):
-        text = {"fontsize": 7, "va": "center", "color": "#555555", "parse_math": False}
+        text: dict[str, Any] = {
+            "fontsize": 7,
+            "color": "#555555",
+            "parse_math": False,
+        }
         ax.text(
             _TREE[1] + 0.005,
             y - 0.02,
             balance.name[:6],
-            **text | {"va": "bottom", "color": style.INK},
+            va="bottom",
+            **text,
         )
-        ax.text(_BOXES[0] - 0.012, y, number(a, 3), ha="right", **text)
-        ax.text(_BOXES[1] + 0.012, y, number(b, 3), **text)
+        ax.text(_BOXES[0] - 0.012, y, number(a, 3), ha="right", va="center", **text)
+        ax.text(_BOXES[1] + 0.012, y, number(b, 3), va="center", **text)
     ax.hlines(range(1, len(leaves) - 1), _TREE[1] + 0.03, 1, "#eeeeee", linewidth=0.8, zorder=0)
     ax.set(xlim=(0, 1), ylim=(len(leaves) - 0.8, -0.2))
     style.label_ticks(ax.yaxis, leaves)

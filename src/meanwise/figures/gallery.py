@@ -108,7 +108,8 @@ def _comparison(result: Comparison) -> Iterator[Plate]:
     yield Plate(
         "ratios",
         f"How each {noun} differs",
-        f"All the intervals hold at once with {100 * (1 - result.alpha):g}% confidence. A filled marker "
+        f"All the intervals hold at once with {100 * (1 - result.alpha):g}% confidence. A "
+        "filled marker "
         f"is a {noun} whose interval excludes {'a ratio of one' if logs else 'zero'}.",
         ratios,
     )
@@ -145,7 +146,8 @@ def _comparison(result: Comparison) -> Iterator[Plate]:
         "dendrogram",
         "Balances",
         "Each node of the tree sets the parts above it against those below. Beside it are each "
-        "group's box plot (5% to 95%), mean and variance. Further right is more of the upper parts.",
+        "group's box plot (5% to 95%), mean and variance. Further right is more of the upper "
+        "parts.",
         dendrogram,
     )
     yield from (*_SCAN, _ZEROS, *_DISTRIBUTIONS)
@@ -166,7 +168,10 @@ def _study(result: StudyResult) -> Iterator[Plate]:
         ("jensen_shannon", "Jensen-Shannon divergence"),
         ("max_distance", "Maximum distance"),
     ):
-        caption = "Of the null p-values from uniform: a point for each setting, and their median. Less is better."
+        caption = (
+            "Of the null p-values from uniform: a point for each setting, and their median. "
+            "Less is better."
+        )
         yield Plate(measure.replace("_", "-"), title, caption, partial(uniformity, measure=measure))
     for i, scenario in enumerate(
         list(dict.fromkeys(rate.scenario for rate in result.rates))[:_MOST_PANELS]

@@ -19,7 +19,7 @@ def power_curve(
     sizes: Sequence[int] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Power over sample size; or for a study, over delta in one `scenario` at one set of `sizes`."""
+    """Power over sample size; or for a study, over delta in one `scenario` at given `sizes`."""
     ax = style.axes(ax, 7, 3.8)
     ax.set(ylabel="Power", ylim=(0, 1.02))
     if isinstance(result, PowerResult):

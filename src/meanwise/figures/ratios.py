@@ -69,7 +69,7 @@ def ratios(
         faces = [style.colour(top) if pairs[key][j].differs else "white" for j in shown]
         ax.scatter(
             middle, y, 28, faces, marker=style.marker(top), edgecolors=style.colour(top), zorder=3
-        )  # type: ignore[arg-type]
+        )
         handles.append(
             style.key(
                 top,

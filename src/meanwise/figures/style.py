@@ -47,7 +47,7 @@ def piece(result: Any, name: str, what: str) -> Any:
 
 def key(j: int, **style: Any) -> Line2D:
     """Group j's entry in a legend."""
-    return Line2D([], [], **{"color": colour(j), "marker": marker(j), "linestyle": ""} | style)
+    return Line2D([], [], **centre_style(j, markersize=6, markeredgecolor=None) | style)
 
 
 def legend(
@@ -111,7 +111,7 @@ def scatter(ax: Axes, groups: Sequence[Floats], faint: bool = False) -> None:
         shown = rows[:: min(stride, max(1, len(rows) // 50))]
         ax.scatter(
             *shown.T,
-            s=size,
+            sizes=[size],
             color=colour(j),
             marker=marker(j),
             alpha=alpha * (0.6 if faint else 1),
@@ -121,7 +121,7 @@ def scatter(ax: Axes, groups: Sequence[Floats], faint: bool = False) -> None:
         remark(ax, f"about 1 row in {stride} shown")
 
 
-def centre_style(j: int) -> dict[str, Any]:
+def centre_style(j: int, **changes: Any) -> dict[str, Any]:
     """How group j's centre is marked."""
     return {
         "color": colour(j),
@@ -130,7 +130,7 @@ def centre_style(j: int) -> dict[str, Any]:
         "markeredgecolor": "white",
         "linestyle": "",
         "zorder": 5,
-    }
+    } | changes
 
 
 def place_labels(ax: Axes, points: Floats, names: Sequence[str]) -> None:

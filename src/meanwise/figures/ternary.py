@@ -86,9 +86,7 @@ def ternary(
             plot.plot(
                 *shares(_region(group, level)).T, color=style.colour(j), linewidth=1.5, gid="region"
             )
-        plot.plot(
-            *shares(group.mean(axis=0)), gid="centre", **style.centre_style(j) | {"markersize": 6}
-        )
+        plot.plot(*shares(group.mean(axis=0)), gid="centre", **style.centre_style(j, markersize=6))
     low = shares(values).min(axis=0)
     low = np.maximum(low - 0.05 * (1 - low.sum()) - 1e-6, 0)
     plot.set_ternary_lim(*np.c_[low, 1 - low.sum() + low].ravel())

@@ -37,7 +37,7 @@ def uniformity(
             marker=style.marker(j),
             alpha=0.7,
             linewidths=0,
-        )  # type: ignore[arg-type]
+        )
         ax.vlines(np.median(values), j - 0.35, j + 0.35, style.INK)
     style.label_ticks(ax.yaxis, list(found))
     ax.set(xlabel=_MEASURES[measure], xlim=(0, None), ylim=(len(found) - 0.5, -0.5))

@@ -26,8 +26,12 @@ def volcano(result: Any, *, ax: Axes | None = None) -> Axes:
     points = np.c_[scan.difference, -np.log10(np.maximum(scan.pvalue, 1e-300))][tested]
     found, two = scan.adjusted[tested] <= scan.alpha, len(scan.groups) == 2
     higher = scan.means[:, tested].argmax(axis=0)
-    look = {"s": 16 if len(points) < 1000 else 7, "linewidths": 0, "rasterized": len(points) > 3000}
-    ax.scatter(*points[~found].T, color=style.FAINT, marker=".", **look | {"s": 2 * look["s"]})  # type: ignore[arg-type]
+    look: dict[str, Any] = {
+        "s": 16 if len(points) < 1000 else 7,
+        "linewidths": 0,
+        "rasterized": len(points) > 3000,
+    }
+    ax.scatter(*points[~found].T, color=style.FAINT, marker=".", **look | {"s": 2 * look["s"]})
     for j in range(len(scan.groups)):
         ax.scatter(
             *points[found & (higher == j)].T,
@@ -35,7 +39,7 @@ def volcano(result: Any, *, ax: Axes | None = None) -> Axes:
             marker=style.marker(j),
             alpha=0.75,
             **look,
-        )  # type: ignore[arg-type]
+        )
     ax.margins(0.1, 0.08)
     label = " less ".join(map(shortened, scan.groups)) if two else "Largest mean less smallest"
     ax.set_xlabel(

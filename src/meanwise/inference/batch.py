@@ -1,6 +1,7 @@
 """Many problems of one shape: a test's one, a scan's columns, or a study's replicates."""
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,42 +10,59 @@ from meanwise.base.limits import check_limit
 from meanwise.kernels import columns, resampling
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 from meanwise.kernels.lanes import WIDTH
+from meanwise.kernels.moments import moments
 from meanwise.kernels.statistics import Quadratic, Statistic
 from meanwise.kernels.work import make_tables
 
 
 class Batch:
-    """`values` is (rows, problems, d), with the rows stacked group by group.
+    """`values` is (rows, problems, d), with the rows stacked group by group, or one such for each.
 
     Derived arrays are in units of each variable's pooled standard deviation, and are made once.
     """
 
     def __init__(
         self,
-        values: Floats,
+        values: Floats | list[Floats],
         sizes: tuple[int, ...],
         covariates: Floats | None = None,
         focus: tuple[int, ...] | None = None,
     ) -> None:
-        self.values, self.sizes, self.covariates, self.focus = values, sizes, covariates, focus
-        self.rows, self.problems, self.dimension = values.shape
+        self.sizes, self.covariates, self.focus = sizes, covariates, focus
+        self.rows: int = sum(sizes)
+        self.problems: int = values[0].shape[-2]
+        self.dimension: int = values[0].shape[-1]
         self.groups = len(sizes)
         self.edges: Ints = np.cumsum([0, *sizes])
         self.n: Floats = np.array(sizes, float)
         self._observed: dict[tuple[type, bool], Floats] = {}
         self._tables: dict[bool, Floats] = {}
+        self.parts = values if isinstance(values, list) else self.split(values)
+        if not isinstance(values, list):
+            self.values = values
+
+    @cached_property
+    def values(self) -> Floats:
+        """The rows of all the groups. A test that needs only moments never copies them."""
+        return np.concatenate(self.parts)
 
     @cached_property
     def _moments(self) -> tuple[Floats, ...]:
-        found = columns.moments(self.values.reshape(self.rows, -1), self.edges)
-        low, high, means, variances, scale = (
-            part.reshape(*part.shape[:-1], self.problems, self.dimension) for part in found
-        )
+        found = moments([part.reshape(len(part), -1) for part in self.parts])
+        low, high, means, variances = found.reshape(4, self.groups, self.problems, self.dimension)
         shares = (self.n - 1) / max(self.rows - self.groups, 1)
-        pooled = (shares[:, None, None] * variances).sum(axis=0)
-        pooled[pooled == 0] = 1.0
-        sd = np.sqrt(pooled)
-        return low, high, means / sd, variances / pooled, scale * sd
+        with np.errstate(invalid="ignore"):
+            means += [part[0] - self.parts[0][0] for part in self.parts]
+            scale = (high - low).max(axis=0)
+            # Groups that do not vary have only the gaps between them to be measured by.
+            if not scale.all():
+                scale = np.where(scale > 0, scale, np.abs(means).max(axis=0))
+                scale[scale == 0] = 1.0
+            variances *= ((high - low) / scale) ** 2
+            pooled = (shares[:, None, None] * variances).sum(axis=0)
+            pooled[pooled == 0] = 1.0
+            unit = scale * np.sqrt(pooled)
+            return low, high, means / unit, variances / pooled, unit, means
 
     @property
     def means(self) -> Floats:
@@ -61,6 +79,11 @@ class Batch:
         """(problems, d): the pooled standard deviation."""
         return self._moments[4]
 
+    @property
+    def offsets(self) -> Floats:
+        """The means in the values' own units, which keep their precision beside a large offset."""
+        return self._moments[5]
+
     @cached_property
     def constant(self) -> Flags:
         """The problems in which every row is the same, but for the last bit or two."""
@@ -74,13 +97,13 @@ class Batch:
 
     def split(self, stacked: Floats) -> list[Floats]:
         """Cut an array with an entry for each row into groups."""
-        return np.split(stacked, self.edges[1:-1])
+        return [stacked[start:stop] for start, stop in pairwise(self.edges.tolist())]
 
     @cached_property
     def residuals(self) -> Floats:
         """The values less their group's mean: the population that the bootstrap draws from."""
-        residuals = np.empty(self.values.shape)
-        for group, out in zip(self.split(self.values), self.split(residuals), strict=True):
+        residuals = np.empty((self.rows, self.problems, self.dimension))
+        for group, out in zip(self.parts, self.split(residuals), strict=True):
             np.subtract(group, group[0], out=out)
             out -= out.mean(axis=0)
         residuals *= 1 / self.unit
@@ -103,7 +126,7 @@ class Batch:
             weights = n[:, None] / np.maximum(self.variances[..., 0], 1e-100)
             total = (freedom[:, None] * (1 - weights / weights.sum(axis=0)) ** 2).sum(axis=0)
             return total, total
-        # In terms of contrasts C, Mj is Vj times a block of C' inv(C V C') C, even if Vj is singular.
+        # With contrasts C, Mj is Vj times a block of C' inv(C V C') C, even if Vj is singular.
         groups = [part.swapaxes(0, 1) for part in self.split(self.residuals)]
         v = np.stack(
             [g.mT @ g * (f / size) for g, f, size in zip(groups, freedom, n, strict=True)], 1

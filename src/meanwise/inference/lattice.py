@@ -140,7 +140,8 @@ def run_lattice(samples: Samples, options: Options, alpha: float) -> LatticeResu
     tests = {
         name: TestResult(
             name=name.replace("_", "-"),
-            title=f"the likelihood-ratio test of {name.replace('_', ' ').replace('both', 'centres and covariances')}",
+            title="the likelihood-ratio test of "
+            f"{name.replace('_', ' ').replace('both', 'centres and covariances')}",
             hypothesis=f"Normal groups have {hypothesis}.",
             calibration=options.calibration,
             sizes=samples.sizes,

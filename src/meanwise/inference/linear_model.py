@@ -56,7 +56,8 @@ def check_covariates(samples: Samples, covariates: Floats, names: Sequence[str])
     n, k = len(covariates), len(samples.sizes)
     if covariates.shape[1] >= n - k:
         raise InputError(
-            f"The covariates need {covariates.shape[1]} terms, too many for {n} rows in {k} groups. "
+            f"The covariates need {covariates.shape[1]} terms, too many for {n} rows in {k} "
+            "groups. "
             f"Is '{max(names, key=list(names).count)}' an ID?"
         )
     columns, dummies = standardised(covariates), np.repeat(np.eye(k), samples.sizes, axis=0)

@@ -62,7 +62,8 @@ class Method:
             raise InputError(reason[0].upper() + reason[1:])
         if options.alternative != "two-sided" and not (self.directed and groups * dimension == 2):
             raise InputError(
-                "A one-sided alternative needs two groups, one variable and a test with a direction."
+                "A one-sided alternative needs two groups, one variable and a test with a "
+                "direction."
             )
 
 
@@ -107,8 +108,8 @@ def _effect(samples: Samples, batch: Batch, whitened: bool) -> dict[str, Any]:
     """The difference in means, and its size in pooled standard deviations."""
     k, n = batch.groups, batch.n
     differences = samples.means[0] - samples.means[1:]
-    if batch.dimension == samples.values.shape[1] == 1:  # Keeps its precision beside an offset.
-        differences = (batch.means[0] - batch.means[1:])[:, 0] * batch.unit[0]
+    if batch.dimension == samples.values.shape[1] == 1:
+        differences = (batch.offsets[0] - batch.offsets[1:])[:, 0]
     estimate = samples.by_variable(differences[0] if k == 2 else differences, samples.names[1:])
     if not whitened:
         return {"estimate": estimate}

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ class Samples:
 
     def split(self, stacked: Floats) -> list[Floats]:
         """Cut an array with an entry for each row into groups."""
-        return np.split(stacked, self.edges[1:-1])
+        return [stacked[start:stop] for start, stop in pairwise(self.edges.tolist())]
 
     def select(self, groups: Sequence[int]) -> "Samples":
         """The samples for a comparison of these groups alone."""

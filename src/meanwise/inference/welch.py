@@ -48,7 +48,7 @@ def _evaluate(batch: Batch, options: Options) -> Outcome:
 
 
 def _cross(batch: Batch, observed: Floats, options: Options) -> Outcome:
-    """The efficient bootstrap: about √B resamples of each group, each set against all the others."""
+    """The efficient bootstrap: about √B resamples of each group, crossed with the other's."""
     side = math.isqrt(options.n_resamples - 1) + 1
     residuals, found = batch.residuals[..., 0].T, []
     for numbers in spans(side, 2**20 // residuals.size):

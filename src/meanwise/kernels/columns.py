@@ -18,11 +18,6 @@ OVER = 1e300
 """Stands for a statistic that is only known to be over its threshold."""
 
 
-def _frozen(values: Floats) -> Floats:
-    """A read-only view with unknown strides, so that one compiled kernel serves every input."""
-    return np.lib.stride_tricks.as_strided(values, writeable=False)
-
-
 @helper
 def _load(values: Floats, first: int, out: Any, cell: int) -> None:
     """Copy sixteen columns into ``out[:, cell]``; spare lanes repeat the last column."""
@@ -45,47 +40,6 @@ def _extremes(x: Any, edges: Ints, out: Any) -> None:
         for i in range(edges[j], edges[j + 1]):
             low, high = smaller(x[i], low), larger(x[i], high)
         out[j, 0], out[j, 1] = low, high
-
-
-@kernel
-def _moments(values: Floats, edges: Ints, x: Any, found: Any, out: Floats) -> None:
-    k = len(edges) - 1
-    for first in range(0, values.shape[1], WIDTH):
-        _load(values, first, x, 0)
-        _extremes(x, edges, found)
-        scale = splat(0.0)
-        for j in range(k):
-            scale = larger(larger(found[j, 1] - x[0], x[0] - found[j, 0]), scale)
-        scale = where(scale > 0.0, scale, 1.0)
-        unit = 1.0 / scale
-        for j in range(k):
-            # Measured from a value of its own, a constant group has exactly no variance.
-            start, stop = edges[j], edges[j + 1]
-            mean, squares = splat(0.0), splat(0.0)
-            for i in range(start, stop):
-                mean += (x[i] - x[start]) * unit
-            mean /= stop - start
-            for i in range(start, stop):
-                residual = (x[i] - x[start]) * unit - mean
-                squares += residual * residual
-            found[j, 2] = (x[start] - x[0]) * unit + mean
-            found[j, 3] = squares / max(stop - start - 1, 1)
-            for cell in range(4):
-                _store(found, j, cell, first, out, cell * k + j)
-        found[0, 0] = scale
-        _store(found, 0, 0, first, out, 4 * k)
-
-
-def moments(values: Floats, edges: Ints) -> tuple[Floats, ...]:
-    """Each group's least value, greatest value, mean and variance, and each column's scale.
-
-    `values` is (rows, columns). Means and variances are those of (values - values[0]) / scale,
-    and are NaN where a column holds NaN or infinity.
-    """
-    k = len(edges) - 1
-    out = np.empty((4 * k + 1, values.shape[1]))
-    _moments(_frozen(values), edges, Grid(len(values)), Grid(k, 4), out)
-    return (*out[:-1].reshape(4, k, -1), out[-1])
 
 
 @kernel
@@ -200,9 +154,9 @@ def _settle(
             table[i, 0], table[i, 1], table[i, 2] = 1.0, x, x * x
         for first in range(0, waiting, WIDTH):
             for lane in range(WIDTH):
-                b = np.uint64(queue[min(first + lane, waiting - 1)])
+                resample = np.uint64(queue[min(first + lane, waiting - 1)])
                 for i in range(len(values)):
-                    work.counts[i, 0, lane] = counts[b, np.uint64(i)]
+                    work.counts[i, 0, lane] = counts[resample, np.uint64(i)]
             work.matrix[0] = solve(statistic, table, edges, work)
             for lane in range(min(WIDTH, waiting - first)):
                 out[queue[first + lane], column] *= work.matrix[0, 0, lane]

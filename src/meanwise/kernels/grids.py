@@ -6,6 +6,7 @@ Python allocates a `Grid` and keeps it alive during the call; the kernel sees a 
 """
 
 import operator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -36,18 +37,50 @@ class GridType(types.Type):
 
 
 class Grid:
-    """A zeroed matrix of `Lanes`, aligned to a cache line."""
+    """An uninitialised matrix of `Lanes`, aligned to a cache line."""
 
+    __slots__ = ("_memory", "_start", "address", "columns", "rows")
     _numba_type_ = GridType(vectors=True)
 
-    def __init__(self, rows: int, columns: int = 1) -> None:
-        size = rows * columns * WIDTH
-        memory = np.zeros(size + _LINE // 8)
-        address = memory.__array_interface__["data"][0]
-        skip = -address % _LINE // 8
-        self.array = memory[skip : skip + size].reshape(rows, columns, WIDTH)
-        self.address = address + 8 * skip
-        self.columns = columns
+    def __init__(
+        self, rows: int, columns: int = 1, place: tuple[Any, int, int] | None = None
+    ) -> None:
+        self.rows, self.columns = rows, columns
+        self._memory, self._start, self.address = place or _aligned(rows * columns)
+
+    @property
+    def array(self) -> Any:
+        """The same memory as (rows, columns, lanes)."""
+        stop = self._start + self.rows * self.columns * WIDTH
+        return self._memory[self._start : stop].reshape(self.rows, self.columns, WIDTH)
+
+
+def _aligned(cells: int) -> tuple[Any, int, int]:
+    """Memory for this many `Lanes`, and the index and address at which they start."""
+    memory = np.empty(cells * WIDTH + _LINE // 8)
+    address = memory.__array_interface__["data"][0]
+    skip = -address % _LINE // 8
+    return memory, skip, address + 8 * skip
+
+
+def zeroed_grids(shapes: list[tuple[int, int]]) -> Iterator[Grid]:
+    """Grids of these shapes from one allocation, which costs a small test less than many."""
+    memory, start, address = _aligned(sum(rows * columns for rows, columns in shapes))
+    memory.fill(0.0)
+    for rows, columns in shapes:
+        yield Grid(rows, columns, (memory, start, address))
+        start, address = start + rows * columns * WIDTH, address + 8 * rows * columns * WIDTH
+
+
+@intrinsic
+def load(typer: Any, flat: Any, start: Any) -> Any:
+    """Sixteen neighbouring values of a contiguous 1-D array."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = builder.gep(context.make_array(flat)(context, builder, args[0]).data, [args[1]])
+        return builder.load(builder.bitcast(data, VECTOR.as_pointer()), align=8)
+
+    return (LANES(flat, types.intp), codegen) if flat.layout == "C" else None
 
 
 @register_model(GridType)

@@ -2,10 +2,10 @@
 
 They are for two groups in one variable, and need only each group's mean, variance and range.
 With Q the squared difference in means over its variance, and ρ the largest relative change that
-the quadratic solution makes to a weight, EL's statistic lies between about Q / c(ρ) and Q c(ρ), where
-c(ρ) = 1 + 2ρ / (3 (1 - ρ)) bounds the remainder of the logarithm. The first is a value of the
-dual, the second of the primal. EEL's statistic is at least EL's, and Bennett's inequality bounds it
-from above. Every bound is strict by a margin far above rounding, so counts stay exact.
+the quadratic solution makes to a weight, EL's statistic lies between about Q / c(ρ) and Q c(ρ),
+where c(ρ) = 1 + 2ρ / (3 (1 - ρ)) bounds the remainder of the logarithm. The first is a value of
+the dual, the second of the primal. EEL's statistic is at least EL's, and Bennett's inequality
+bounds it from above. Every bound keeps a margin far above rounding, so counts stay exact.
 """
 
 from typing import Any

@@ -2,10 +2,11 @@
 
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
-from meanwise.kernels.grids import Grid
+from meanwise.kernels.grids import zeroed_grids
 
 
 class Work(NamedTuple):
@@ -40,20 +41,13 @@ class Work(NamedTuple):
 def allocate(edges: Ints, dimension: int, swapped: bool = False) -> Work:
     """Make the memory for one thread. `edges` bounds each group's rows."""
     rows, k, m = int(edges[-1]), len(edges) - 1, dimension + 1
-    return Work(
-        k,
-        dimension,
-        swapped,
-        Grid(rows, k if swapped else 1),
-        Grid(rows),
-        Grid(rows),
-        Grid(k, m * (m + 1) // 2),
-        *(Grid(k, m) for _ in range(8)),
-        Grid(k, m * m),  # type: ignore[call-arg]
-        Grid(k, m * m),
-        Grid(5, m),
-        Grid(m, m),
-    )
+    shapes = [(rows, k if swapped else 1), (rows, 1), (rows, 1), (k, m * (m + 1) // 2)]
+    shapes += [(k, m)] * 8 + [(k, m * m)] * 2 + [(5, m), (m, m)]
+    return Work(k, dimension, bool(swapped), *zeroed_grids(shapes))
+
+
+# Told the type, Numba need not work it out again from every field at every call.
+Work._numba_type_ = numba.typeof(allocate(np.arange(3), 1))  # type: ignore[attr-defined]
 
 
 def make_tables(data: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from meanwise.report import comparison, scan, studies, tests  # noqa: F401  (They register.)
+from meanwise.report import comparison, inference, scan, studies  # noqa: F401  (They register.)
 from meanwise.report.document import describe
 from meanwise.report.terminal import render_text
 

@@ -9,7 +9,7 @@ from meanwise.base.errors import counted, listing
 from meanwise.base.numbers import p_is, p_value
 from meanwise.coda.zeros import ZERO_METHODS
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document
-from meanwise.report.tests import patterns_table
+from meanwise.report.inference import patterns_table
 
 
 def add_zeros(document: Document, zeros: ZeroReport | None) -> None:
@@ -19,9 +19,15 @@ def add_zeros(document: Document, zeros: ZeroReport | None) -> None:
     where = listing(
         (part for part, n in zip(zeros.patterns.parts, zeros.patterns.zeros, strict=True) if n), 4
     )
-    text = f"Replaced {counted(zeros.n_replaced, 'zero')} in {where} by {ZERO_METHODS[zeros.method]} ({zeros.reason})."
+    text = (
+        f"Replaced {counted(zeros.n_replaced, 'zero')} in {where} by "
+        f"{ZERO_METHODS[zeros.method]} ({zeros.reason})."
+    )
     if zeros.assumed_limits:
-        text += f" With no limit given for {listing(zeros.assumed_limits, 4)}, the smallest observed value stood in."
+        text += (
+            f" With no limit given for {listing(zeros.assumed_limits, 4)}, the smallest "
+            "observed value stood in."
+        )
     if zeros.sensitivity:
         text += (
             " The main test gives "
@@ -47,7 +53,10 @@ def add_reading(
     cells += [counted(reading.n_missing, "missing value")] * bool(reading.n_missing)
     named = f" ({', '.join(map(str, parts))})" if len(parts) <= 16 else ""
     found = listing([counted(groups, "group"), counted(len(parts), noun) + named, *cells])
-    text = f"Read {reading.source}: used {reading.n_used:,} of {counted(reading.n_rows, 'row')}, with {found}."
+    text = (
+        f"Read {reading.source}: used {reading.n_used:,} of {counted(reading.n_rows, 'row')}, "
+        f"with {found}."
+    )
     if reading.left_out:
         lost = (
             f"{counted(out.n, 'row')} {out.reason}" + f": {listing(out.rows, 3)}" * bool(out.rows)

@@ -9,9 +9,9 @@ from meanwise.inference.corrections import CORRECTIONS
 from meanwise.inference.lattice import STEPS
 from meanwise.report import account
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
+from meanwise.report.inference import canonical_table, evidence, manova_table, results_table
 from meanwise.report.methods import add_comparison_methods
 from meanwise.report.scan import features_table
-from meanwise.report.tests import canonical_table, evidence, manova_table, tests_table
 from meanwise.studies.rates import binomial_band
 
 _MOST_PAIRS = 15
@@ -156,7 +156,7 @@ def _assumptions(document: Document, result: Comparison) -> None:
         getattr(result.radii, name, None)
         for name in ("anderson_darling", "cramer_von_mises", "watson")
     ]
-    tests_table(
+    results_table(
         document,
         "Assumptions, and the lattice" if result.lattice else "Assumptions",
         filter(None, [*checks, *(getattr(result.lattice, name, None) for name in STEPS)]),
@@ -179,7 +179,10 @@ def _assumptions(document: Document, result: Comparison) -> None:
             )
             for rate in result.size_check
         )
-        caption = f"False rejections at level {result.alpha:g}, in {replicates:,} simulations of these groups with a common mean"
+        caption = (
+            f"False rejections at level {result.alpha:g}, in {replicates:,} simulations of "
+            "these groups with a common mean"
+        )
         document.table(
             caption, ("Test", "Calibration", "Rate", "Rejects", "No solution"), rows, labels=2
         )
@@ -209,9 +212,10 @@ def _comparison(result: Comparison) -> Document:
         found = result.permanova
         document.add(
             "text",
-            f"PERMANOVA: pseudo-F {number(found.statistic)}, R² {number(found.r2, 3)}, p = {p_value(found.pvalue)}.",
+            f"PERMANOVA: pseudo-F {number(found.statistic)}, R² {number(found.r2, 3)}, p = "
+            f"{p_value(found.pvalue)}.",
         )
-    tests_table(document, "The tests side by side", result.tests)
+    results_table(document, "The tests side by side", result.tests)
     noun = "variable" if result.geometry == "real" else "part"
     document.add("heading", f"Which groups and {noun}s differ", VERBOSE)
     _centres(document, result)

@@ -49,11 +49,13 @@ class _Paragraph:
     def data(self, geometry: str, zeros: ZeroReport | None) -> None:
         if geometry == "logratio":
             self.sentences.append(
-                f"Compositions were analysed through their log-ratios{self.cite('Aitchison (1986)')}."
+                "Compositions were analysed through their "
+                f"log-ratios{self.cite('Aitchison (1986)')}."
             )
         elif geometry == "linear":
             self.sentences.append(
-                f"Each row was closed to one, and arithmetic mean shares were compared{self.cite('Tsagris et al. (2017)')}."
+                "Each row was closed to one, and arithmetic mean shares were "
+                f"compared{self.cite('Tsagris et al. (2017)')}."
             )
         if zeros is not None:
             limits = (
@@ -61,7 +63,8 @@ class _Paragraph:
                 * bool(zeros.assumed_limits)
             )
             self.sentences.append(
-                f"Zeros ({zeros.n_replaced:,} cells) were treated by {ZERO_METHODS[zeros.method]}{self.cite(_SOURCES[zeros.method])}{limits}."
+                f"Zeros ({zeros.n_replaced:,} cells) were treated by "
+                f"{ZERO_METHODS[zeros.method]}{self.cite(_SOURCES[zeros.method])}{limits}."
             )
 
     def test(self, name: str, calibration: str, n: int | None, paired: bool = False) -> str:
@@ -90,29 +93,36 @@ def add_comparison_methods(document: Document, result: Comparison) -> None:
         say(f"The units of analysis were {how} subject ({result.subject}).")
     if result.covariates:
         say(
-            f"Groups were adjusted for {listing(result.covariates)} in a linear model with common slopes."
+            f"Groups were adjusted for {listing(result.covariates)} in a linear model with "
+            "common slopes."
         )
     say(
-        f"The groups were compared by {text.test(test.name, test.calibration, test.n_resamples, result.design == 'paired')}."
+        "The groups were compared by "
+        f"{text.test(test.name, test.calibration, test.n_resamples, result.design == 'paired')}."
     )
     if result.zeros is not None:
         say(
-            f"The test was repeated with {listing(check.change for check in result.zeros.sensitivity)}."
+            "The test was repeated with "
+            f"{listing(check.change for check in result.zeros.sensitivity)}."
         )
     if len(result.pairs) > 1:
         say(
-            f"Pairs of groups were compared by the same test, with p-values adjusted by {text.correction(result.correction)}."
+            "Pairs of groups were compared by the same test, with p-values adjusted by "
+            f"{text.correction(result.correction)}."
         )
     if (ratios := result.ratios) is not None:
         source = text.cite(
             "Martín-Fernández et al. (2015a)" if result.geometry == "logratio" else None
         )
         say(
-            f"Each {noun}'s {ratios.measure} between groups has a {ratios.interval} interval, at a simultaneous level of {100 * ratios.confidence_level:g}% by Bonferroni's method{source}."
+            f"Each {noun}'s {ratios.measure} between groups has a {ratios.interval} interval, "
+            f"at a simultaneous level of {100 * ratios.confidence_level:g}% by Bonferroni's "
+            f"method{source}."
         )
     if result.scan is not None:
         say(
-            f"Each {noun} was also compared by a t-test, with p-values adjusted by {text.correction('bh')}."
+            f"Each {noun} was also compared by a t-test, with p-values adjusted by "
+            f"{text.correction('bh')}."
         )
     if result.permanova is not None and test.name != "permanova":
         distance = "Aitchison" if result.geometry == "logratio" else "Euclidean"
@@ -134,7 +144,9 @@ def add_scan_methods(document: Document, result: ScanResult) -> None:
     text.data(result.geometry, result.zeros)
     what = "feature's centred log-ratio" if result.geometry == "logratio" else "feature"
     text.sentences.append(
-        f"Each {what} was compared between groups by {text.test(result.test, result.calibration, result.n_resamples)}. "
-        f"The {side} p-values were adjusted by {text.correction(result.correction)}, and judged at {result.alpha:g}."
+        f"Each {what} was compared between groups by "
+        f"{text.test(result.test, result.calibration, result.n_resamples)}. "
+        f"The {side} p-values were adjusted by {text.correction(result.correction)}, and judged "
+        f"at {result.alpha:g}."
     )
     text.close(document, result.version)

@@ -1,12 +1,14 @@
 """The document of a scan."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from meanwise.analysis.scan_result import ScanResult
 from meanwise.analysis.wording import hypothesis
 from meanwise.base.numbers import number, p_value
 from meanwise.report import account
-from meanwise.report.document import BRIEF, PAGE, VERBOSE, Block, Document, describe
+from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
 from meanwise.report.methods import add_scan_methods
 
 
@@ -48,7 +50,7 @@ def _scan(result: ScanResult) -> Document:
     document.add("heading", "Which features differ", VERBOSE)
     brief = Document("")
     features_table(brief, result, BRIEF, most=10)
-    document.blocks += [Block(**vars(block) | {"only_brief": True}) for block in brief.blocks]
+    document.blocks += [replace(block, only_brief=True) for block in brief.blocks]
     features_table(document, result, VERBOSE)
     document.add("figures", "", PAGE)
     document.add("heading", "Zeros" * (result.zeros is not None), VERBOSE)

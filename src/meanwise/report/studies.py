@@ -55,7 +55,8 @@ def _summary(document: Document, result: StudyResult, low: float, high: float) -
         "No solution",
     )
     document.table(
-        f"Size: settings with a rate within {low:.4f} to {high:.4f}, and median distances from uniform",
+        f"Size: settings with a rate within {low:.4f} to {high:.4f}, and median distances from "
+        "uniform",
         header,
         sizes,
         labels=2,
@@ -72,13 +73,17 @@ def _summary(document: Document, result: StudyResult, low: float, high: float) -
 def _study(result: StudyResult) -> Document:
     document, (low, high) = Document(result.title), binomial_band(result.alpha, result.replicates)
     settings = len({(rate.scenario, rate.sizes, rate.delta) for rate in result.rates})
-    answer = f"{result.title}. {counted(settings, 'setting')}, each with {counted(result.replicates, 'replicate')}, at level {result.alpha:g}."
+    answer = (
+        f"{result.title}. {counted(settings, 'setting')}, each with "
+        f"{counted(result.replicates, 'replicate')}, at level {result.alpha:g}."
+    )
     document.opening(answer, result.warnings)
     _summary(document, result, low, high)
     document.add("heading", "Rejection rates", VERBOSE)
     document.add(
         "text",
-        f"With no shift, * marks a rate within the binomial band. Resampled p-values use {result.n_resamples:,} "
+        "With no shift, * marks a rate within the binomial band. Resampled p-values use "
+        f"{result.n_resamples:,} "
         "resamples. A replicate with an infinite statistic and no p-value counts as a rejection.",
         VERBOSE,
     )
@@ -109,7 +114,10 @@ def _power(result: PowerResult) -> Document:
     document = Document(f"{result.reading.source}: power")
     document.opening(result.answer, result.warnings)
     document.add("text", f"Hypothesis tested: {result.hypothesis}")
-    caption = f"Power in {result.replicates:,} simulations at each size (calibration '{result.calibration}')"
+    caption = (
+        f"Power in {result.replicates:,} simulations at each size (calibration "
+        f"'{result.calibration}')"
+    )
     rows = ((f"{point.n:,}", f"{point.power:.3f}", f"{point.se:.3f}") for point in result.curve)
     document.table(caption, ("n", "Power", "Standard error"), rows, labels=0)
     document.add("figures", "", PAGE)

@@ -19,7 +19,7 @@ def _table(block: Block, width: int) -> list[str]:
             cell + gap if j < block.labels else gap + cell
             for cell, gap in zip(column, gaps, strict=True)
         ]
-    labels, rest, lines = columns[: block.labels], columns[block.labels :], []
+    labels, rest, lines = columns[: block.labels], columns[block.labels :], list[str]()
     while not lines or rest:
         chosen = [*labels, *rest[:1]]
         rest = rest[1:]

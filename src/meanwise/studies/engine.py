@@ -44,7 +44,7 @@ class Setting:
 
     @property
     def step(self) -> int:
-        """The replicates in one piece of work. It depends on nothing else, so neither do results."""
+        """The replicates in one piece of work: the same whatever the threads or the cluster."""
         rows = sum(self.sizes)
         return max(
             1, min(100, 2**21 // (rows * max(rows // 8, min(self.dimension, 200) ** 2 // 2, 1)))

@@ -19,7 +19,10 @@ from meanwise.studies.kinds import read_population
 from meanwise.tables.source import decode, read_bytes
 
 VERSION = 1
-_KEYS = "version extends title geometry design replicates n_resamples alpha seed sizes deltas tests scenarios"
+_KEYS = (
+    "version extends title geometry design replicates n_resamples alpha seed sizes deltas "
+    "tests scenarios"
+)
 _BUILT_IN = files("meanwise") / "studies" / "builtin"
 
 
@@ -149,7 +152,8 @@ def _check(setting: Setting, procedures: tuple[tuple[str, str], ...]) -> None:
             method.inverts and sum(setting.sizes) - len(setting.sizes) < d
         ):
             raise InputError(
-                f"In the scenario '{setting.scenario}', the sizes {setting.sizes} are too small for "
+                f"In the scenario '{setting.scenario}', the sizes {setting.sizes} are too small "
+                "for "
                 f"{method.title} in {d} dimensions."
             )
         if method.inverts:

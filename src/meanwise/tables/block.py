@@ -60,13 +60,13 @@ def plain_columns(body: Sheet, width: int) -> Any:
         except ValueError:
             return c.parse(cell)[1] == c.MISSING
 
-    plain = np.array([list(map(is_number, cells)) for cells in sample]).all(axis=0)
+    plain: Any = np.array([list(map(is_number, cells)) for cells in sample]).all(axis=0)
     plain[0] = False  # The first column is often wanted as text.
     return plain
 
 
 def _load_plain(
-    lines: list[Any], separator: str, plain: Any, block: Block, rows: slice, text: Texts
+    lines: Sequence[Any], separator: str, plain: Any, block: Block, rows: slice, text: Texts
 ) -> bool:
     """Read lines with NumPy's parser, if each has the right width and the numbers expected."""
     ends = [0, *(np.flatnonzero(np.diff(plain)) + 1).tolist(), len(plain)]
@@ -156,7 +156,7 @@ def mark_points(block: Block, plain: Any) -> None:
 
 def _check_short_rows(body: Sheet, block: Block, short: dict[int, int]) -> None:
     """A short row is safe only if what it lacks is trailing text: else its cells may have moved."""
-    numeric = np.flatnonzero((block.codes == c.NUMBER).any(axis=0)) if short else []
+    numeric: Any = np.flatnonzero((block.codes == c.NUMBER).any(axis=0)) if short else []
     for i, length in short.items():
         if len(numeric) and length <= numeric[-1] and (length > 1 or block.codes[i, 0] != c.TEXT):
             raise InputError(
@@ -172,7 +172,7 @@ def _check_short_rows(body: Sheet, block: Block, short: dict[int, int]) -> None:
 
 
 def settle_decimals(block: Block, decimal: str | None, separator: str) -> None:
-    """Decide whether "1,234" and "1.234" are thousands: by the column, or else by the whole file."""
+    """Decide whether "1,234" and "1.234" are thousands: by the column, or else by the file."""
     marks = block.marks
     seen = np.bitwise_or.reduce(marks, axis=0)
     everywhere = int(np.bitwise_or.reduce(seen))
@@ -196,7 +196,7 @@ def settle_decimals(block: Block, decimal: str | None, separator: str) -> None:
 
 
 def implied_units(codes: Ints, numbers: Floats, marks: Ints, units: list[str]) -> None:
-    """Give a column of percentages or of clock times its unit. Bare numbers among them are suspect."""
+    """Give a column of percentages or clock times its unit. A bare number in it is suspect."""
     seen = np.bitwise_or.reduce(marks, axis=0)
     for mark, unit in (c.PERCENT, "%"), (c.DURATION, "min"):
         for j in np.flatnonzero(seen & mark):

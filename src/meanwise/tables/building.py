@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from meanwise.tables.table import Table
 from meanwise.tables.units import may_hold_units, split_unit
 
 _ID_NAME = re.compile(
-    r"#?(|.*[ _.\-]id|(sample|subject|patient|specimen|row|lab)?[ _.\-]?(id|no|nr|name|names|number|code)"
+    r"#?(|.*[ _.\-]id|(sample|subject|patient|specimen|row|lab)?[ _.\-]?(id|no|nr|name|names|"
+    r"number|code)"
     r"|sample|samples|specimen|subject|ident|identifier|index|case|row|unnamed: 0)\.?"
 )
 
@@ -40,7 +42,7 @@ def assemble(
     names: list[str],
     units: list[str],
     block: Block,
-    places: list[str] | tuple[str, list[int]],
+    places: list[str] | tuple[str, Any],
 ) -> Table:
     """A table from parsed cells. `places` names the rows, or gives a noun and their numbers."""
     units = list(units)
@@ -85,7 +87,8 @@ def _parse(layout: Layout, decimal: str | None) -> tuple[Block, dict[str, np.nda
         np.vstack([getattr(part, name) for part in (block, extra)])
         for name in ("numbers", "codes", "marks")
     )
-    both, n = Block(*arrays, block.texts, block.notes), len(block.codes)  # type: ignore[call-arg]
+    numbers, codes, marks = arrays
+    both, n = Block(numbers, codes, marks, block.texts, block.notes), len(block.codes)
     settle_decimals(both, decimal, body.separator)
     stated = np.isin(both.codes[n:], (c.NUMBER, c.BELOW)) & (both.numbers[n:] > 0)
     limits = dict(zip(layout.limits, np.where(stated, both.numbers[n:], np.nan), strict=True))

@@ -21,7 +21,7 @@ from meanwise.tables.block import Block, mark_points, plain_columns
 from meanwise.tables.layout import Layout, find_layout
 from meanwise.tables.sheet import text_sheet
 
-_LEAST_BYTES, _END_BYTES, _MOST_COLUMNS = 2**22, 2**16, 1000
+_LEAST_BYTES, _END_BYTES, _MOST_COLUMNS = 2**19, 2**16, 1000
 
 
 class _Lines(Sequence[str]):

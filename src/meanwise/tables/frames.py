@@ -39,7 +39,7 @@ def frame_table(frame: Any, source: str = "the DataFrame", decimal: str | None =
     def texts(j: int) -> list[str]:
         return list(map(c.as_label, _objects(frame.iloc[:, j])))
 
-    block = Block.empty(*frame.shape, texts)
+    block = Block.empty(len(frame), frame.shape[1], texts)
     numeric = np.array([kind.kind in "fiu" for kind in frame.dtypes])
     values = frame.iloc[:, numeric].to_numpy(float, na_value=np.nan)
     block.numbers[:, numeric] = values

@@ -31,11 +31,8 @@ def numeric_columns(table: Table, used: Collection[int]) -> tuple[list[int], lis
         ] = False
     skipped = {*used, table._id}
     chosen = [j for j in (np.flatnonzero(numeric) + span.start).tolist() if j not in skipped]
-    others = sorted(
-        {*(np.flatnonzero(~numeric) + span.start).tolist(), *[table._id] * (table._id in span)}
-        - set(used)
-    )
-    names = listing(repr(table.columns[j]) for j in others)  # type: ignore[index]
+    others = sorted(set(span) - set(chosen) - set(used))
+    names = listing(repr(table.columns[j]) for j in others)
     return chosen, [f"Not analysed, being text or an ID: {names}."] * bool(others)
 
 

@@ -75,7 +75,8 @@ def join(table: Table, metadata: Table) -> Table:
     shown = listing([*(_near(label, spare) for label in lost[:9]), *lost[9:]])
     if len(lost) == len(wanted):
         raise InputError(
-            f"No ID in '{table.columns[ours]}' of {table.source} is in '{metadata.columns[theirs]}' "
+            f"No ID in '{table.columns[ours]}' of {table.source} is in "
+            f"'{metadata.columns[theirs]}' "
             f"of {metadata.source}: {shown}. IDs are matched as text. If the samples are in "
             "columns, add --transpose; if the IDs are in another column, set --id."
         )
@@ -99,7 +100,8 @@ def join(table: Table, metadata: Table) -> Table:
     )
     notes = [f"{metadata.source}: {note}" for note in metadata.notes]
     notes += [
-        f"No sample for {counted(len(spare), 'ID')} of {metadata.source}: {listing(map(repr, spare))}."
+        f"No sample for {counted(len(spare), 'ID')} of {metadata.source}: "
+        f"{listing(map(repr, spare))}."
     ] * bool(spare)
     warnings = [f"No row in {metadata.source} for {counted(len(lost), 'ID')}: {shown}."] * bool(
         lost

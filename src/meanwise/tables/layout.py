@@ -93,7 +93,10 @@ def _is_remark(cells: list[Any], width: int, numeric: bool) -> bool:
 def _quote(sheet: Sheet, rows: list[int]) -> str:
     start = " ".join(_filled(sheet.cells(rows[0])))
     shown = f"'{start[:40]}{'…' * (len(start) > 40)}'"
-    return f"{sheet.noun}{'s' * (len(rows) > 1)} {listing((sheet.lines[i] for i in rows), 3)} ({shown})"
+    return (
+        f"{sheet.noun}{'s' * (len(rows) > 1)} {listing((sheet.lines[i] for i in rows), 3)} "
+        f"({shown})"
+    )
 
 
 def find_layout(sheet: Sheet, header_row: int | None = None) -> Layout:
@@ -176,7 +179,8 @@ def _mend_header(layout: Layout) -> None:
     ):
         if len({as_label(cells[0]) for cells in rows}) < len(rows):
             raise InputError(
-                f"The header of {layout.body.name} has {width} cells but its rows have {width + 1}, "
+                f"The header of {layout.body.name} has {width} cells but its rows have "
+                f"{width + 1}, "
                 "and their first cells are not row names. Add the missing name."
             )
         layout.header.insert(0, "")

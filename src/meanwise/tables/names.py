@@ -31,7 +31,7 @@ class Names:
 
     def matches(self, name: str) -> list[int]:
         """The places of the best matches."""
-        keys = (
+        keys: tuple[Any, ...] = (
             str.strip,
             fold,
             lambda text: split_unit(text)[0],

@@ -89,6 +89,6 @@ class Table:
 
         frame = pd.DataFrame(self.values, copy=True)
         plain = np.isin(self._codes, (NUMBER, MISSING, NAN)).all(axis=0)
-        for j in {*np.flatnonzero(~plain).tolist(), self._id} - {None}:
+        for j in np.flatnonzero(~plain | (np.arange(len(self.columns)) == self._id)).tolist():
             frame.isetitem(j, list(self._texts(j)))
         return frame.set_axis(self.columns, axis=1)

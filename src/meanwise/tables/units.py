@@ -8,7 +8,7 @@ import numpy as np
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, listing
 
-_FAMILIES = {
+_FAMILIES: dict[str, dict[str, float]] = {
     "ppm": {
         "%": 1e4, "wt%": 1e4, "mass%": 1e4, "pct": 1e4, "percent": 1e4, "g/100g": 1e4,
         "‰": 1e3, "g/kg": 1e3, "mg/g": 1e3, "mg/100g": 10,
@@ -63,7 +63,7 @@ def common_unit(
     notes, warnings = [], []
     if len(set(known.values())) > 1:
         factors[list(known)] = [size for _, size in known.values()]
-        moved = [f"{names[j]} ({units[j]})" for j in np.flatnonzero(factors != 1)]
+        moved = [f"{names[j]} ({units[j]})" for j in known if factors[j] != 1]
         notes += [f"Converted {listing(moved, 4)} to {bases[0]}."] * bool(moved)
         warnings += ["The parts mix ppm with mg/L, taken as equal, as in water."] * (len(bases) > 1)
     others = [names[j] for j in range(len(names)) if j not in known]

@@ -83,7 +83,8 @@ def _choose(name: str, book: Any, sheet: str | int | None) -> tuple[Any, list[st
         if key.isdecimal() and 1 <= int(key) <= len(names):
             return book.get_sheet_by_index(int(key) - 1), []
         raise InputError(
-            f"{name} has no sheet '{sheet}', only {listing(map(repr, names))}.{suggestion(str(sheet), names)}"
+            f"{name} has no sheet '{sheet}', only "
+            f"{listing(map(repr, names))}.{suggestion(str(sheet), names)}"
         )
     shown = [meta.name for meta in book.sheets_metadata if str(meta.visible).endswith(".Visible")]
     filled = (

@@ -43,7 +43,7 @@ def evidence(test: TestResult) -> str:
     return sentence("; ".join(parts + [f"status '{test.status}'"] * (test.status != "ok"))) + "."
 
 
-def tests_table(
+def results_table(
     document: Document, caption: str, tests: Iterable[TestResult], level: int = BRIEF
 ) -> None:
     """Tests side by side."""
@@ -130,7 +130,10 @@ def _test(result: TestResult) -> Document:
         )
         text = listing(name + number(value) for name, value in zip(names, values, strict=True))
         if (ends := result.confidence_interval) is not None:
-            text += f" ({100 * (result.confidence_level or 0):g}% interval {number(ends.low)} to {number(ends.high)})"
+            text += (
+                f" ({100 * (result.confidence_level or 0):g}% interval {number(ends.low)} to "
+                f"{number(ends.high)})"
+            )
         what = (
             "Share of pairs with the first larger"
             if result.name == "wmw"
@@ -159,7 +162,7 @@ def _radii(result: RadiiResult) -> Document:
         f"Normality (radii, Anderson-Darling): {p_is(result.anderson_darling.pvalue)}",
         result,
     )
-    tests_table(document, "", (result.anderson_darling, result.cramer_von_mises, result.watson))
+    results_table(document, "", (result.anderson_darling, result.cramer_von_mises, result.watson))
     return document
 
 
@@ -168,7 +171,7 @@ def _lattice(result: LatticeResult) -> Document:
     document = _start(
         "The lattice", f"What differs, at level {result.alpha:g}: {result.conclusion}.", result
     )
-    tests_table(document, "", (getattr(result, name) for name in STEPS))
+    results_table(document, "", (getattr(result, name) for name in STEPS))
     return document
 
 
@@ -187,7 +190,8 @@ def _canonical(result: CanonicalVariates) -> Document:
 def _patterns(result: ZeroPatterns) -> Document:
     document = _start(
         "Zeros",
-        f"Cells in {result.n:,} rows: {result.zeros.sum():,} zero, {result.missing.sum():,} missing.",
+        f"Cells in {result.n:,} rows: {result.zeros.sum():,} zero, {result.missing.sum():,} "
+        "missing.",
         result,
     )
     patterns_table(document, result)
