@@ -237,3 +237,10 @@ def test_hydrochem_runs_through():
     result = mw.compare(shared("data/hydrochem.csv"), group="River", parts="H..TOC", **QUICK)
     assert (result.verdict, result.not_computed, len(result.pairs)) == ("differ", {}, 6)
     json.dumps(result.to_dict(), allow_nan=False)
+
+
+def test_a_bootstrap_with_little_power_says_so():
+    result = mw.compare(
+        frame_of(*skewed(0, (15, 15, 15), 9)), group="g", geometry="real", test="james", **QUICK
+    )
+    assert any("little power" in warning for warning in result.warnings)

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+from scipy import special
+
 from meanwise.analysis import followups
-from meanwise.analysis.choosing import UNDECIDED, Choice, procedures, verdict
+from meanwise.analysis.choosing import DIFFER, UNDECIDED, Choice, procedures, verdict
 from meanwise.analysis.design import Design
 from meanwise.analysis.preparing import Prepared
 from meanwise.analysis.replacing import Sensitivity, ZeroReport, alternatives
@@ -30,6 +33,14 @@ _CHECK_RESAMPLES = 999
 _SIZE_REPLICATES, _SIZE_RESAMPLES = 1000, 299
 
 
+def _is_blunt(result: TestResult, alpha: float) -> bool:
+    """Whether resamples, with their repeated rows, put the critical value far above that of χ²."""
+    if result.calibration != "bootstrap" or result.dimension < 2:
+        return False
+    critical = special.chdtri(result.dimension * max(1, len(result.sizes) - 1), alpha)
+    return bool(np.mean(~(result.null_distribution < 5 * critical)) > alpha)
+
+
 class Pieces:
     """Collects the fields `found`, the `reasons` for those missing, and the `warnings`."""
 
@@ -41,6 +52,11 @@ class Pieces:
         self.found: dict[str, Any] = {}
         self.reasons: dict[str, str] = {}
         self.warnings = [*filter(None, [choice.note]), *result.warnings, *prepared.data.warnings]
+        if verdict(result, alpha) != DIFFER and _is_blunt(result, alpha):
+            self.warnings.append(
+                f"The groups have so few rows for {result.dimension} dimensions that the bootstrap "
+                "has little power. Fewer parts, or --test chen-qin, would have more."
+            )
         if self.design.geometry == "real" and not choice.method.inverts and result.dimension > 1:
             self.warnings.append("This test weighs the variables by their units: scale them alike.")
 

@@ -32,7 +32,7 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
 
     ax = style.axes(ax, 7, 5.2)
     lengths = np.linalg.norm(rays, axis=1)
-    shown = style.largest(lengths, ax, _MOST_RAYS)
+    shown = style.largest(lengths, ax, _MOST_RAYS if max(map(len, result.parts)) <= 12 else 8)
     stretch = 1.15 * np.quantile(np.linalg.norm(rows, axis=1), 0.98) / lengths.max()
     style.scatter(ax, units.split(rows))
     for x, y in stretch * rays[shown]:

@@ -45,7 +45,7 @@ def ratios(
         [[(row.estimate, row.low, row.high) for row in pairs[key]] for key in keys]
     )
     lines = min(len(result.parts), style.MOST_PARTS) * (0.14 + 0.08 * len(keys))
-    ax = style.axes(ax, 5.4 + 0.16 * min(18, max(map(len, names))) + 0.8, min(16.0, 1.4 + lines))
+    ax = style.axes(ax, 6.8, min(16.0, 1.4 + lines))
     shown = style.largest(
         np.abs(np.log(values[..., 0]) if ratio else values[..., 0]).max(axis=0), ax
     )

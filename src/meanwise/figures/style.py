@@ -19,6 +19,17 @@ INK, FAINT = "#222222", "#bbbbbb"
 MOST_PARTS, _MOST_POINTS = 40, 3000
 
 
+class OwnFigure(Figure):
+    """A figure that we made, and so may enlarge."""
+
+
+def _make_room(ax: Any, names: Sequence[str], across: float, down: float = 0.0) -> None:
+    """Grow the figure by these inches a character, so that long names do not squeeze the plot."""
+    if isinstance(ax.figure, OwnFigure):
+        extra = max(0, max(map(len, names)) - 8)
+        ax.figure.set_size_inches(ax.figure.get_size_inches() + extra * np.array([across, down]))
+
+
 def colour(j: int) -> str:
     """Group j's colour."""
     return "#" + _COLOURS.split()[j % 12]
@@ -31,7 +42,7 @@ def marker(j: int) -> str:
 
 def axes(ax: Axes | None, width: float = 7.0, height: float = 4.4) -> Axes:
     """The Axes given, or those of a new figure that pyplot knows nothing of."""
-    ax = Figure((width, height), layout="constrained").add_subplot() if ax is None else ax
+    ax = OwnFigure((width, height), layout="constrained").add_subplot() if ax is None else ax
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
@@ -67,6 +78,7 @@ def legend(
     )
     for text, name in zip(box.get_texts(), names, strict=True):
         text.set(text=shortened(name, 40), parse_math=False)
+    _make_room(ax, [text.get_text() for text in box.get_texts()], 0.065)
 
 
 def label_ticks(axis: Any, names: Sequence[str], slant: bool = False) -> None:
@@ -74,6 +86,7 @@ def label_ticks(axis: Any, names: Sequence[str], slant: bool = False) -> None:
     labels = [shortened(name) for name in names]
     crowded = slant and max(map(len, labels)) * len(labels) > 44
     style = {"rotation": 50, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    _make_room(axis.axes, labels, *((0.03, 0.05) if crowded else (0.0,) if slant else (0.06,)))
     axis.set_ticks(
         range(len(labels)),
         labels,

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from scipy import special
 
 from meanwise.analysis.comparison import Comparison
@@ -22,7 +21,7 @@ def _ternary_axes(ax: Axes | None) -> Any:
     import mpltern  # noqa: F401  (Importing it registers the projection.)
 
     if ax is None:
-        return Figure((7, 5), layout="constrained").add_subplot(projection="ternary")
+        return style.OwnFigure((7, 5), layout="constrained").add_subplot(projection="ternary")
     if ax.name == "ternary":
         return ax
     figure, place = ax.figure, ax.get_subplotspec() or ax.get_position().bounds

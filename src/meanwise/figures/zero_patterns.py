@@ -26,7 +26,7 @@ def zero_patterns(result: Any, *, ax: Axes | None = None) -> Axes:
     ax = style.axes(
         ax,
         7 + 2 * (len(found.parts) > 20),
-        1.7 + 0.25 * len(patterns) + 0.04 * min(32, max(map(len, found.parts))),
+        1.7 + 0.25 * len(patterns),
     )
     parts = [
         found.parts[j]

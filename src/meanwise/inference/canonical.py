@@ -58,7 +58,7 @@ def run_canonical(samples: Samples) -> CanonicalVariates:
         eigenvalues=eigenvalues,
         explained=eigenvalues / (eigenvalues.sum() or 1.0),
         centres=labelled(means @ axes, samples.names, names) if named else means @ axes,
-        scores=samples.by_row(span.values @ axes, names),
+        scores=samples.by_row(span.values @ axes, names if named else None),
         warnings=samples.notes,
     )
 

@@ -70,9 +70,7 @@ class Samples:
         labels = self.rows or (None,) * len(self.sizes)
         pairs = list(zip(self.split(stacked), labels, strict=True))
         pairs = pairs[:-1] if self.fixed else pairs
-        return tuple(
-            part if rows is None else labelled(part, rows, columns) for part, rows in pairs
-        )
+        return tuple(labelled(part, rows, columns) for part, rows in pairs)
 
     def need_rows(self, least: int, purpose: str) -> None:
         """Refuse a group with fewer rows."""

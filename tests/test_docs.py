@@ -1,0 +1,58 @@
+"""Every example in the README and the manual runs, and shows what it says."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import meanwise as mw
+from meanwise.base.limits import DEFAULTS
+from meanwise.studies.study import built_in_studies
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, kind):
+    return re.findall(rf"^```{kind}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, run):
+    for block in blocks(page, "console"):
+        for example in block.split("$ meanwise ")[1:]:
+            command, _, shown = example.partition("\n")
+            printed = " ".join(run(*shlex.split(command)).split())
+            for passage in shown.split("...\n"):
+                assert " ".join(passage.split()) in printed
+    for block in blocks(page, "python"):
+        exec(block, {})
+    for block in blocks(page, "toml"):
+        Path("study.toml").write_text(block)
+        assert mw.simulate("study.toml", replicates=10).rates
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_names_exist(page):
+    text = page.read_text(encoding="utf-8")
+    for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", text):
+        target = (page.parent / file if file else page).read_text(encoding="utf-8")
+        headings = (re.sub(r"[^\w -]", "", line).strip() for line in re.findall("^#+ .*", target, re.M))
+        assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
+    for name in re.findall(r"\bmw\.[\w.]*\w", text):
+        eval(name, {"mw": mw})
+
+
+def test_the_manual_is_complete(run):
+    def page(name):
+        return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+    for name in {*mw.__all__, *mw.coda.__all__, *mw.figures.__all__} - {"__version__"}:
+        assert re.search(rf"`(mw\.)?{name}[`(]", page("api.md")), name
+    for name, value in DEFAULTS.items():
+        assert re.search(rf"`{name}`.*\| {value:,} \|", page("input.md"))
+    for name in built_in_studies():
+        assert f"`{name}`" in page("studies.md")
+        assert name in run("simulate --help")
+    assert f"version: {mw.__version__}" in (ROOT / "CITATION.cff").read_text()

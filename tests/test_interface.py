@@ -1,0 +1,76 @@
+"""The public interface is a promise. `python tests/test_interface.py` prints its present state."""
+
+import dataclasses
+import inspect
+
+import numpy as np
+
+import meanwise as mw
+from meanwise.cli import command
+from support import ROOT, frame_of, skewed
+
+
+def signature(name, function):
+    """A line for each parameter, so that adding an option changes no line."""
+    yield f"{name}()"
+    for place, p in enumerate(inspect.signature(function).parameters.values()):
+        kind = "keyword" if p.kind == p.KEYWORD_ONLY else f"{'*' * (p.kind == p.VAR_POSITIONAL)}{place}"
+        yield f"{name}({kind}: {p.name}{'' if p.default is p.empty else f' = {p.default!r}'})"
+
+
+def names():
+    for module in mw, mw.coda, mw.figures:
+        for short in module.__all__:
+            value, name = getattr(module, short), f"{module.__name__}.{short}"
+            yield from signature(name, value) if inspect.isfunction(value) else [name]
+            if dataclasses.is_dataclass(value):
+                for member in {*dir(value), *(field.name for field in dataclasses.fields(value))}:
+                    if not member.startswith("_"):
+                        method = getattr(value, member, None)
+                        yield from signature(f"{name}.{member}", method) if inspect.isfunction(method) else [f"{name}.{member}"]
+
+
+def flags():
+    for name, own in command.commands.items():
+        for option in own.params:
+            yield f"meanwise {name} {option.opts[0]}"
+            for choice in getattr(option.type, "choices", ()):
+                yield f"meanwise {name} {option.opts[0]} {choice}"
+
+
+def keys(name, value):
+    if isinstance(value, list):
+        for item in value[:1]:
+            yield from keys(f"{name}[]", item)
+    elif isinstance(value, dict) and not name.endswith("not_computed"):
+        for key, item in value.items():
+            yield f"json {name}.{key}"
+            # Every test has the keys of the main one.
+            if not (isinstance(item, dict) and "calibration" in item and "title" in item) or key in ("test", "wilks", "permanova"):
+                yield from keys(f"{name}.{key}", item)
+
+
+def stored():
+    x, y = (np.exp(0.1 * group) for group in skewed(0, (12, 12), 3))
+    x[0, 0], x[1, 1] = 0, np.nan
+    options = {"group": "g", "parts": "p0..p2", "n_resamples": 19, "rng": 1}
+    frame, study = frame_of(x, y), mw.simulate(ROOT / "tests/stored/study-1.toml", replicates=2)
+    yield from keys("compare", mw.compare(frame, **options).to_dict())
+    yield from keys("compare", mw.compare(frame, test="chen-qin", check_size=True, **options).to_dict())
+    yield from keys("power", mw.power(frame, sizes=[9], replicates=2, **options).to_dict())
+    yield from keys("scan", (scan := mw.scan(frame, **options)).to_dict())
+    yield from keys("simulate", study.to_dict())
+    yield "csv scan " + ",".join(scan.to_frame().reset_index().columns)
+    yield "csv simulate " + ",".join(study.to_frame().columns)
+
+
+def interface():
+    return sorted({*names(), *flags(), *stored()})
+
+
+def test_the_interface_is_the_one_promised():
+    assert interface() == (ROOT / "tests/stored/interface.txt").read_text().splitlines()
+
+
+if __name__ == "__main__":
+    print("\n".join(interface()))
