@@ -5,11 +5,11 @@ import shlex
 from pathlib import Path
 
 import pytest
+from support import ROOT
 
 import meanwise as mw
 from meanwise.base.limits import DEFAULTS
 from meanwise.studies.study import built_in_studies
-from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -38,7 +38,9 @@ def test_links_and_names_exist(page):
     text = page.read_text(encoding="utf-8")
     for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", text):
         target = (page.parent / file if file else page).read_text(encoding="utf-8")
-        headings = (re.sub(r"[^\w -]", "", line).strip() for line in re.findall("^#+ .*", target, re.M))
+        headings = (
+            re.sub(r"[^\w -]", "", line).strip() for line in re.findall("^#+ .*", target, re.M)
+        )
         assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
     for name in re.findall(r"\bmw\.[\w.]*\w", text):
         eval(name, {"mw": mw})

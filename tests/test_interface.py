@@ -4,17 +4,21 @@ import dataclasses
 import inspect
 
 import numpy as np
+from support import ROOT, frame_of, skewed
 
 import meanwise as mw
 from meanwise.cli import command
-from support import ROOT, frame_of, skewed
 
 
 def signature(name, function):
     """A line for each parameter, so that adding an option changes no line."""
     yield f"{name}()"
     for place, p in enumerate(inspect.signature(function).parameters.values()):
-        kind = "keyword" if p.kind == p.KEYWORD_ONLY else f"{'*' * (p.kind == p.VAR_POSITIONAL)}{place}"
+        kind = (
+            "keyword"
+            if p.kind == p.KEYWORD_ONLY
+            else f"{'*' * (p.kind == p.VAR_POSITIONAL)}{place}"
+        )
         yield f"{name}({kind}: {p.name}{'' if p.default is p.empty else f' = {p.default!r}'})"
 
 
@@ -27,7 +31,11 @@ def names():
                 for member in {*dir(value), *(field.name for field in dataclasses.fields(value))}:
                     if not member.startswith("_"):
                         method = getattr(value, member, None)
-                        yield from signature(f"{name}.{member}", method) if inspect.isfunction(method) else [f"{name}.{member}"]
+                        yield from (
+                            signature(f"{name}.{member}", method)
+                            if inspect.isfunction(method)
+                            else [f"{name}.{member}"]
+                        )
 
 
 def flags():
@@ -46,7 +54,9 @@ def keys(name, value):
         for key, item in value.items():
             yield f"json {name}.{key}"
             # Every test has the keys of the main one.
-            if not (isinstance(item, dict) and "calibration" in item and "title" in item) or key in ("test", "wilks", "permanova"):
+            if not (
+                isinstance(item, dict) and "calibration" in item and "title" in item
+            ) or key in ("test", "wilks", "permanova"):
                 yield from keys(f"{name}.{key}", item)
 
 
@@ -56,7 +66,9 @@ def stored():
     options = {"group": "g", "parts": "p0..p2", "n_resamples": 19, "rng": 1}
     frame, study = frame_of(x, y), mw.simulate(ROOT / "tests/stored/study-1.toml", replicates=2)
     yield from keys("compare", mw.compare(frame, **options).to_dict())
-    yield from keys("compare", mw.compare(frame, test="chen-qin", check_size=True, **options).to_dict())
+    yield from keys(
+        "compare", mw.compare(frame, test="chen-qin", check_size=True, **options).to_dict()
+    )
     yield from keys("power", mw.power(frame, sizes=[9], replicates=2, **options).to_dict())
     yield from keys("scan", (scan := mw.scan(frame, **options)).to_dict())
     yield from keys("simulate", study.to_dict())

@@ -244,3 +244,20 @@ def test_a_bootstrap_with_little_power_says_so():
         frame_of(*skewed(0, (15, 15, 15), 9)), group="g", geometry="real", test="james", **QUICK
     )
     assert any("little power" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "test"), [([1, 2, 3], [101, 102, 103], "wmw"), ([1] * 3, [2] * 3, None)]
+)
+def test_a_test_that_could_not_have_rejected_cannot_decide(x, y, test):
+    result = mw.compare(frame_of(x, y), group="g", geometry="real", test=test, **QUICK)
+    assert (result.verdict, result.test.smallest_pvalue) == ("cannot decide", pytest.approx(0.1))
+
+
+def test_two_parts_are_one_log_ratio():
+    x, y = compositions(0, (12, 15), 2)
+    result = mw.compare(frame_of(x, y), group="g", parts="p0,p1", test="welch")
+    own = mw.welch_test(np.log(x[:, 0] / x[:, 1]), np.log(y[:, 0] / y[:, 1]))
+    assert (result.test.estimate["p0/p1"], *result.test.confidence_interval) == pytest.approx(
+        (own.estimate, *own.confidence_interval)
+    )

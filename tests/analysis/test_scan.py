@@ -146,3 +146,30 @@ def test_threads_and_executors_change_nothing():
             for where in ({"n_jobs": 1}, {"n_jobs": 2}, {"executor": pool})
         ]
     assert results[0] == results[1] == results[2]
+
+
+@pytest.mark.parametrize("odd", [np.eye(20)[0], np.r_[1, 2, [np.nan] * 18]])
+def test_one_wild_column_hides_no_other_from_westfall_young(odd):
+    x, y = np.random.default_rng(0).normal(size=(2, 20, 50))
+    y[:, :5] += 3
+    result = mw.scan(
+        np.c_[x, odd],
+        np.c_[y, odd * (odd != 1)],
+        correction="westfall-young",
+        n_resamples=999,
+        rng=1,
+    )
+    assert np.flatnonzero(result.adjusted <= 0.05).tolist() == [0, 1, 2, 3, 4]
+    assert "1 feature, adjusted by Bonferroni" in result.warnings[0]
+
+
+def test_the_answer_gives_the_direction_and_owns_up_to_the_untested():
+    x, y = np.random.default_rng(0).normal(size=(2, 15, 20))
+    y[:, :5] += 9
+    assert mw.scan(x, y, alternative="greater").answer.startswith(
+        "0 of 20 features are higher in 1 than in 2"
+    )
+    assert (
+        "5 features in which the groups are wholly apart"
+        in mw.scan(x, y, test="el", calibration="chi2").warnings[1]
+    )

@@ -108,3 +108,15 @@ def test_mouse_gut():
         "differ",
     )
     assert len(result.parts) == ((table.values[:, 5:] > 0).mean(axis=0) >= 0.5).sum()
+
+
+@pytest.mark.parametrize("geometry", ["logratio", "linear"])
+@pytest.mark.parametrize("parts", [2, 3, 40])
+def test_rounding_noise_is_not_tested(geometry, parts):
+    x = np.random.default_rng(16).lognormal(size=(30, parts))
+    options = QUICK | {"geometry": geometry, "parts": f"p0..p{parts - 1}"}
+    assert (
+        mw.compare(with_subjects(x, 1000 * x), subject="who", **options).test.status == "constant"
+    )
+    scaled = np.outer(x[:, 0], x[0])
+    assert mw.compare(frame_of(scaled[:15], scaled[15:]), **options).test.status == "constant"

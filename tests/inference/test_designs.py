@@ -100,3 +100,11 @@ def test_the_dispersion_test_holds_its_level_and_sees_unequal_spread():
 
     assert near_level([pvalue(1) for _ in range(600)])
     assert pvalue(4) == 0.01
+
+
+def test_a_row_with_a_missing_covariate_can_be_omitted():
+    (x, y), (u, v) = skewed(2, (15, 22), 2), skewed(3, (15, 22), 1)
+    expected = mw.manova(x[1:], y, covariates=[u[1:], v]).wilks.statistic
+    u[0] = np.nan
+    with pytest.warns(mw.MeanwiseWarning, match="Left out 1 row"):
+        assert mw.manova(x, y, covariates=[u, v], nan_policy="omit").wilks.statistic == expected

@@ -153,3 +153,11 @@ def test_corrections():
         )
     with pytest.raises(mw.InputError, match="between 0 and 1"):
         mw.adjust_pvalues([2])
+
+
+def test_one_sided_enumeration_with_ties():
+    options = {"calibration": "permutation", "alternative": "less"}
+    with pytest.warns(mw.MeanwiseWarning, match="smaller than 0.0119"):
+        mw.welch_test([1, 2, 3], [4, 5, 5, 5, 5, 5], **options)
+    with pytest.warns(mw.MeanwiseWarning, match="smaller than 0.09"):
+        assert mw.welch_test([0] * 6, [0, 0, 0, 1, 2, 3], **options).confidence_interval.high >= 0

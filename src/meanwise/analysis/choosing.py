@@ -8,7 +8,7 @@ from meanwise.base.limits import limit
 from meanwise.inference.method import Method, run_test
 from meanwise.inference.options import Options
 from meanwise.inference.registry import find_method
-from meanwise.inference.results import TestResult, smallest_pvalue
+from meanwise.inference.results import TestResult
 from meanwise.inference.samples import Samples
 from meanwise.inference.span import TooFewRowsError, total_span
 
@@ -37,7 +37,7 @@ def verdict(result: TestResult, alpha: float) -> str:
     if result.status == "constant":
         return NO_EVIDENCE
     unsolved = (result.n_degenerate or 0) / (1 + (result.n_resamples or 0))
-    clear = result.pvalue - unsolved > alpha >= smallest_pvalue(result)
+    clear = result.pvalue - unsolved > alpha >= (result.smallest_pvalue or 0)
     return NO_EVIDENCE if clear else UNDECIDED
 
 
@@ -85,6 +85,8 @@ def choose_test(
     if test is None and wide:
         test, remark = _for_few_rows(design, d)
         choice = _choice(design, test, None, options, wide)
+        unused = calibration not in (None, choice.options.calibration)
+        remark += f". It has no '{calibration}' calibration" * unused
         return replace(choice, note=f"{cause}, so the test is {choice.method.title}{remark}.")
     choice = _choice(design, test or "james", calibration, options, wide)
     pooled = choice.method.name == "hotelling" and design.kind != "paired"
@@ -105,14 +107,21 @@ def main_test(
     choice, samples = choose_test(design, test, calibration, options), design.samples()
     result = choice.run(samples)
     # Only a test that had no chance is replaced: a second chance would raise the error rate.
-    stuck = smallest_pvalue(result) > alpha > 1 / (1 + options.n_resamples)
-    if test is None and stuck and not choice.wide and samples.covariates is None:
+    stuck = (result.smallest_pvalue or 0) > alpha > 1 / (1 + options.n_resamples)
+    if (
+        test is None
+        and stuck
+        and result.status == "ok"
+        and not choice.wide
+        and samples.covariates is None
+    ):
         name, remark = _for_few_rows(design, result.dimension)
         other = _choice(design, name, None, options, result.dimension > 1)
         share = (result.n_degenerate or 0) / options.n_resamples
         note = (
-            f"The groups are so small that {share:.0%} of the resamples for {result.title} have no "
-            f"solution, and it cannot decide. The test is {other.method.title} instead{remark}."
+            f"{share:.0%} of the resamples for {result.title} have no solution (a group is small, "
+            "or a part varies in only a few rows), so it cannot decide. The test is "
+            f"{other.method.title} instead{remark}."
         )
         return replace(other, note=note), other.run(samples)
     return choice, result

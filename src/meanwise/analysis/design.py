@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from meanwise.analysis.dataset import Dataset
-from meanwise.base.arrays import Floats, Ints, Texts
+from meanwise.base.arrays import EPS, Floats, Ints, Texts
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.limits import check_limit
 from meanwise.coda.geometry import centred_logs, close
@@ -20,16 +20,29 @@ from meanwise.tables import cells
 from meanwise.tables.extracting import extract
 from meanwise.tables.names import categories
 
+_LOG_NOISE = 1e-13
+
+
+def _steady(values: Floats, noise: Floats | float) -> Floats:
+    """With each column that varies only by rounding made constant, lest its noise be tested."""
+    flat = np.ptp(values, axis=0) <= noise
+    return (
+        np.where(flat, np.where(np.abs(values[0]) <= noise, 0, values[0]), values)
+        if flat.any()
+        else values
+    )
+
+
+def _noise(values: Floats, geometry: str) -> Floats | float:
+    return _LOG_NOISE if geometry == "logratio" else 8 * EPS * np.abs(values).max(axis=0)
+
 
 def coordinates(values: Floats, geometry: str) -> Floats:
     """A coordinate for each part. The tests work in their span, so no basis need be chosen."""
-    return (
-        centred_logs(values)
-        if geometry == "logratio"
-        else close(values)
-        if geometry == "linear"
-        else values
-    )
+    if geometry == "real":
+        return values
+    found = centred_logs(values) if geometry == "logratio" else close(values)
+    return _steady(found, _noise(found, geometry))
 
 
 @dataclass(frozen=True)
@@ -67,11 +80,18 @@ class Design:
             return self.units
         return replace(self.units, values=self.model.adjusted(self.units.values), covariates=None)
 
+    def variables(self, rows: Floats) -> Floats:
+        """Coordinates as a test takes them: two parts are one variable, a log-ratio or a share."""
+        if self.geometry == "real" or rows.shape[-1] > 2:
+            return rows
+        return rows[..., :1] - rows[..., 1:] * (self.geometry == "logratio")
+
     def samples(self, groups: Sequence[int] | None = None) -> Samples:
         """What a test of these groups, or of all, is given."""
         units = self.units
-        if self.geometry != "real" and units.values.shape[1] == 2:  # Two parts are one variable.
-            units = replace(units, values=units.values[:, :1], columns=units.columns[:1])
+        if self.geometry != "real" and len(units.columns) == 2:
+            name = "/".join(units.columns) if self.geometry == "logratio" else units.columns[0]
+            units = replace(units, values=self.variables(units.values), columns=[name])
         units = units if groups is None else units.select(groups)
         if self.kind != "paired":
             return units
@@ -81,7 +101,8 @@ class Design:
             columns = [
                 f"{part}: {units.names[0]} - {name}" for name in units.names[1:] for part in columns
             ]
-        differences = np.hstack([first - other for other in others])
+        noise = _noise(units.values, self.geometry)
+        differences = np.hstack([_steady(first - other, noise) for other in others])
         paired = Samples(differences, (len(first),), ("subjects",), columns, noise=units.noise)
         return against(paired, np.zeros(differences.shape[1]))
 
@@ -214,7 +235,7 @@ def build_design(
         raise InputError(
             f"{data.labels.first(np.abs(filled) > 1e150, filled)} is too large to square."
         )
-    noise: Any = {"logratio": 1e-13, "linear": 1e-300}.get(data.geometry)
+    noise: Any = {"logratio": _LOG_NOISE, "linear": 1e-300}.get(data.geometry)
     units = Samples(filled, sizes, tuple(data.names), data.parts, noise=noise)
     if covariates:
         if kind == "paired":

@@ -31,13 +31,13 @@ _TAIL_RESAMPLES, _MOST_RESAMPLES, _FEWEST_ROWS = 10, 100_000, 8
 
 @dataclass(frozen=True)
 class PairTest:
-    """A `group` against a `reference`, by the main `test` and by `hotelling`'s where it applies.
+    """A `first` and a `second` group, by the main `test` and by `hotelling`'s where it applies.
 
     `adjusted` and `hotelling_adjusted` are their p-values corrected for the number of pairs.
     """
 
-    group: str
-    reference: str
+    first: str
+    second: str
     test: TestResult
     adjusted: float
     verdict: str
@@ -137,7 +137,15 @@ def pair_tests(
         # A pair that could not have passed the correction is undecided, not alike.
         level = alpha if p <= alpha else alpha / len(pairs)
         found.append(
-            PairTest(names[a], names[b], test, p, verdict(replace(test, pvalue=p), level), other, q)
+            PairTest(
+                names[min(a, b)],
+                names[max(a, b)],
+                test,
+                p,
+                verdict(replace(test, pvalue=p), level),
+                other,
+                q,
+            )
         )
     return tuple(found)
 

@@ -10,14 +10,13 @@ from scipy import special
 
 from meanwise.analysis.choosing import choose_test
 from meanwise.analysis.dataset import Reading
-from meanwise.analysis.design import Design
+from meanwise.analysis.effects import effect_means
 from meanwise.analysis.parts import Merges
 from meanwise.analysis.preparing import SHARED_OPTIONS, prepare
 from meanwise.analysis.replacing import ZeroReport
 from meanwise.analysis.wording import hypothesis
-from meanwise.base.arrays import Floats, Seed
+from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_count, check_fraction
-from meanwise.base.labels import as_floats
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import Progress
 from meanwise.base.records import BULKY, Record, python_call
@@ -25,7 +24,7 @@ from meanwise.base.seeds import as_seed, derive
 from meanwise.inference.options import check_options
 from meanwise.studies.engine import Plan
 from meanwise.studies.pilot import Pilot, rejection_rates
-from meanwise.tables.names import Names
+from meanwise.studies.rates import binomial_band
 from meanwise.version import __version__
 
 _GROWTH = 1.35
@@ -67,54 +66,11 @@ class PowerResult(Record):
     command: str = field(default="", metadata=BULKY)
 
 
-def _stated_means(design: Design, pilot: Pilot, effect: Mapping[str, float]) -> Floats:
-    """The groups alike, but for the last, whose parts change as stated."""
-    parts, geometry = design.units.columns, design.geometry
-    places = Names(parts, "part", "this comparison").find_all(list(effect))
-    changes, shift = as_floats(list(effect.values()), "effect"), np.zeros(len(parts))
-    if not np.isfinite(changes).all() or (geometry == "logratio" and (changes <= 0).any()):
-        raise InputError(
-            "An effect is a finite difference for each part; or for log-ratios, a positive ratio."
-        )
-    shift[places] = np.log(changes) if geometry == "logratio" else changes
-    if geometry == "logratio":
-        shift -= shift.mean()
-    elif geometry == "linear":  # The other parts make room, in proportion to their shares.
-        others = np.where(np.isin(range(len(parts)), places), 0.0, design.means.mean(axis=0))
-        if not others.any() and abs(shift.sum()) > 1e-9:
-            raise InputError("Changes in the shares of all the parts must sum to zero.")
-        shift -= shift.sum() * others / (others.sum() or 1)
-    width, means = pilot.samples.values.shape[1], np.zeros_like(pilot.means)
-    shift = shift[:1] if geometry != "real" and len(parts) == 2 else shift
-    shift = np.pad(shift, (width - len(shift), 0))  # Paired differences end with the last group's.
-    means[-1] = shift if pilot.turn is None else shift @ pilot.turn
-    return means
-
-
-def _means(design: Design, pilot: Pilot, effect: Any) -> tuple[Floats, str]:
-    if effect is None:
-        return pilot.means, "the observed effect"
-    if isinstance(effect, Mapping):
-        changes = ", ".join(
-            f"{part} {'×' if design.geometry == 'logratio' else 'by'} {value}"
-            for part, value in effect.items()
-        )
-        return _stated_means(
-            design, pilot, effect
-        ), f"a change in {design.units.names[-1]} of {changes}"
-    if not isinstance(effect, int | float) or not 0 <= effect < math.inf:
-        raise InputError(
-            "effect must be a multiple of the observed effect, or a mapping of parts, not "
-            f"{effect!r}."
-        )
-    return effect * pilot.means, f"{effect:g} times the observed effect"
-
-
 def _needed(curve: Sequence[PowerPoint], target: float, replicates: int) -> int | None:
-    """Where the curve first reaches the target. The probit of power is about linear in √n."""
-    first = next((i for i, point in enumerate(curve) if point.power >= target), None)
-    if not first:
-        return None if first is None else curve[0].n
+    """Where the curve reaches the target for good. The probit of power is about linear in √n."""
+    first = max((i + 1 for i, point in enumerate(curve) if point.power < target), default=0)
+    if first in (0, len(curve)):
+        return None if first else curve[0].n
     pair, edge = curve[first - 1 : first + 1], 0.5 / replicates
     probits = special.ndtri(np.clip([point.power for point in pair], edge, 1 - edge))
     return math.ceil(
@@ -185,20 +141,19 @@ def power(
     observed, pilot = choice.run(samples), Pilot.of(samples, choice.method)
     if observed.status == "constant":
         raise InputError("Every row of the pilot data is the same, so they say nothing of power.")
-    means, described = _means(design, pilot, effect)
+    if choice.method.ranks and effect is not None:
+        raise InputError("A rank test does not test means, so its only effect is the observed one.")
+    means, described = effect_means(design, pilot, effect)
     least = max(4, observed.dimension + 2 if choice.method.inverts else 0)
     least += 0 if samples.covariates is None else samples.covariates.shape[1]
     if sizes is None:
         most = 2000 if choice.method.inverts else 500
         grid = sorted({min(most, round((least + 1) * _GROWTH**i)) for i in range(25)})
     else:
-        grid = sorted({check_count("Each size", n, least) for n in sizes})
-        check_limit(
-            "CELLS", max(grid, default=0) * pilot.means.size, "The number of cells in a replicate"
-        )
-    plan = Plan(
-        ((choice.method.name, choice.options.calibration),), replicates, n_resamples, alpha, seed
-    )
+        grid = sorted({check_count("Each size", n, least) for n in list(sizes) or [0]})
+        check_limit("CELLS", grid[-1] * pilot.means.size, "The number of cells in a replicate")
+    procedure = choice.method.name, choice.options.calibration
+    plan = Plan((procedure,), replicates, n_resamples, alpha, seed, infinite_rejects=False)
     curve: list[PowerPoint] = []
     for i, n in enumerate(grid):
         setting = pilot.setting(means, (n,) * len(pilot.errors))
@@ -218,15 +173,26 @@ def power(
         f"level {alpha:g})"
     )
     notes = [*filter(None, [choice.note]), *prepared.data.warnings]
+    if needed is not None:
+        null = pilot.null(choice.method, (needed,) * len(pilot.errors))
+        (rate,) = rejection_rates(null, plan, n_jobs, executor)
+        if rate.rate > max(1.5 * alpha, binomial_band(alpha, replicates)[1]):
+            notes.insert(
+                0,
+                (
+                    f"At that size the test also rejects {rate.rate:.0%} of the time with no "
+                    "effect, so its power is inflated."
+                ),
+            )
     if not isinstance(effect, Mapping):
         notes.append(
             "A pilot's own effect is overstated on average, the more so if it is small or has "
             "many parts."
         )
     return PowerResult(
-        answer=f"About {needed:,} {amount} give {goal}."
+        answer=f"{'At most' if needed == grid[0] else 'About'} {needed:,} {amount} give {goal}."
         if needed
-        else f"Even {max(grid, default=0):,} {amount} do not give {goal}.",
+        else f"Even {grid[-1]:,} {amount} do not give {goal}.",
         hypothesis=hypothesis(geometry, design.kind, prepared.covariates, choice.method.ranks),
         n_needed=needed,
         target=target,

@@ -1,11 +1,12 @@
 """A test on every column, block by block, with the p-values adjusted for their number."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from meanwise.analysis.blocks import Block, Task, joint_null, scan_block
 from meanwise.analysis.design import Design
@@ -47,8 +48,13 @@ def _width(task: Task, resamples: int) -> int:
 
 def _westfall_young(
     source: Columns, task: Task, pvalue: Floats, workers: Workers
-) -> tuple[Floats, int]:
-    """Step-down adjustment by the largest statistic, from the least extreme feature up."""
+) -> tuple[Floats, int, int]:
+    """Step-down adjustment by the largest statistic, from the least extreme feature up.
+
+    A sparse or tiny column can have a null so wide that it would set every maximum. Such wild
+    columns get Bonferroni's adjustment instead, and the two sets share the level by their numbers.
+    Returns the adjusted p-values, the number of resamples, and the number of wild columns.
+    """
     method, total = find_method(task.test), task.options.n_resamples
     if method.ranks or task.options.calibration == "permutation":
         total = min(total, arrangements(np.cumsum([0, *task.sizes])))
@@ -56,59 +62,69 @@ def _westfall_young(
     def walk(columns: Ints, resamples: int) -> Any:
         pieces = spans(len(columns), _width(task, resamples))
         blocks = (source.fetch(columns[piece.start : piece.stop]) for piece in pieces)
-        found = run_pieces(
-            partial(joint_null, task, resamples), blocks, workers.n_jobs, workers.executor
-        )
-        return zip(pieces, found, strict=True)
+        job = partial(joint_null, task, resamples)
+        return zip(pieces, run_pieces(job, blocks, workers.n_jobs, workers.executor), strict=True)
 
-    tested, out = np.flatnonzero(~np.isnan(pvalue)), np.full(len(pvalue), np.nan)
+    tested, out = np.flatnonzero(~np.isnan(pvalue)), adjusted(pvalue, "bonferroni")
     if not len(tested):
-        return out, total
+        return out, total, 0
     scores = np.concatenate([found[0] for _, found in walk(tested, 1)])
     order = tested[np.argsort(scores, kind="stable")]
-    highest, counts, exact = np.full(total, -np.inf), np.empty(len(order)), True
+    highest, counts, exact = np.full(total, -np.inf), np.full(len(order), np.nan), True
+    far = 4 * special.chdtri(len(task.sizes) - 1, 0.01)
     for piece, (thresholds, null, every) in walk(order, total):
-        for j, (threshold, row) in enumerate(zip(thresholds, null, strict=True)):
-            np.maximum(highest, row, out=highest)
-            counts[piece.start + j] = total - np.count_nonzero(highest < threshold)
+        tame = np.isfinite(null).all(axis=1) & ((null > far).sum(axis=1) <= max(2, total / 100))
+        for j in np.flatnonzero(tame).tolist():
+            np.maximum(highest, null[j], out=highest)
+            counts[piece.start + j] = total - np.count_nonzero(highest < thresholds[j])
         exact &= every
         if workers.progress is not None:
             workers.progress(len(pvalue) + piece.stop * len(pvalue) // len(order), 2 * len(pvalue))
-    shares = counts / total if exact else (1 + counts) / (1 + total)
-    out[order] = np.maximum.accumulate(np.maximum(shares, pvalue[order])[::-1])[::-1]
-    return out, total
+    order, counts = order[~np.isnan(counts)], counts[~np.isnan(counts)]
+    shares = (
+        (counts / total if exact else (1 + counts) / (1 + total)) * len(tested) / max(1, len(order))
+    )
+    out[order] = np.maximum.accumulate(np.clip(shares, pvalue[order], 1)[::-1])[::-1]
+    return out, total, len(tested) - len(order)
 
 
-def _cautions(
-    task: Task, status: Ints, found: Floats, correction: str, alpha: float, resamples: int
-) -> list[str]:
-    counts, tested = np.bincount(status), int((~np.isnan(found)).sum())
-    odd = [f"{n:,} '{STATUSES[code]}'" for code, n in enumerate(counts) if n and code != OK]
-    notes = [f"Some features have a status other than 'ok': {listing(odd)}."] * bool(odd)
-    method = find_method(task.test, task.paired)
-    possible = arrangements(np.cumsum([0, *task.sizes]))
-    counted_all = (
-        method.ranks and task.options.calibration != "normal"
-    ) or task.options.calibration == "permutation"
-    floor = max(1 / (resamples + 1) if resamples else 0, 1 / possible if counted_all else 0)
-    factor = 1 if correction == "westfall-young" else tested
-    if floor * factor > alpha and not (found <= alpha).any():
-        needed = (
-            f"Use at least {int(factor / alpha):,} resamples, Westfall-Young, or an asymptotic "
+def _cautions(task: Task, result: ScanResult, status: Ints, wild: int) -> Iterator[str]:
+    method, calibration = find_method(task.test, task.paired), task.options.calibration
+    untested, resamples = np.isnan(result.pvalue), result.n_resamples
+    if odd := [
+        f"{n:,} '{STATUSES[code]}'"
+        for code, n in enumerate(np.bincount(status))
+        if n and code != OK
+    ]:
+        yield f"Some features have a status other than 'ok': {listing(odd)}."
+    if apart := np.isinf(result.statistic[untested]).sum():
+        yield (
+            f"No p-value, and so no finding, for {counted(apart, 'feature')} in which the groups "
+            "are wholly apart. They may differ most of all: a bootstrap calibration tests them."
+        )
+    if wild:
+        yield (
+            f"Too sparse or too small to resample well: {counted(wild, 'feature')}, adjusted by "
+            "Bonferroni's method instead."
+        )
+    every = calibration == "permutation" or (method.ranks and calibration != "normal")
+    by_rows = 1 / arrangements(np.cumsum([0, *task.sizes])) if every else 0
+    floor = max(by_rows, 1 / (resamples + 1) if resamples else 0)
+    factor = 1 if result.correction == "westfall-young" else len(untested) - untested.sum()
+    if floor * factor > result.alpha and not result.n_found:
+        remedy = (
+            f"Use {int(factor / result.alpha):,} resamples, Westfall-Young, or an asymptotic "
             "calibration."
         )
-        remedy = "Only more rows can help." if counted_all and possible * alpha < factor else needed
-        notes.append(
+        yield (
             f"Too few resamples or arrangements: no p-value can be under {floor:.2g}, so no "
-            "feature "
-            f"could survive the adjustment on its own. {remedy}"
+            "feature could survive the adjustment on its own. "
+            + ("Only more rows can help." if by_rows * factor > result.alpha else remedy)
         )
-    if "bootstrap" in task.options.calibration and min(task.sizes) < 6:
-        notes.append(
-            "In groups this small many resamples have no solution. They count as extreme, and "
-            "hold p-values up."
-        )
-    return notes + [method.hypothesis] * method.ranks
+    if "bootstrap" in calibration and min(task.sizes) < 6:
+        yield "In groups this small, many resamples have no solution and hold the p-values up."
+    if method.ranks:
+        yield method.hypothesis
 
 
 def run_scan(
@@ -132,8 +148,9 @@ def run_scan(
         )
         if workers.progress is not None:
             workers.progress(piece.stop, total * (1 + joint))
+    wild = 0
     if joint:
-        corrected, resamples = _westfall_young(source, task, pvalue, workers)
+        corrected, resamples, wild = _westfall_young(source, task, pvalue, workers)
     else:
         corrected = adjusted(pvalue, correction)
     method, n_found = find_method(task.test, task.paired), int((corrected <= alpha).sum())
@@ -144,11 +161,13 @@ def run_scan(
         else {"logratio": "mean clr", "linear": "mean share"}.get(source.geometry, "mean")
     )
     who = listing(source.groups) if len(source.groups) <= 4 else f"the {k} groups"
-    return ScanResult(
-        answer=f"{n_found:,} of {counted(total, 'feature')} differ{'s' * (n_found == 1)} in {what} "
-        f"between {who}, "
-        f"at {error} of {alpha:g} ({method.title.removeprefix('the ')}, "
-        f"{SCAN_CORRECTIONS[correction]}).",
+    claim = f"differ{'s' * (n_found == 1)} in {what} between {who}"
+    if options.alternative != "two-sided":
+        side = "lower" if options.alternative == "less" else "higher"
+        claim = f"{'is' if n_found == 1 else 'are'} {side} in {' than in '.join(source.groups)}"
+    result = ScanResult(
+        answer=f"{n_found:,} of {counted(total, 'feature')} {claim}, at {error} of {alpha:g} "
+        f"({method.title.removeprefix('the ')}, {SCAN_CORRECTIONS[correction]}).",
         n_found=n_found,
         geometry=source.geometry,
         groups=source.groups,
@@ -166,9 +185,9 @@ def run_scan(
         pvalue=pvalue,
         adjusted=corrected,
         status=np.array(STATUSES, object)[status],
-        warnings=tuple(_cautions(task, status, corrected, correction, alpha, resamples)),
         seed=seed,
     )
+    return replace(result, warnings=tuple(_cautions(task, result, status, wild)))
 
 
 def in_memory(
@@ -192,8 +211,7 @@ def scan_design(design: Design, alpha: float, n_jobs: int) -> ScanResult:
         raise InputError("A scan is for independent groups, or for two paired ones.")
     values, sizes = units.values, units.sizes
     if paired:
-        first, second = units.split(values)
-        values, sizes = np.vstack([first - second, 0 * first[0]]), (sizes[0], 1)
+        values, sizes = design.samples().values, (sizes[0], 1)
     task = Task("welch", sizes, Options("t", np.zeros(1, np.uint64)), paired)
     source = in_memory(values, sizes, units.columns, units.names, design.geometry)
     result = run_scan(source, task, "bh", alpha, Workers(n_jobs), None)

@@ -67,15 +67,17 @@ def _part(row: PartRatio, geometry: str) -> str:
 
 def _pairs(result: Comparison, apart: list[PairTest]) -> str:
     rest = len(result.pairs) - len(apart)
+    undecided = sum(pair.verdict == UNDECIDED for pair in result.pairs)
+    caveat = f" For {undecided} of them, the rows or resamples are too few to decide." * bool(
+        undecided
+    )
     if not apart:
-        return "No one pair of groups can be told apart."
+        return f"No one pair of groups can be told apart.{caveat}"
     if not rest and len(apart) > 2:
         largest = p_value(max(pair.adjusted for pair in apart))
         return f"All {len(apart)} pairs compared differ (no adjusted p-value is above {largest})."
-    named = (
-        f"{pair.group} from {pair.reference} (adjusted {p_is(pair.adjusted)})" for pair in apart
-    )
-    others = f" The other {'pair' if rest == 1 else f'{rest} pairs'} cannot be told apart."
+    named = (f"{pair.second} from {pair.first} (adjusted {p_is(pair.adjusted)})" for pair in apart)
+    others = f" The other {'pair' if rest == 1 else f'{rest} pairs'} cannot be told apart.{caveat}"
     return f"These differ: {listing(named, _MOST_PAIRS)}.{others * bool(rest)}"
 
 
@@ -87,9 +89,9 @@ def findings(result: Comparison) -> tuple[str, ...]:
     if len(result.groups) > 2 and result.pairs:
         lines.append(_pairs(result, apart))
     if result.ratios is not None:
-        pairs = {(pair.group, pair.reference) for pair in apart}
+        pairs = {frozenset((pair.first, pair.second)) for pair in apart}
         rows = [
-            row for row in result.ratios.rows if row.differs and (row.group, row.reference) in pairs
+            row for row in result.ratios.rows if row.differs and {row.group, row.reference} in pairs
         ]
         ratio = result.geometry == "logratio"
         rows.sort(
@@ -116,14 +118,20 @@ def assumptions(result: Comparison) -> tuple[str, ...]:
     lines, doubts, holds = [], list[str](), list[str]()
     if result.radii is not None:
         p = result.radii.anderson_darling.pvalue
-        (doubts if p <= result.alpha else holds).append(f"normality (radii, {p_is(p)})")
+        normal = "normality" if result.design == "paired" else "normality with one covariance"
+        (doubts if p <= result.alpha else holds).append(f"{normal} (radii, {p_is(p)})")
     if result.box_m is not None:
         p = result.box_m.pvalue
-        (doubts if p <= BOX_LEVEL else holds).append(f"equal covariances (Box's M, {p_is(p)})")
+        if BOX_LEVEL < p <= result.alpha:
+            lines.append(
+                f"Box's M leaves equal covariances in doubt ({p_is(p)}, judged at {BOX_LEVEL})."
+            )
+        else:
+            (doubts if p <= BOX_LEVEL else holds).append(f"equal covariances (Box's M, {p_is(p)})")
     if doubts:
         test = result.test
         pooled = test.name in ("hotelling", "permanova") and result.design != "paired"
-        robust = test.n_resamples is not None and not pooled
+        robust = test.name == "chen-qin" or ("bootstrap" in test.calibration and not pooled)
         them = "these" if len(doubts) > 1 else "this"
         advice = "The main test does not rest" if robust else "A bootstrap test does not rest"
         classical = ", though MANOVA does" * (result.manova is not None)

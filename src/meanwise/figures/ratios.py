@@ -32,12 +32,14 @@ def ratios(
             pairs.setdefault((row.group, row.reference), []).append(row)
     if not pairs:
         raise InputError(f"This result has no intervals for the pair {pair}.")
-    evidence = {(p.group, p.reference): np.nan_to_num(p.test.statistic) for p in result.pairs}
+    evidence = {
+        frozenset((p.first, p.second)): np.nan_to_num(p.test.statistic) for p in result.pairs
+    }
     keys = list(pairs)
     keys = [
         keys[i]
         for i in style.largest(
-            np.array([abs(evidence.get(key, 0)) for key in keys]), most=_MOST_PAIRS
+            np.array([abs(evidence.get(frozenset(key), 0)) for key in keys]), most=_MOST_PAIRS
         )
     ]
     ratio, scale = found.measure == "ratio", 100 if result.geometry == "linear" else 1

@@ -170,19 +170,20 @@ def settle(
     status = np.full(batch.problems, OK, np.int8)
     status[np.isinf(observed)], status[np.isnan(observed)] = unbounded, NOT_CONVERGED
     status[batch.constant] = CONSTANT
-    pvalue = outcome.pvalue
+    pvalue, floor = outcome.pvalue, outcome.floor
     if "bootstrap" in options.calibration and (status == unbounded).any():
         # Groups with no spread give resamples with none, though chance alone separates this often.
         smallest = min(n for n in batch.sizes if n > 1)
         chance = batch.groups / arrangements(np.array([0, smallest, batch.rows]))
         chance = 2.0 ** (1 - smallest) if batch.sizes[-1] == 1 else chance
-        pvalue = np.where(status == unbounded, np.maximum(pvalue, chance), pvalue)
+        pvalue, floor = np.where(status == unbounded, np.maximum(pvalue, chance), pvalue), chance
     untested = status == CONSTANT
     return replace(
         outcome,
         statistic=np.where(untested, np.nan, observed),
         pvalue=np.where(untested, np.nan, pvalue),
         status=status,
+        floor=floor,
     )
 
 
@@ -226,8 +227,6 @@ def critical_root(batch: Batch, outcome: Outcome, options: Options) -> float:
         return float(np.copysign(root, 1 - tail).item())
     null = np.sort(extremeness(outcome.null[0], options.alternative))
     rank = int(alpha * (len(null) + (not outcome.exact)) + 1e-9) + outcome.exact
-    return (
-        float(np.nan_to_num(signed_root(null[-rank]), nan=np.inf, posinf=np.inf))
-        if rank
-        else np.inf
-    )
+    # Just past that value, as the count allows for rounding.
+    root = signed_root(null[-rank]) + 1e-8 if rank else np.inf
+    return float(np.inf if np.isnan(root) else root)

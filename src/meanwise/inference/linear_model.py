@@ -8,6 +8,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
+from meanwise.base.labels import as_floats
 from meanwise.inference.samples import Samples, check_groups
 
 
@@ -19,8 +20,11 @@ class LinearModel:
         self.design = np.repeat(np.eye(self.groups), sizes, axis=0)
         if covariates is not None:
             self.design = np.hstack([self.design, standardised(covariates)])
-        self.q, r = np.linalg.qr(self.design)
-        self.solver: Floats = np.linalg.solve(r, self.q.T)  # From the rows to the coefficients.
+        # In a simulated replicate, a category may be missing.
+        left, spreads, right = np.linalg.svd(self.design, full_matrices=False)
+        kept = spreads > 1e-12 * spreads[0]
+        self.q = left[:, kept]
+        self.solver: Floats = right[kept].T / spreads[kept] @ self.q.T  # From rows to coefficients.
         room = 1 - (self.q**2).sum(axis=1)
         # A row that is alone in its category is fitted exactly, and says nothing about spread.
         self.stretch: Floats = np.where(room > 1e-9, 1 / np.sqrt(np.maximum(room, 1e-9)), 0.0)
@@ -73,16 +77,24 @@ def check_covariates(samples: Samples, covariates: Floats, names: Sequence[str])
         raise InputError(f"The covariate '{names[j]}' {cause}. Leave it out.")
 
 
-def with_covariates(groups: Sequence[Any], covariates: Sequence[Any] | None) -> Samples:
+def with_covariates(
+    groups: Sequence[Any], covariates: Sequence[Any] | None, nan_policy: str
+) -> Samples:
     """Check groups and, if there are any, one array of numeric covariates for each."""
-    samples = check_groups(groups)
     if covariates is None:
-        return samples
+        return check_groups(groups, nan_policy)
     if not isinstance(covariates, list | tuple) or len(covariates) != len(groups):
         raise InputError("covariates must be a list with one array for each group.")
-    given = check_groups(covariates)
-    if given.sizes != samples.sizes:
-        raise InputError(f"The covariates have {given.sizes} rows, but the groups {samples.sizes}.")
-    names = range(given.values.shape[1]) if given.columns is None else given.columns
-    check_covariates(samples, given.values, list(map(str, names)))
-    return replace(samples, covariates=given.values)
+    gaps = []
+    for j, pair in enumerate(zip(groups, covariates, strict=True)):
+        own, given = (np.atleast_1d(np.isnan(as_floats(part, f"Group {j + 1}"))) for part in pair)
+        if len(own) != len(given) or not len(own):
+            raise InputError(f"Group {j + 1} has {len(own)} rows, and its covariates {len(given)}.")
+        gaps.append(np.c_[own, given].any(axis=1) & (nan_policy == "omit"))
+    samples, terms = (
+        check_groups(groups, nan_policy, gaps=gaps),
+        check_groups(covariates, nan_policy, gaps=gaps),
+    )
+    names = range(terms.values.shape[1]) if terms.columns is None else terms.columns
+    check_covariates(samples, terms.values, list(map(str, names)))
+    return replace(samples, covariates=terms.values)

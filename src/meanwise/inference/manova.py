@@ -11,7 +11,7 @@ from meanwise.base.errors import InputError
 from meanwise.base.records import BULKY, Record
 from meanwise.inference.linear_model import LinearModel, standardised, with_covariates
 from meanwise.inference.results import TestResult, announce
-from meanwise.inference.samples import Samples, check_groups
+from meanwise.inference.samples import Samples
 from meanwise.inference.span import LOOKS_CLOSED, look_closed, whiten_regular
 
 
@@ -81,6 +81,7 @@ def run_manova(samples: Samples) -> ManovaResult:
     rao = (v - (p - q + 1) / 2) * t - (p * q - 2) / 2
     centred = samples.values - samples.values.mean(axis=0)
     effects, residuals = added.T @ centred, model.residuals(centred)
+    explained, left = (((part / np.abs(centred).max()) ** 2).sum() for part in (effects, residuals))
     between, within = effects.T @ effects, residuals.T @ residuals
     return ManovaResult(
         wilks=test("wilks", "Wilks's Λ", np.exp(log_wilks), np.expm1(-log_wilks / t), p * q, rao),
@@ -101,7 +102,7 @@ def run_manova(samples: Samples) -> ManovaResult:
             s * (v - p - 1) + 2,
         ),
         roy=test("roy", "Roy's largest root", roots[0], roots[0], r, v - r + q),
-        between_share=float(between.trace() / (between + within).trace()),
+        between_share=float(explained / (explained + left)),
         between=samples.by_variable(between, samples.columns),
         within=samples.by_variable(within, samples.columns),
         total=samples.by_variable(between + within, samples.columns),
@@ -126,6 +127,4 @@ def manova(
     >>> result.wilks.statistic, result.wilks.pvalue
     (1.0, 1.0)
     """
-    plain = covariates is None
-    samples = check_groups(groups, nan_policy) if plain else with_covariates(groups, covariates)
-    return announce(run_manova(samples))
+    return announce(run_manova(with_covariates(groups, covariates, nan_policy)))

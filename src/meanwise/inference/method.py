@@ -10,7 +10,7 @@ from scipy import special
 from meanwise.base.errors import InputError, check_choice, counted, listing
 from meanwise.inference.batch import Batch
 from meanwise.inference.options import Options, Outcome
-from meanwise.inference.results import TestResult, numbers, smallest_pvalue
+from meanwise.inference.results import TestResult, numbers
 from meanwise.inference.samples import Samples
 from meanwise.inference.span import LOOKS_CLOSED, look_closed, whiten
 
@@ -90,8 +90,8 @@ def run_test(method: Method, samples: Samples, options: Options) -> TestResult:
         calibration=outcome.calibration or options.calibration,
         alternative=options.alternative,
         sizes=samples.sizes[: -1 if samples.fixed else None],
-        dimension=d,
-        **numbers(outcome),
+        dimension=d - (not method.inverts and d > 1 and samples.noise is not None),
+        **numbers(outcome, 0, options.alternative),
         **_effect(samples, batch, method.inverts),
     )
     result = method.complete(result, Run(samples, batch, options, outcome))
@@ -144,13 +144,15 @@ def _cautions(result: TestResult) -> list[str]:
         notes[0] += " It has no asymptotic p-value; resampling gives one."
     elif result.status == "ok" and np.isnan(result.pvalue):
         notes.append("The groups are too small for this calibration to give a p-value.")
-    floor = smallest_pvalue(result) if np.isfinite(result.pvalue) else 0.0
+    floor = result.smallest_pvalue or 0.0
     if result.calibration == "permutation" and result.monte_carlo_error == 0:
         if result.pvalue <= floor * (1 + 1e-9) or floor > 0.05:
             notes.append(
                 f"These groups have only {result.n_resamples:,} arrangements: no p-value smaller "
                 f"than {floor:.3g} is possible."
             )
+    elif result.calibration == "exact" and floor > 0.05:
+        notes.append(f"With these sizes and ties, no p-value smaller than {floor:.3g} is possible.")
     elif result.n_degenerate and floor > 0.01 and result.pvalue < 4 * floor:
         notes.append(
             f"{counted(result.n_degenerate, 'resample')} of {result.n_resamples:,} had no solution "

@@ -74,5 +74,6 @@ class Outcome:
     n_resamples: int | None = None
     exact: bool = False  # Every arrangement was counted.
     error: Floats | None = None  # Where the binomial formula does not give it.
+    floor: float = 0.0  # No data with these sizes and ties could get a smaller p-value.
     threshold: Floats | None = None  # What a resample's `extremeness` had to reach.
     null: Floats | None = None  # (problems, resamples), with `keep_null`

@@ -1,5 +1,7 @@
 """The tests that `compare`, `scan` and `simulate` can use. A new one needs a line here."""
 
+from dataclasses import replace
+
 from meanwise.base.errors import check_choice
 from meanwise.inference import chen_qin, hotelling, james, likelihood, permanova, wald, welch, wmw
 from meanwise.inference.method import Method
@@ -20,8 +22,16 @@ METHODS = {
     )
 }
 
+_PAIRED = {
+    name: replace(
+        method,
+        title=method.title.replace("one-sample", "paired"),
+        hypothesis="The mean difference within subjects is zero.",
+    )
+    for name, method in ONE_SAMPLE.items()
+}
 # With one sample there is one covariance, and nothing is left between these tests and their peers.
-_PAIRED = ONE_SAMPLE | {"james": ONE_SAMPLE["hotelling"], "welch": ONE_SAMPLE["t"]}
+_PAIRED |= {"james": _PAIRED["hotelling"], "welch": _PAIRED["t"]}
 
 
 def find_method(name: str, paired: bool = False) -> Method:

@@ -8,6 +8,7 @@ import numpy as np
 
 from meanwise.base.errors import MeanwiseWarning
 from meanwise.base.records import BULKY, Record
+from meanwise.inference.calibration import reach
 from meanwise.inference.options import STATUSES, Outcome
 
 
@@ -33,15 +34,19 @@ class TestResult(Record):
     calibration, alternative : str
         How the p-value was found, and against what.
     status : str
-        "ok", "constant", "separated", "hulls do not overlap" or "not converged".
+        "ok", "constant", "separated", "hulls do not overlap" or "not converged"; for Box's M,
+        "not computable".
     sizes, dimension
         The rows in each group, and the number of directions in which they vary.
     estimate
         The first group's mean less the second's; with more groups, less each of the others'.
+        For one sample, its mean; for WMW, the share of pairs in which the first is larger.
     effect_size, effect_measure
         A standardised size of the difference, and its name.
     confidence_interval, confidence_level
         For a difference in one variable.
+    smallest_pvalue
+        The least that a resampled or exact p-value could have been, however far apart the means.
     n_resamples, monte_carlo_error, n_degenerate, null_distribution
         Of a resampled p-value. A degenerate resample has no solution, and counts as extreme.
     weights, common_mean
@@ -67,6 +72,7 @@ class TestResult(Record):
     effect_measure: str | None = None
     confidence_interval: Interval | None = None
     confidence_level: float | None = None
+    smallest_pvalue: float | None = None
     n_resamples: int | None = None
     monte_carlo_error: float | None = None
     n_degenerate: int | None = None
@@ -81,7 +87,7 @@ def _number(value: Any) -> float:
     return round(number) if np.isfinite(number) and abs(number - round(number)) < 1e-10 else number
 
 
-def numbers(outcome: Outcome, problem: int = 0) -> dict[str, Any]:
+def numbers(outcome: Outcome, problem: int = 0, alternative: str = "two-sided") -> dict[str, Any]:
     """The fields of a result that one problem of an outcome gives."""
     p, df = float(outcome.pvalue[problem]), outcome.df
     fields: dict[str, Any] = {
@@ -94,26 +100,25 @@ def numbers(outcome: Outcome, problem: int = 0) -> dict[str, Any]:
         if df is None
         else _number(df),
     }
+    floor = outcome.floor
     if outcome.null is not None and outcome.n_resamples is not None:
-        error = 0.0 if outcome.exact else np.sqrt(p * (1 - p) / outcome.n_resamples)
+        null, size = outcome.null[problem], outcome.n_resamples
+        error = 0.0 if outcome.exact else np.sqrt(p * (1 - p) / size)
+        turned = (
+            -null if alternative == "less" else null if alternative == "greater" else np.abs(null)
+        )
+        top = reach(np.fmax.reduce(turned)) if outcome.exact else np.inf
+        floor = max(
+            floor, ((~(turned < top)).sum() + (not outcome.exact)) / (size + (not outcome.exact))
+        )
         fields |= {
-            "n_resamples": outcome.n_resamples,
+            "n_resamples": size,
             "monte_carlo_error": float(error if outcome.error is None else outcome.error[problem]),
-            "n_degenerate": int((~np.isfinite(outcome.null[problem])).sum()),
-            "null_distribution": outcome.null[problem],
+            "n_degenerate": int((~np.isfinite(null)).sum()),
+            "null_distribution": null,
         }
+    fields["smallest_pvalue"] = float(min(floor, p)) if floor and p >= 0 else None
     return fields
-
-
-def smallest_pvalue(result: TestResult) -> float:
-    """The p-value that the data would get if their statistic were as extreme as can be."""
-    if result.n_resamples is None or result.n_degenerate is None:
-        return 0.0
-    if result.monte_carlo_error == 0 and result.calibration == "permutation":
-        null = np.abs(result.null_distribution)
-        null = null if result.alternative == "two-sided" else result.null_distribution
-        return float(np.mean(~(null < np.nanmax(null) * (1 - 1e-9))))
-    return (1 + result.n_degenerate) / (result.n_resamples + 1)
 
 
 Result = TypeVar("Result")

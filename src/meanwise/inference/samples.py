@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.base.arrays import Floats, Ints
+from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, check_choice, counted
 from meanwise.base.labels import Labels, as_floats, labelled
 from meanwise.base.limits import check_limit
@@ -98,8 +98,10 @@ def align_columns(values: Floats, labels: Labels, first: Labels, width: int, nam
     return values[:, theirs.get_indexer(ours)]
 
 
-def check_groups(groups: Sequence[Any], nan_policy: str = "raise", least: int = 2) -> Samples:
-    """Check one array-like for each group, each (n,) or (n, d)."""
+def check_groups(
+    groups: Sequence[Any], nan_policy: str = "raise", least: int = 2, gaps: Sequence[Flags] = ()
+) -> Samples:
+    """Check one array-like for each group, each (n,) or (n, d). `gaps` marks more rows to omit."""
     check_choice("nan_policy", nan_policy, ("raise", "omit"))
     if len(groups) < least:
         raise InputError("A comparison needs at least two groups: pass one array for each.")
@@ -119,7 +121,7 @@ def check_groups(groups: Sequence[Any], nan_policy: str = "raise", least: int = 
                 f"Group {name} has {labels.first(bad, values)}. Correct it, or leave that row out: "
                 "nan_policy='omit' does so for NaN."
             )
-        kept = ~np.isnan(values).any(axis=1)
+        kept = ~(gaps[len(arrays)] if gaps else np.isnan(values).any(axis=1))
         if not kept.all():
             notes.append(f"Left out {counted((~kept).sum(), 'row')} of group {name} for NaN.")
         width = (arrays[0] if arrays else values).shape[1]

@@ -113,6 +113,7 @@ def wald_test(
     n_resamples: int = 9999,
     rng: Seed = None,
     n_jobs: int | None = None,
+    nan_policy: str = "raise",
 ) -> TestResult:
     """Test that groups have the same mean vector at the same covariates.
 
@@ -137,4 +138,4 @@ def wald_test(
     True
     """
     options = check_options(calibration, n_resamples, rng, n_jobs)
-    return announce(run_test(WALD, with_covariates(groups, covariates), options))
+    return announce(run_test(WALD, with_covariates(groups, covariates, nan_policy), options))

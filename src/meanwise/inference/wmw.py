@@ -55,14 +55,24 @@ def _evaluate(batch: Batch, options: Options) -> Outcome:
     constant, calibration = ties[:, 0] == n, options.calibration
     if calibration == "auto":
         calibration = "exact" if n1 * n2 <= _CHEAP_PAIRS else "normal"
+    floor = 0.0
     if calibration == "exact":
         pvalue = _exact(doubled, cubes, ties, batch, options.alternative)
+        if options.keep_null:
+            tails = _tails(ties[0].tobytes(), n1, n2, options.alternative)
+            floor = float(tails[tails > 0].min())
     else:
         variance = np.where(constant, 1.0, n1 * n2 / 12 * (n + 1 - cubes / (n * (n - 1))))
         z = extremeness((doubled - n1 * n2) / (2 * np.sqrt(variance)), options.alternative)
         pvalue = special.ndtr(-z) * (2 if options.alternative == "two-sided" else 1)
     status = np.where(constant, CONSTANT, OK)
-    return Outcome(doubled / 2, np.where(constant, np.nan, pvalue), status, calibration=calibration)
+    return Outcome(
+        doubled / 2,
+        np.where(constant, np.nan, pvalue),
+        status,
+        calibration=calibration,
+        floor=floor,
+    )
 
 
 def _complete(result: TestResult, run: Run) -> TestResult:

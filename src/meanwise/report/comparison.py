@@ -68,7 +68,7 @@ def _pairs(document: Document, result: Comparison) -> None:
         ]
         rows = (
             [
-                f"{pair.group} and {pair.reference}",
+                f"{pair.first} and {pair.second}",
                 pair.verdict,
                 number(pair.test.statistic),
                 number(pair.test.effect_size, 3),

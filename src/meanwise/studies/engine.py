@@ -94,6 +94,7 @@ class Plan:
     n_resamples: int
     alpha: float
     seed: int
+    infinite_rejects: bool = True  # An infinite statistic with no p-value, as the papers count it.
 
 
 def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]:
@@ -106,7 +107,7 @@ def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]
         options = Options(calibration, keys, plan.n_resamples)
         outcome = find_method(test, setting.paired).evaluate(batch, options)
         # An infinite statistic passes every critical value; a replicate with no statistic, none.
-        unbounded = np.isin(outcome.status, (APART, SEPARATED))
+        unbounded = np.isin(outcome.status, (APART, SEPARATED)) & plan.infinite_rejects
         pvalue = np.where(np.isnan(outcome.pvalue), 1.0 - unbounded, outcome.pvalue)
         bins = np.clip(np.ceil(pvalue * BINS - 1e-9).astype(int) - 1, 0, BINS - 1)
         row[:BINS] = np.bincount(bins, minlength=BINS)

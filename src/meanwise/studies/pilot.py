@@ -27,7 +27,9 @@ class Pilot:
 
     @classmethod
     def of(cls, samples: Samples, method: Method) -> "Pilot":
-        """The pilot for this test."""
+        """The pilot for this test. A rank test keeps the rows as they are, ties and all."""
+        if method.ranks:
+            return cls(samples, samples.split(samples.values), 0 * samples.means, None)
         span = whiten(samples) if method.inverts and samples.values.shape[1] > 1 else None
         values = samples.values if span is None else span.values
         model = LinearModel(samples.sizes, samples.covariates)
@@ -42,9 +44,7 @@ class Pilot:
         if samples.fixed:
             means = means[:1] - means[1]
         if samples.covariates is not None:
-            covariates = [
-                Resampled(part, in_order=True) for part in samples.split(samples.covariates)
-            ]
+            covariates = [Resampled(part) for part in samples.split(samples.covariates)]
         return engine.Setting(
             "pilot",
             tuple(Resampled(rows + mean) for rows, mean in zip(self.errors, means, strict=True)),
@@ -54,6 +54,12 @@ class Pilot:
             paired=samples.fixed,
             covariates=tuple(covariates),
         )
+
+    def null(self, method: Method, sizes: tuple[int, ...] | None = None) -> engine.Setting:
+        """The groups under the test's hypothesis: with one mean, or for ranks one distribution."""
+        setting = replace(self.setting(0 * self.means, sizes), scenario="no difference")
+        pooled = (Resampled(self.samples.values),) * len(self.errors)
+        return replace(setting, populations=pooled) if method.ranks else setting
 
 
 def rejection_rates(
@@ -76,6 +82,5 @@ def size_check(
     samples: Samples, method: Method, plan: engine.Plan, n_jobs: int | None, progress: Progress
 ) -> tuple[Rate, ...]:
     """How often each procedure wrongly rejects, once the groups are moved to a common mean."""
-    pilot = Pilot.of(samples, method)
-    setting = replace(pilot.setting(0 * pilot.means), scenario="common mean")
+    setting = Pilot.of(samples, method).null(method)
     return rejection_rates(setting, plan, n_jobs, progress=progress)

@@ -104,17 +104,13 @@ class Mixture:
 
 @dataclass(frozen=True)
 class Resampled:
-    """Rows drawn with replacement; or with `in_order` repeated as they stand."""
+    """Rows drawn with replacement."""
 
     rows: Floats
-    in_order: bool = False
 
     @property
     def width(self) -> int:
         return self.rows.shape[1]
 
     def draw(self, rng: np.random.Generator, n: int, shift: Floats) -> Floats:
-        chosen = (
-            np.arange(n) % len(self.rows) if self.in_order else rng.integers(len(self.rows), size=n)
-        )
-        return self.rows[chosen] + shift
+        return self.rows[rng.integers(len(self.rows), size=n)] + shift

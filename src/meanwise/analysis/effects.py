@@ -1,0 +1,71 @@
+"""The effect that a power analysis is to detect: the observed one, or one that is stated."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from meanwise.analysis.design import Design
+from meanwise.base.arrays import Floats
+from meanwise.base.errors import InputError
+from meanwise.base.labels import as_floats
+from meanwise.studies.pilot import Pilot
+from meanwise.tables.names import Names
+
+
+def _stated_means(design: Design, pilot: Pilot, effect: Mapping[str, float]) -> Floats:
+    """The groups alike, but for the last, whose parts change as stated."""
+    parts, geometry = design.units.columns, design.geometry
+    places = Names(parts, "part", "this comparison").find_all(list(effect))
+    changes, shift = as_floats(list(effect.values()), "effect"), np.zeros(len(parts))
+    if not np.isfinite(changes).all() or (geometry == "logratio" and (changes <= 0).any()):
+        raise InputError(
+            "An effect is a finite difference for each part; or for log-ratios, a positive ratio."
+        )
+    shift[places] = np.log(changes) if geometry == "logratio" else changes
+    if geometry == "logratio":
+        shift -= shift.mean()
+    elif geometry == "linear":  # The other parts make room, in proportion to their shares.
+        others = np.where(np.isin(range(len(parts)), places), 0.0, design.means.mean(axis=0))
+        if not others.any() and abs(shift.sum()) > 1e-9:
+            raise InputError("Changes in the shares of all the parts must sum to zero.")
+        shift -= shift.sum() * others / (others.sum() or 1)
+        shares = design.means.mean(axis=0) + shift
+        if shares.min() < 0:
+            raise InputError(
+                "That effect takes a share outside 0 to 1. State it as a fraction: 0.02 is 2 "
+                "points."
+            )
+    values, means, shift = pilot.samples.values, np.zeros_like(pilot.means), design.variables(shift)
+    shift = np.pad(
+        shift, (values.shape[1] - len(shift), 0)
+    )  # Paired differences end with the last's.
+    if pilot.turn is not None:
+        centred = values - values.mean(axis=0)
+        reached = np.linalg.lstsq(centred @ pilot.turn, centred)[0].T @ (shift @ pilot.turn)
+        if np.abs(reached - shift).max() > 1e-6 * np.abs(shift).max():
+            raise InputError(
+                "That effect changes a combination of the parts that never varies in the pilot."
+            )
+    means[-1] = shift if pilot.turn is None else shift @ pilot.turn
+    return means
+
+
+def effect_means(design: Design, pilot: Pilot, effect: Any) -> tuple[Floats, str]:
+    """Each group's mean under the effect, in the pilot's coordinates, and the effect in words."""
+    if effect is None:
+        return pilot.means, "the observed effect"
+    if isinstance(effect, Mapping):
+        changes = ", ".join(
+            f"{part} {'×' if design.geometry == 'logratio' else 'by'} {value}"
+            for part, value in effect.items()
+        )
+        described = f"a change in {design.units.names[-1]} of {changes}"
+        return _stated_means(design, pilot, effect), described
+    if not isinstance(effect, int | float) or not 0 <= effect < math.inf:
+        raise InputError(
+            "effect must be a multiple of the observed effect, or a mapping of parts, not "
+            f"{effect!r}."
+        )
+    return effect * pilot.means, f"{effect:g} times the observed effect"
