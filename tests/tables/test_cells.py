@@ -159,7 +159,7 @@ def test_metadata_is_joined_by_id_and_the_unmatched_are_listed():
     table = read(data, metadata=io.StringIO("sample,g\nc,C\n7,A\nS-2,B\n"))
     assert table.text("g") == ["", "B", "C"]
     assert "'007' (near '7')" in table.warnings[0]
-    assert "'7'" in table.notes[0]
+    assert "'7'" in table.notes[1]
     for metadata, message in (
         ("id,g\nc,A\nc,B\n", "more than one row"),
         ("id,g\nq,A\nr,B\n", "No ID"),

@@ -145,7 +145,7 @@ def complete_covariates(data: Dataset, columns: Sequence[int]) -> None:
 
 
 def _labels(data: Dataset, j: int) -> Texts:
-    return np.array(data.table._texts(j), object)[data.rows]
+    return np.array(data.table._labels(j), object)[data.rows]
 
 
 def _is_numeric(data: Dataset, j: int) -> bool:
@@ -167,6 +167,9 @@ def _covariates(data: Dataset, columns: Sequence[int]) -> tuple[Floats, list[str
             data.notes.append(f"Adjusted for '{name}' as a number.")
         else:
             levels, codes, notes = categories(_labels(data, j).tolist())
+            notes += ["One of them is 'NA'; if it means missing, add --missing NA."] * (
+                "NA" in levels
+            )
             check_limit(
                 "DIMENSIONS", len(levels), f"The number of categories in '{name}'", "Is it an ID?"
             )
@@ -178,7 +181,7 @@ def _covariates(data: Dataset, columns: Sequence[int]) -> tuple[Floats, list[str
 
 def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
     """Find the design, drop what does not fit it, sort the rows, and give each one's subject."""
-    name, texts = data.table.columns[column], np.array(data.table._texts(column), object)
+    name, texts = data.table.columns[column], np.array(data.table._labels(column), object)
     data.leave_out(texts[data.rows] == "", f"with no '{name}'")
     data.check_sizes()
     # Sorted by ID, so that the order of the rows changes nothing.

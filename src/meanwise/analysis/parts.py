@@ -31,12 +31,15 @@ def _members(names: Names, members: Sequence[str] | str) -> list[int]:
     return names.find_all(found, ranges=True)
 
 
-def _columns(data: Dataset, parts: Any, merges: dict[str, list[int]], every: bool) -> list[int]:
+def _columns(data: Dataset, parts: Any, merges: dict[str, list[int]]) -> list[int]:
     table = data.table
-    if parts is None:
-        every = every or data.geometry == "real"
-        chosen, notes = (numeric_columns if every else guess_parts)(table, data.used)
+    if parts is None and data.geometry == "real":
+        chosen, notes = numeric_columns(table, data.used)
         data.notes += notes
+    elif parts is None:
+        chosen, notes, warnings = guess_parts(table, data.used)
+        data.notes += notes
+        data.warnings += warnings
     else:
         new = [name for name in merges if name not in table.columns]
         chosen = Names([*table.columns, *new], "column", table.source).find_all(parts, ranges=True)
@@ -71,10 +74,10 @@ def take_parts(
     limits: Any = None,
     scanning: bool = False,
 ) -> None:
-    """Read the parts' values, and merge them as asked. A scan takes every column by default."""
+    """Read the parts' values, and merge them as asked. A scan allows NaN, and repeated names."""
     table, names = data.table, column_names(data.table)
     merges = {str(name): _members(names, members) for name, members in (merge or {}).items()}
-    columns = _columns(data, parts, merges, scanning and data.geometry == "real")
+    columns = _columns(data, parts, merges)
     found = extract(table, data.rows, columns, data.geometry != "real", nan_is_missing=scanning)
     data.parts = [table.columns[j] for j in columns]
     data.values, data.limits, data.below = found.values, found.limits, found.below

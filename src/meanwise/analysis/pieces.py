@@ -18,9 +18,10 @@ from meanwise.base.numbers import p_is
 from meanwise.base.parallel import Progress
 from meanwise.inference.box import run_box_m
 from meanwise.inference.canonical import run_canonical
-from meanwise.inference.lattice import run_lattice
+from meanwise.inference.lattice import LatticeResult, run_lattice
 from meanwise.inference.manova import run_manova
 from meanwise.inference.method import run_test
+from meanwise.inference.options import Options
 from meanwise.inference.permanova import PERMANOVA
 from meanwise.inference.radii import run_radii
 from meanwise.inference.results import TestResult
@@ -30,6 +31,7 @@ _MOST_PARTS = 60
 """With more parts than this, intervals and derived balances give way to a scan."""
 
 _CHECK_RESAMPLES = 999
+_LATTICE_WORK = 500_000  # About ten seconds.
 _SIZE_REPLICATES, _SIZE_RESAMPLES = 1000, 299
 
 
@@ -125,7 +127,15 @@ class Pieces:
         self.attempt("box_m", self._box_m)
         self.attempt("radii", run_radii, design.units, checks)
         if design.units.covariates is None:
-            self.attempt("lattice", run_lattice, design.units, checks, self.alpha)
+            self.attempt("lattice", self._lattice, checks)
+
+    def _lattice(self, options: Options) -> LatticeResult:
+        k, d = len(self.design.units.sizes), self.result.dimension
+        if min(self.design.units.sizes) > d and (k + 1) * d * d * (k + d / 3) > _LATTICE_WORK:
+            raise InputError(
+                "With so many groups and parts its bootstrap is slow: call lattice_test."
+            )
+        return run_lattice(self.design.units, options, self.alpha)
 
     def _box_m(self) -> TestResult:
         result = run_box_m(self.design.adjusted)

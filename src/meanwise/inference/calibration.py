@@ -228,5 +228,5 @@ def critical_root(batch: Batch, outcome: Outcome, options: Options) -> float:
     null = np.sort(extremeness(outcome.null[0], options.alternative))
     rank = int(alpha * (len(null) + (not outcome.exact)) + 1e-9) + outcome.exact
     # Just past that value, as the count allows for rounding.
-    root = signed_root(null[-rank]) + 1e-8 if rank else np.inf
-    return float(np.inf if np.isnan(root) else root)
+    edge = float(signed_root(null[-rank])) + 1e-8 if rank else np.inf
+    return np.inf if np.isnan(edge) else edge

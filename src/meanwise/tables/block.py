@@ -51,7 +51,9 @@ def plain_columns(body: Sheet, width: int) -> Any:
     if any(len(cells) != width for cells in sample):
         return None
     marks = {c.parse(cell)[2] for cells in sample for cell in cells[:2000]}
-    if marks & {c.COMMA, c.MAYBE_COMMA} or (c.MAYBE_POINT in marks and c.POINT not in marks):
+    if marks & {c.COMMA, c.MAYBE_COMMA} or (
+        c.POINT not in marks and (c.MAYBE_POINT in marks or body.separator == ";")
+    ):
         return None
 
     def is_number(cell: str) -> bool:
@@ -111,10 +113,14 @@ def _rectangle(body: Sheet, rows: range, width: int, short: dict[int, int]) -> T
     return out
 
 
-def read_block(body: Sheet, width: int) -> Block:
+def read_block(body: Sheet, width: int, decimal: str | None) -> Block:
     """Parse the rows of a table whose header has this many cells."""
     n, short = len(body.rows), dict[int, int]()
-    plain = plain_columns(body, width) if body.separator and n * width >= _CHUNK_CELLS else None
+    plain = (
+        plain_columns(body, width)
+        if body.separator and n * width >= _CHUNK_CELLS and decimal != ","
+        else None
+    )
     check_limit("CELLS", n * width, f"The number of cells in {body.name}")
     kept = np.arange(width) if plain is None else np.flatnonzero(~plain)
     text, places = (
@@ -156,19 +162,21 @@ def mark_points(block: Block, plain: Any) -> None:
 
 def _check_short_rows(body: Sheet, block: Block, short: dict[int, int]) -> None:
     """A short row is safe only if what it lacks is trailing text: else its cells may have moved."""
-    numeric: Any = np.flatnonzero((block.codes == c.NUMBER).any(axis=0)) if short else []
+    if not short:
+        return
+    counts = [(block.codes == state).sum(axis=0) for state in (c.NUMBER, c.TEXT)]
+    numeric = np.flatnonzero(counts[0] > counts[1])
     for i, length in short.items():
-        if len(numeric) and length <= numeric[-1] and (length > 1 or block.codes[i, 0] != c.TEXT):
+        lacks = len(numeric) and length <= numeric[-1]
+        moved = (block.codes[i, numeric] == c.TEXT).any()
+        if (lacks or moved) and (length > 1 or block.codes[i, 0] != c.TEXT):
             raise InputError(
                 f"In {body.name}, {body.place(i)} has {counted(length, 'cell')} but the header has "
                 f"{block.codes.shape[1]:,}, so there is no telling which is missing. Complete the "
                 "row (an empty cell or NA will do), or remove it."
             )
-    if short:
-        first = body.place(next(iter(short)))
-        block.notes.append(
-            f"Padded {counted(len(short), 'short row')} with blanks, from {first} on."
-        )
+    first = body.place(next(iter(short)))
+    block.notes.append(f"Padded {counted(len(short), 'short row')} with blanks, from {first} on.")
 
 
 def settle_decimals(block: Block, decimal: str | None, separator: str) -> None:
@@ -187,9 +195,12 @@ def settle_decimals(block: Block, decimal: str | None, separator: str) -> None:
     for maybe, own in (c.MAYBE_POINT, c.POINT), (c.MAYBE_COMMA, c.COMMA):
         if everywhere & maybe and (style != own).any():
             doubtful, other = marks & maybe > 0, own ^ (c.POINT | c.COMMA)
-            thousands = doubtful & (style == other)
+            # Other columns may hold codes such as 1.2, so they alone never multiply a value by a
+            # thousand, unless the separator agrees with them.
+            agrees = decimal is not None or separator == ("," if other == c.POINT else ";")
+            thousands = doubtful & (style == other) & (agrees | (seen & other > 0))
             block.numbers[thousands] = np.round(block.numbers[thousands] * 1000)
-            block.codes[doubtful & (style != own) & (style != other)] = c.UNCLEAR
+            block.codes[doubtful & (style != own) & ~thousands] = c.UNCLEAR
             if thousands.any() and decimal is None:
                 mark = "." if own == c.POINT else ","
                 block.notes.append(f"Read '{mark}' as separating thousands (--decimal overrides).")

@@ -1,6 +1,7 @@
 """From a sheet to a table, with samples in rows or in columns."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -11,30 +12,40 @@ from meanwise.base.errors import InputError, listing
 from meanwise.tables import cells as c
 from meanwise.tables.block import Block, implied_units, read_block, settle_decimals
 from meanwise.tables.layout import Layout
+from meanwise.tables.rowkinds import is_id_name, is_unit_row, limit_kind
 from meanwise.tables.table import Table
 from meanwise.tables.units import may_hold_units, split_unit
 
-_ID_NAME = re.compile(
-    r"#?(|.*[ _.\-]id|(sample|subject|patient|specimen|row|lab)?[ _.\-]?(id|no|nr|name|names|"
-    r"number|code)"
-    r"|sample|samples|specimen|subject|ident|identifier|index|case|row|unnamed: 0)\.?"
-)
 
-
-def is_id_name(name: str) -> bool:
-    """Whether a column of this name holds identifiers. 'NO' and 'No' may be chemistry."""
-    return name not in ("NO", "No") and bool(_ID_NAME.fullmatch(name[:80].lower()))
+def is_counter(labels: Sequence[str]) -> bool:
+    """Whether these only number the rows, from 0 or from 1."""
+    return labels[0] in ("0", "1") and all(
+        label == str(i) for i, label in enumerate(labels, int(labels[0]))
+    )
 
 
 def _find_id(names: list[str], block: Block) -> int | None:
     """The first column if it can only be an ID; else the first that is named as one."""
-    n, first = len(block.codes), block.texts(0)
-    if len(set(first)) == n > 1:
-        counter = np.array_equal(block.numbers[:, 0], np.arange(1, n + 1)) and n > 5
+    first = block.texts(0)
+    named = [j for j, name in enumerate(names[:50]) if name and is_id_name(name)]
+    if len(set(first)) == len(first) > 1:
         padded = any(re.fullmatch(r"0\d+", label) for label in first[:1000])
-        if counter or padded or (block.codes[:, 0] == c.TEXT).mean() > 0.5:
+        if padded or (block.codes[:, 0] == c.TEXT).mean() > 0.5:
             return 0
-    return next((j for j, name in enumerate(names[:50]) if is_id_name(name)), None)
+        if not named and (not names[0] or (len(first) > 5 and is_counter(first))):
+            return 0
+    return next(iter(named), None)
+
+
+def _check_one_unit_row(layout: Layout, block: Block) -> None:
+    """Stacked batches may change their units midway, and only the first row of them is read."""
+    for i in np.flatnonzero((block.codes != c.NUMBER).all(axis=1))[:1000].tolist():
+        cells = layout.body.cells(i)
+        if is_unit_row(cells) and list(map(c.as_label, cells)) != layout.units:
+            raise InputError(
+                f"In {layout.body.name}, {layout.body.place(i)} gives other units midway through "
+                "the table. Bring the batches to the same units, or put each in a file of its own."
+            )
 
 
 def assemble(
@@ -76,7 +87,7 @@ def assemble(
 def _parse(layout: Layout, decimal: str | None) -> tuple[Block, dict[str, np.ndarray]]:
     """The body's cells and the limit rows', which share one way of writing numbers."""
     body, width = layout.body, len(layout.header)
-    block = layout.block or read_block(body, width)
+    block = layout.block or read_block(body, width, decimal)
     if not layout.limits:
         settle_decimals(block, decimal, body.separator)
         return block, {}
@@ -98,6 +109,7 @@ def _parse(layout: Layout, decimal: str | None) -> tuple[Block, dict[str, np.nda
 def upright_table(layout: Layout, decimal: str | None) -> Table:
     """A table that has a row for each sample."""
     (block, limits), body, header = _parse(layout, decimal), layout.body, layout.header
+    _check_one_unit_row(layout, block)
     if "quantification" in limits:
         block.numbers = np.where(
             block.marks & c.QUANTIFICATION, limits["quantification"], block.numbers
@@ -123,23 +135,22 @@ def transposed_table(layout: Layout, decimal: str | None) -> Table:
     (block, _), body, header = _parse(layout, decimal), layout.body, layout.header
     first = next(j for j in range(len(header)) if any(block.texts(j)) or j == len(header) - 1)
     names = list(block.texts(first))
-    has_number = (block.codes == c.NUMBER).any(axis=0)
-
-    samples, units, limits, annotations = [], [""] * len(names), np.full(len(names), np.nan), []
+    has_number = ((block.codes == c.NUMBER) | (block.codes == c.BELOW)).any(axis=0)
+    samples, units, stated, annotations = [], [""] * len(names), {}, []
     for j in range(first + 1, len(header)):
         if re.fullmatch("units?", header[j].lower()) and not has_number[j]:
             units = list(block.texts(j))
-        elif c.limit_row_kind(header[j]) == "detection":
-            limits = np.where(
-                (block.codes[:, j] <= c.BELOW) & (block.numbers[:, j] > 0),
-                block.numbers[:, j],
-                np.nan,
-            )
-            layout.notes.append(f"Took detection limits from the column '{header[j]}'.")
+        elif kind := limit_kind(header[j]):
+            known = (block.codes[:, j] <= c.BELOW) & (block.numbers[:, j] > 0)
+            stated[kind] = np.where(known, block.numbers[:, j], np.nan)
+            layout.notes.append(f"Took {kind} limits from the column '{header[j]}'.")
         elif not has_number[j] and (block.codes[:, j] == c.TEXT).mean() > 0.5:
             annotations.append(repr(header[j]))
         elif header[j] or has_number[j]:
             samples.append(j)
+    if (higher := stated.get("quantification")) is not None:
+        block.numbers = np.where(block.marks & c.QUANTIFICATION, higher[:, None], block.numbers)
+    limits = stated.get("detection", np.full(len(names), np.nan) if higher is None else higher)
     if not samples:
         raise InputError(f"{body.name} has no column of numbers to take as a sample.")
     layout.notes += [f"Set aside the text in {listing(annotations)}."] * bool(annotations)
@@ -155,13 +166,9 @@ def transposed_table(layout: Layout, decimal: str | None) -> Table:
     turned.numbers[:, 1:], turned.numbers[:, 0] = block.numbers[:, run].T, np.nan
     turned.codes[:, 1:], turned.codes[:, 0] = block.codes[:, run].T, c.TEXT
     turned.marks[:, 1:] = block.marks[:, run].T
-    corner = (
-        header[first]
-        if is_id_name(header[first])
-        and header[first].lower().startswith(("sample", "id"))
-        and header[first] != "ID_REF"
-        else "sample"
-    )
+    # The corner names the features, unless it says "sample" or the header holds groups, not IDs.
+    own = len(set(ids)) < len(ids) or header[first].lower().startswith("sample")
+    corner = header[first] if own and header[first] else "sample"
     table = assemble(
         body.name, [corner, *names], ["", *units], turned, [f"sample {label}" for label in ids]
     )

@@ -31,7 +31,8 @@ _SIMPLE = re.compile(r"[+-]?(\d+|0\.\d*|\d*\.(\d\d?|\d{4,})|\d{4,}\.\d*)([eE][+-
 _SHAPE = re.compile(r"([+-]?)(\d[\d.,' ]*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
 _SPELLINGS = str.maketrans(
-    {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "＜": "<"}
+    {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "＜": "<", "．": "."}
+    | {chr(0xFF10 + digit): str(digit) for digit in range(10)}
 )
 _LONGEST = 400
 # A letter, and later a digit, with nothing between that could make it a limit or an error code.
@@ -139,15 +140,3 @@ def as_label(cell: Any) -> str:
     if isinstance(cell, float):
         return "" if math.isnan(cell) else f"{cell:.0f}" if cell.is_integer() else str(cell)
     return "" if cell is None else str(cell).strip()
-
-
-def limit_row_kind(label: str) -> str | None:
-    """ "detection" or "quantification" if this is how a row of limits is labelled."""
-    word = re.sub(r"\(.*\)|[\W_]", "", label[:80].lower()).removesuffix("s")
-    detection = (
-        r"(lower|method)?(det(ection)?limit|limitofdetection)|l?lod|[ml]?dl|limit|reportinglimit"
-    )
-    if re.fullmatch(rf"{detection}|lowerlimit|nachweisgrenze|limitededétection", word):
-        return "detection"
-    quantification = r"l?loq|limitofquanti(fic|t)ation|quanti(fic|t)ationlimit|bestimmungsgrenze"
-    return "quantification" if re.fullmatch(quantification, word) else None

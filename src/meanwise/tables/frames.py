@@ -57,7 +57,9 @@ def frame_table(frame: Any, source: str = "the DataFrame", decimal: str | None =
 
 def frame_sheet(frame: Any, name: str) -> Sheet:
     """A frame as rows of cells under its header, for reading with samples in columns."""
-    frame = _with_index(frame)[0]
+    frame, indexed = _with_index(frame)
+    if not indexed and (frame.empty or frame.dtypes.iloc[0].kind in "fiu"):  # No column of names.
+        frame = frame.reset_index(allow_duplicates=True)
     rows = [list(frame.columns), *_objects(frame).tolist()]
     return Sheet(name, rows, list(range(len(rows))), noun="row")
 

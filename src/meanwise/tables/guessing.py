@@ -3,17 +3,19 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection
+from itertools import compress
 
 import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, listing
 from meanwise.tables import cells as c
-from meanwise.tables.building import is_id_name
+from meanwise.tables.rowkinds import is_id_name
 from meanwise.tables.table import Table
 from meanwise.tables.units import common_unit
 
 _USUAL_TOTALS = np.array([1, 24, 100, 1000, 1440, 1e6])
+_EXACT = 5e-4  # Totals this close differ only by rounding.
 
 
 def numeric_columns(table: Table, used: Collection[int]) -> tuple[list[int], list[str]]:
@@ -36,21 +38,23 @@ def numeric_columns(table: Table, used: Collection[int]) -> tuple[list[int], lis
     return chosen, [f"Not analysed, being text or an ID: {names}."] * bool(others)
 
 
-def _misfit(totals: Floats, spread: float) -> float:
+def _misfit(part: Floats) -> float:
     """How far these row totals are from one constant, relative to it; infinite if too far."""
+    totals, spread = part.sum(axis=1), np.sqrt(part.var(axis=0).sum())
     middle = float(np.median(totals))
     if middle <= 0:
         return np.inf
     usual = _USUAL_TOTALS[np.abs(np.log(_USUAL_TOTALS / middle)).argmin()]
     if totals.std() < min(1e-3 * middle, 0.02 * spread) and abs(middle / usual - 1) > 0.05:
-        return float(totals.std() / middle)
+        # Two columns may have a constant sum by accident, as age and year of birth do.
+        return float(totals.std() / middle) if part.shape[1] > 2 else np.inf
     errors = np.abs(totals / usual - 1)
     close = np.median(errors) < 0.01 and np.quantile(errors, 0.9) < 0.03
     return float(errors.mean()) if close else np.inf
 
 
-def _constant_sum(values: Floats) -> list[int]:
-    """The set of columns that best sums to a constant: a run of them, or all but one."""
+def _best_set(values: Floats) -> tuple[list[int], float]:
+    """The columns that best sum to a constant (a run of them, or all but one), and their misfit."""
     values = values[:: max(1, len(values) // 500)]
     n = values.shape[1]
     sets = [list(range(n))]
@@ -64,14 +68,25 @@ def _constant_sum(values: Floats) -> list[int]:
         part = values[:, chosen]
         part = part[~np.isnan(part).any(axis=1)]
         fit = len(chosen) > 1 and len(part) > max(2, len(values) // 2) and part.min() >= 0
-        misfits.append(
-            _misfit(part.sum(axis=1), np.sqrt(part.var(axis=0).sum())) if fit else np.inf
-        )
+        misfits.append(_misfit(part) if fit else np.inf)
     best = min(misfits)
-    good = [
-        chosen for chosen, misfit in zip(sets, misfits, strict=True) if misfit <= 1.1 * best + 1e-12
-    ]
-    return max(good, key=len) if np.isfinite(best) else []
+    # Rough totals cannot show whether a trace part belongs, so it is kept.
+    room = 1.1 * best + 1e-12 if best < _EXACT else best + 0.003
+    good = [chosen for chosen, misfit in zip(sets, misfits, strict=True) if misfit <= room]
+    return max(good, key=len) if np.isfinite(best) else [], best
+
+
+def _constant_sum(values: Floats) -> tuple[list[int], float]:
+    """The same, but a column of codes, such as sex, is a part only of an exact sum."""
+    measured = np.flatnonzero(
+        ~np.isin(np.nan_to_num(values), range(6)).all(axis=0) | ~values.any(axis=0)
+    )
+    found, misfit = _best_set(values[:, measured]) if len(measured) else ([], np.inf)
+    if misfit > 1e-9 and len(measured) < values.shape[1]:
+        every, own = _best_set(values)
+        if own <= 1e-9 and set(every) & set(measured):
+            return every, own
+    return measured[found].tolist(), misfit
 
 
 def _counts_with_prefix(names: list[str], values: Floats) -> list[int]:
@@ -88,27 +103,39 @@ def _counts_with_prefix(names: list[str], values: Floats) -> list[int]:
         and len(sizes[0]) > 1
         and (len(sizes) == 1 or len(sizes[0]) > 2 * len(sizes[1]) or len(sizes[1]) == 1)
     )
-    return sizes[0] if clear else []
+    if not clear:
+        return []
+    # Two species of one genus among many other counts are not the whole table.
+    numbered = all(re.fullmatch(r"[^\W\d]+[ .\-]?\d+", names[j]) for j in sizes[0])
+    return sizes[0] if numbered or len(sizes[0]) > 0.75 * whole.sum() else []
 
 
-def guess_parts(table: Table, used: Collection[int]) -> tuple[list[int], list[str]]:
-    """The parts of the composition in a table, and a note on why they were taken."""
+def guess_parts(table: Table, used: Collection[int]) -> tuple[list[int], list[str], list[str]]:
+    """The parts of the composition in a table, a note on why they were taken, and any warning."""
     numeric, notes = numeric_columns(table, used)
+    totals = [bool(re.match(r"(total|sum|summe)\b", table.columns[j].lower())) for j in numeric]
     if table._features is not None:
-        return numeric, ["Took every feature as a part.", *notes]
-    values = np.where(
-        np.isin(table._codes[:, numeric], (c.BELOW, c.NOT_DETECTED)), 0, table.values[:, numeric]
-    )
+        aside = listing(repr(table.columns[j]) for j in compress(numeric, totals))
+        note = f"Took every feature{f' but {aside}' * bool(aside)} as a part."
+        return (
+            [j for j, total in zip(numeric, totals, strict=True) if not total],
+            [note, *notes],
+            [],
+        )
+    below = np.isin(table._codes[:, numeric], (c.BELOW, c.NOT_DETECTED))
+    values = np.where(below, 0, table.values[:, numeric])
+    values[np.isin(values, [c.parse(code)[0] for code in table._readings.missing])] = np.nan
+    values[values < 0] = np.nan
     seen = ~np.isnan(values)
     low, high = (
         np.where(seen, values, np.inf).min(axis=0),
         np.where(seen, values, -np.inf).max(axis=0),
     )
-    totals = [bool(re.match(r"(total|sum|summe)\b", table.columns[j].lower())) for j in numeric]
     kept = np.flatnonzero(((high > low) | (high == 0)) & ~np.array(totals, bool))
     names, values = [table.columns[numeric[j]] for j in kept], values[:, kept]
     factors = common_unit(names, [table.units[numeric[j]] for j in kept], False)[0]
-    found, why = _constant_sum(values * factors) if names else [], "they sum to a constant"
+    found, misfit = _constant_sum(values * factors)
+    why = "they sum to a constant"
     if not found:
         found, why = (
             _counts_with_prefix(names, values),
@@ -120,6 +147,8 @@ def guess_parts(table: Table, used: Collection[int]) -> tuple[list[int], list[st
             f"Which columns of {table.source} are the parts? No set of them sums to a constant. "
             f"The numeric ones are: {listed}. Name them with --parts A,B,C or --parts FIRST..LAST."
         )
-    return [numeric[kept[j]] for j in found], [
-        f"Took {listing(names[j] for j in found)} as the parts: {why}."
-    ]
+    note = f"Took {listing(names[j] for j in found)} as the parts: {why}."
+    rough = [f"{note[:-1]}, but only roughly. If that is wrong, name them with --parts."]
+    return [numeric[kept[j]] for j in found], *(
+        ([], rough) if _EXACT <= misfit < np.inf else ([note], [])
+    )

@@ -2,13 +2,17 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from meanwise.base.errors import InputError, counted, listing
-from meanwise.tables.cells import MISSING
+from meanwise.tables.building import is_counter
+from meanwise.tables.cells import MISSING, TEXT
+from meanwise.tables.names import column_names, find_column, fold
+from meanwise.tables.rowkinds import is_id_name
 from meanwise.tables.table import Table
 
 
@@ -47,23 +51,44 @@ def _near(label: str, spare: list[str]) -> str:
     return f"'{label}'" + (f" (near '{close[0]}')" if close else "")
 
 
-def _key_columns(table: Table, metadata: Table) -> tuple[int, int]:
-    """The ID of each table: a column of the same name in both, or else each one's own."""
-    ours, theirs = table._id, metadata._id
-    own, other = ([name.casefold() for name in part.columns] for part in (table, metadata))
-    if ours is not None and other.count(own[ours]) == 1:
-        return ours, other.index(own[ours])
-    theirs = theirs or 0
-    if own.count(other[theirs]) == 1:
-        return own.index(other[theirs]), theirs
-    if ours is None:
-        raise InputError(f"It is not clear which column of {table.source} holds the IDs. Set --id.")
-    return ours, theirs
+def _candidates(table: Table, names: Collection[str]) -> list[int]:
+    """The columns that could hold IDs. Mere row numbers could not: they would join by order."""
+    found = []
+    for j, name in enumerate(table.columns[: 1 if table._features else 50]):
+        text = (table._codes[:, j] == TEXT).any()
+        if j in (0, table._id) or is_id_name(name) or text or fold(name) in names:
+            labels = [label for label in table._texts(j) if label]
+            numbering = name in ("column 1", "index", "Unnamed: 0") and is_counter(labels or [""])
+            if not numbering and (
+                j == table._id or is_id_name(name) or len(set(labels)) == len(labels)
+            ):
+                found.append(j)
+    return found
 
 
-def join(table: Table, metadata: Table) -> Table:
+def _key_columns(table: Table, metadata: Table, name: str | None) -> tuple[int, int]:
+    """The ID of each table: a matching pair of the same name, or else the best match."""
+    ours = _candidates(table, ())
+    theirs = _candidates(metadata, {fold(table.columns[j]) for j in ours})
+    if name is not None:
+        own, other = (column_names(part).matches(name) for part in (table, metadata))
+        ours, theirs = own or (ours if other else [find_column(table, name)]), other or theirs
+    if not ours or not theirs:
+        unclear = metadata.source if ours else table.source
+        raise InputError(f"It is not clear which column of {unclear} holds the IDs. Set --id.")
+
+    def fit(pair: tuple[int, int]) -> tuple[bool, int]:
+        common = len(set(table._texts(pair[0])) & set(metadata._texts(pair[1])) - {""})
+        return common > 0 and fold(table.columns[pair[0]]) == fold(
+            metadata.columns[pair[1]]
+        ), common
+
+    return max(product(ours, theirs), key=fit)
+
+
+def join(table: Table, metadata: Table, id_column: str | None) -> Table:
     """Join by ID, never by row order, and say what found no match."""
-    ours, theirs = _key_columns(table, metadata)
+    ours, theirs = _key_columns(table, metadata, id_column)
     ids, keys = table._texts(ours), metadata._texts(theirs)
     places, wanted = {key: i for i, key in enumerate(keys) if key}, set(ids)
     if repeated := [
@@ -98,7 +123,10 @@ def join(table: Table, metadata: Table) -> Table:
         rows,
         [j for j in range(len(metadata.columns)) if j != theirs and is_new(j)],
     )
-    notes = [f"{metadata.source}: {note}" for note in metadata.notes]
+    notes = [
+        f"Joined {metadata.source} by its '{metadata.columns[theirs]}' to '{table.columns[ours]}'."
+    ]
+    notes += [f"{metadata.source}: {note}" for note in metadata.notes]
     notes += [
         f"No sample for {counted(len(spare), 'ID')} of {metadata.source}: "
         f"{listing(map(repr, spare))}."

@@ -8,19 +8,19 @@ from typing import Any
 from meanwise.base.errors import InputError, listing
 from meanwise.tables.block import Block
 from meanwise.tables.cells import (
-    MISSING,
-    NOT_DETECTED,
-    NUMBER,
-    TEXT,
     as_label,
-    limit_row_kind,
-    parse,
+)
+from meanwise.tables.rowkinds import (
+    filled,
+    has_number,
+    is_id_name,
+    is_name_row,
+    is_remark,
+    is_unit_row,
+    limit_kind,
 )
 from meanwise.tables.sheet import Sheet
 from meanwise.tables.units import is_unit
-
-_GLANCE = 300
-"""A row's first so many cells are enough to tell what kind of row it is."""
 
 
 @dataclass
@@ -35,63 +35,40 @@ class Layout:
     block: Block | None = None  # The body, if it is parsed already.
 
 
-def _filled(cells: list[Any]) -> list[str]:
-    return [label for label in map(as_label, cells[:_GLANCE]) if label]
-
-
-def _has_number(cells: list[Any]) -> bool:
-    return any(parse(cell)[1] not in (TEXT, MISSING, NOT_DETECTED) for cell in cells[:_GLANCE])
-
-
-def _is_unit_row(cells: list[Any]) -> bool:
-    filled = _filled(cells)
-    if not filled or any(parse(cell)[1] == NUMBER for cell in filled):
-        return False
-    labelled = re.fullmatch(r"\W*(units?|unit symbol|einheit|unités?)\W*", filled[0].lower())
-    return bool(labelled) or 2 * sum(map(is_unit, filled)) > len(filled)
-
-
-def _limit_kind(cells: list[Any]) -> str | None:
-    filled = _filled(cells)
-    return limit_row_kind(filled[0]) if filled and _has_number(cells) else None
-
-
 def _find_header(sheet: Sheet) -> int:
     rows = [sheet.cells(i) for i in sheet.head()]
-    counts = [len(_filled(cells)) for cells in rows]
-    typical = statistics.median_high(counts[len(counts) // 2 :])
-    typical = max(typical, statistics.median_high(counts))
-
-    def is_names(i: int) -> bool:
-        return i < len(rows) and not _has_number(rows[i]) and not _is_unit_row(rows[i])
-
-    numeric = any(map(_has_number, rows[1:]))
+    counts = [len(filled(cells)) for cells in rows]
+    typical = max(
+        statistics.median_high(counts[len(counts) // 2 :]), statistics.median_high(counts)
+    )
+    numeric = any(map(has_number, rows[1:]))
     for i, cells in enumerate(rows):
-        first = as_label(cells[0])
-        if first.lower().startswith(("#otu", "#sample", "#feature")) and len(cells) > 1:
+        first, label = as_label(cells[0]), (filled(cells) or [""])[0].lower()
+        if re.fullmatch(r"#(otu|sample|feature)[ _-]?(id|name)?", label) and len(cells) > 1:
             return i
-        narrow = 2 * counts[i] <= typical and not (len(cells) == 2 and not first)
-        if narrow or (_is_unit_row(cells) and not is_names(i) and is_names(i + 1)):
+        # A header may leave its first names to the unit row, or to no one.
+        partial = not first and (
+            len(cells) == 2 or (counts[i] > 1 and any(map(is_unit_row, rows[i + 1 : i + 2])))
+        )
+        if 2 * counts[i] <= typical and not partial:
+            continue
+        if not (numeric and i + 1 < len(rows) and is_name_row(rows[i + 1])):
+            if not label.endswith(":") or i + 2 >= len(rows):
+                return i
             continue
         # A title can be as wide as a narrow table, but then a fuller row of names follows it.
-        fuller = i + 1 < len(rows) and counts[i + 1] > counts[i] + (
-            len(cells) + 1 == len(rows[i + 1]) or not first
+        row_names = len(cells) + 1 == len(rows[i + 1]) and not has_number(cells)
+        fuller = counts[i + 1] > counts[i] + (row_names or not first)
+        title = re.fullmatch(r"#.*|.*:|methods?", label) or (
+            has_number(cells) and len(cells) != len(rows[i + 1])
         )
-        if not (numeric and is_names(i + 1) and (fuller or first.startswith("#"))):
+        if not (fuller or title or is_unit_row(cells)):
             return i
     return 0
 
 
-def _is_remark(cells: list[Any], width: int, numeric: bool) -> bool:
-    filled = _filled(cells)
-    if len(filled) == 1 and width > 1:
-        return parse(filled[0])[1] == TEXT
-    sparse = len(cells) != width or 2 * len(filled) <= min(width, _GLANCE)
-    return numeric and sparse and not _has_number(cells)
-
-
 def _quote(sheet: Sheet, rows: list[int]) -> str:
-    start = " ".join(_filled(sheet.cells(rows[0])))
+    start = " ".join(filled(sheet.cells(rows[0])))
     shown = f"'{start[:40]}{'…' * (len(start) > 40)}'"
     return (
         f"{sheet.noun}{'s' * (len(rows) > 1)} {listing((sheet.lines[i] for i in rows), 3)} "
@@ -109,14 +86,10 @@ def find_layout(sheet: Sheet, header_row: int | None = None) -> Layout:
     header = [" ".join(label.split("\n")) for label in map(as_label, sheet.cells(top))]
     layout, near = Layout(header, sheet), sheet.head(top + 1)
     below = [sheet.cells(i) for i in near]
-    numeric, end = any(map(_has_number, below)), len(sheet.rows)
-    widths = [len(cells) for cells in below if len(_filled(cells)) > 1]
+    numeric, end = any(map(has_number, below)), len(sheet.rows)
+    widths = [len(cells) for cells in below if len(filled(cells)) > 1]
     width = statistics.mode(widths) if widths else len(header)
-    while (
-        end > top + 1
-        and _is_remark(sheet.cells(end - 1), width, numeric)
-        and not _is_unit_row(sheet.cells(end - 1))
-    ):
+    while end > top + 1 and is_remark(sheet.cells(end - 1), width):
         end -= 1
     aside = {
         "above the header": list(range(top)),
@@ -126,7 +99,7 @@ def find_layout(sheet: Sheet, header_row: int | None = None) -> Layout:
         i for i in range(top + 1, end) if _is_aside(sheet, i, top)
     ]
 
-    labels = [(_filled(cells) or [""])[0] for cells in below]
+    labels = [(filled(cells) or [""])[0] for cells in below]
     edge = {
         *range(max(0, top - 3), top),
         *range(top + 1, min(top + 6, end)),
@@ -137,12 +110,22 @@ def find_layout(sheet: Sheet, header_row: int | None = None) -> Layout:
         cells = sheet.cells(i)
         if i < top and len(cells) != len(header):
             continue
-        kind = _limit_kind(cells)
-        if _is_unit_row(cells) and not layout.units and numeric:
+        label = (filled(cells) or [""])[0]
+        kind = limit_kind(label) if has_number(cells) and labels.count(label) <= 1 else None
+        if is_unit_row(cells) and not layout.units and numeric:
             layout.units = [as_label(cell) for cell in cells]
-        elif kind and kind not in layout.limits and labels.count(_filled(cells)[0]) <= 1:
+            _borrow_names(
+                header,
+                [
+                    "" if is_unit(unit) or unit.lower().startswith("unit") else unit
+                    for unit in layout.units
+                ],
+            )
+        elif kind and kind not in layout.limits:
             layout.limits[kind] = cells
             layout.notes.append(f"Took {kind} limits from {sheet.place(i)}.")
+        elif i - 1 in described and i > top and _is_second_header(header, cells):
+            _borrow_names(header, list(map(as_label, cells)))
         else:
             continue
         described.add(i)
@@ -160,6 +143,23 @@ def find_layout(sheet: Sheet, header_row: int | None = None) -> Layout:
     return layout
 
 
+def _is_unnamed(name: str) -> bool:
+    """Whether a header cell is blank, or labels its own row, as in a lab's stacked header."""
+    return name.lower() in ("", "analyte", "analyte symbol", "element", "parameter")
+
+
+def _is_second_header(header: list[str], cells: list[Any]) -> bool:
+    named = [name for name, cell in zip(header, cells, strict=False) if as_label(cell)]
+    return is_name_row(cells) and all(map(_is_unnamed, named))
+
+
+def _borrow_names(header: list[str], labels: list[str]) -> None:
+    """Name the columns that the header leaves to a row under it."""
+    for j, label in enumerate(labels[: len(header)]):
+        if label and _is_unnamed(header[j]):
+            header[j] = label
+
+
 def _is_aside(sheet: Sheet, i: int, top: int) -> bool:
     """Whether a row within the table is the header again, or a comment."""
     row = sheet.rows[i]
@@ -168,20 +168,24 @@ def _is_aside(sheet: Sheet, i: int, top: int) -> bool:
     if not str(row[0]).startswith("#"):
         return False
     cells = sheet.cells(i)
-    return as_label(cells[0]).startswith("#q2:") or len(_filled(cells)) == 1
+    return as_label(cells[0]).startswith("#q2:") or len(filled(cells)) == 1
 
 
 def _mend_header(layout: Layout) -> None:
     """Name the column of row names that R leaves out of the header."""
     rows, width = [layout.body.cells(i) for i in layout.body.head()], len(layout.header)
-    if all(len(cells) == width + 1 for cells in rows) and any(
-        as_label(cells[-1]) for cells in rows
-    ):
-        if len({as_label(cells[0]) for cells in rows}) < len(rows):
-            raise InputError(
-                f"The header of {layout.body.name} has {width} cells but its rows have "
-                f"{width + 1}, "
-                "and their first cells are not row names. Add the missing name."
-            )
-        layout.header.insert(0, "")
-        layout.notes.append("The header is one cell short, so the first column holds row names.")
+    if not all(len(cells) == width + 1 for cells in rows):
+        return
+    firsts = [as_label(cells[0]) for cells in rows]
+    numbered = firsts == [str(i + 1) for i in range(len(rows))] and not is_id_name(layout.header[0])
+    if not numbered and not any(as_label(cells[-1]) for cells in rows):
+        layout.notes.append("Each row ends with a separator that the header lacks.")
+        return
+    if len(set(firsts)) < len(rows):
+        raise InputError(
+            f"The header of {layout.body.name} has {width} cells but its rows have {width + 1}, "
+            "and "
+            "their first cells are not row names. Add the missing name, or set --header-row."
+        )
+    layout.header.insert(0, "")
+    layout.notes.append("The header is one cell short, so the first column holds row names.")

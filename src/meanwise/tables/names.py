@@ -59,6 +59,8 @@ class Names:
             hint = (
                 suggestion(name, self.names) or f" There are {listing(map(repr, self.names), 20)}."
             )
+            if self.noun == "column" and "Did you mean" not in hint:
+                hint += " If those are not its names, see --header-row and --transpose."
             raise InputError(f"There is no {self.noun} '{name}' in {self.source}.{hint}")
         return found[0]
 

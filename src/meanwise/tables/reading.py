@@ -15,11 +15,11 @@ from meanwise.tables.frames import frame_sheet, frame_table, read_parquet
 from meanwise.tables.geo import is_series_matrix, series_table
 from meanwise.tables.joining import join
 from meanwise.tables.layout import Layout, find_layout
-from meanwise.tables.names import find_column
+from meanwise.tables.names import column_names, find_column
 from meanwise.tables.sheet import Sheet, text_sheet
 from meanwise.tables.source import decode, read_bytes
 from meanwise.tables.table import Readings, Table
-from meanwise.tables.workbooks import is_workbook, workbook_sheet
+from meanwise.tables.workbooks import is_workbook, percent_caution, workbook_sheet
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -55,7 +55,7 @@ def read_table(
     metadata : as `source`, optional
         A second table, joined by ID.
     id_column : str, optional
-        The column of sample IDs, where it is not found unaided.
+        The column of sample IDs, in either table, where it is not found unaided.
     encoding, separator, decimal, header_row : optional
         Each overrides what would be found from the file. Rows count from 1.
     nd : {"below", "missing"}, optional
@@ -90,11 +90,11 @@ def read_table(
     if header_row is not None:
         check_count("The header row", header_row)
     table = _read(source, sheet, transpose, encoding, separator, decimal, header_row)
-    if id_column is not None:
+    if id_column is not None and (metadata is None or column_names(table).matches(id_column)):
         table = replace(table, _id=find_column(table, id_column))
     if metadata is not None:
-        table = join(table, metadata if isinstance(metadata, Table) else _read(metadata))
-    codes = tuple(map(as_label, missing if isinstance(missing, list | tuple) else [missing]))
+        table = join(table, metadata if isinstance(metadata, Table) else _read(metadata), id_column)
+    codes = tuple(map(as_label, [missing] if isinstance(missing, str | int | float) else missing))
     return replace(table, _readings=Readings(nd, above, negatives, codes))
 
 
@@ -127,7 +127,8 @@ def _read(
         return from_frame(source, "the DataFrame")
     name, data = read_bytes(source)
     if is_workbook(data):
-        return from_sheet(*workbook_sheet(name, data, sheet))
+        table = from_sheet(*workbook_sheet(name, data, sheet))
+        return replace(table, warnings=percent_caution(name, data))
     if sheet is not None:
         raise InputError(f"{name} is not a spreadsheet, so it has no sheet '{sheet}'.")
     if data.startswith(b"PAR1") and (b"\0" in data[:4096] or data.endswith(b"PAR1")):

@@ -132,7 +132,9 @@ def text_sheet(name: str, text: str, separator: str | None) -> Sheet:
             if separator.strip(" ")
             else sum(1 for _ in islice(_WORD.finditer(text), limit("CELLS") + 1))
         )
-        check_limit("CELLS", count, f"The number of cells in {name}")
+        check_limit(
+            "CELLS", count + text.count("\n") * (separator != " "), f"The number of cells in {name}"
+        )
     rows: list[Any] = text.split("\n")
     lines: Any = range(1, len(rows) + 1)
     if separator.strip(" ") == "":

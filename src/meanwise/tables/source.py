@@ -86,6 +86,7 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
     except UnicodeError as error:
         if chosen is not None:
             raise InputError(f"{name} is not {chosen} text ({error}). Set --encoding.") from None
+        _refuse_damaged_utf8(name, data)
         chosen = _legacy(data)
         text = data.removeprefix(codecs.BOM_UTF8).decode(chosen)
         notes = [f"The file is not UTF-8, and was read as {chosen} (--encoding sets another)."]
@@ -97,11 +98,22 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
     return text.lstrip("\ufeff").removesuffix("\x1a"), notes
 
 
+def _refuse_damaged_utf8(name: str, data: bytes) -> None:
+    """A stray byte must not turn every other accent of a UTF-8 file into nonsense."""
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"{name} is UTF-8 text but for a byte on line {line}. Correct it, or set --encoding."
+        )
+
+
 def _legacy(data: bytes) -> str:
     """Western European, unless whole words lie outside ASCII, as they do in other scripts."""
     candidates = ["cp1252", "latin-1"]
     words = re.findall(rb"[\x80-\xff]{3,}", data[: 2**20])
-    if words:
+    if sum(map(len, set(words))) >= 20:  # With less to go on, the detector only guesses.
         from charset_normalizer import from_bytes
 
         # Numbers say nothing of the encoding, and mislead the detector.

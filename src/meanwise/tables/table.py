@@ -77,6 +77,12 @@ class Table:
         stated = (self._codes == BELOW) & (self._numbers > 0)
         return np.where(stated, self._numbers, self._column_limits)
 
+    def _labels(self, j: int) -> Sequence[str]:
+        """A column of labels, blank where the user has declared a code for a missing value."""
+        codes = {code.casefold() for code in self._readings.missing}
+        labels = self._texts(j)
+        return ["" if label.casefold() in codes else label for label in labels] if codes else labels
+
     def text(self, column: str) -> list[str]:
         """A column's cells as text, exactly as written but for padding."""
         from meanwise.tables.names import find_column

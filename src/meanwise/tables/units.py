@@ -25,7 +25,8 @@ _SUFFIX = re.compile(
 
 
 def _key(unit: str) -> str:
-    return re.sub(r"[ .()\[\]]", "", re.sub("[µμ]", "u", unit.lower())).replace("_", "/")
+    unit = re.sub(r"[ .·]+(\w+)\^?[-−⁻][1¹]", r"/\1", re.sub("[µμ]", "u", unit[:40].lower()))
+    return re.sub(r"[ .()\[\]]", "", unit).replace("_", "/")
 
 
 def is_unit(text: str) -> bool:

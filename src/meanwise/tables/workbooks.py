@@ -15,6 +15,7 @@ _REFERENCE = re.compile(
     rb"<(?:\w+:)?c [^<>]{0,80}?r=[\"']([A-Za-z]{1,7})(\d{1,12})[\"'][^<>/]{0,80}>"
 )
 _ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)[ />][^<>]{0,2000}")
+_PERCENT = re.compile(rb'<xf [^<>]*numFmtId="(9|10)"|formatCode="[^"]*0%|value-type="percentage"')
 _REPEATS = re.compile(rb"number-(?:rows|columns)-repeated=[\"'](\d{1,12})")
 
 
@@ -70,6 +71,21 @@ def _check_archive(name: str, data: bytes) -> None:
             check_limit(
                 "CELLS", count(_pieces(archive, member)), f"The number of cells in {name}", advice
             )
+
+
+def percent_caution(name: str, data: bytes) -> tuple[str, ...]:
+    """The reader gives no cell's format, so say if any cell is shown as a percentage."""
+    if not data.startswith(b"PK"):
+        return ()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = (m for m in archive.infolist() if m.filename in ("xl/styles.xml", "content.xml"))
+        found = any(
+            _PERCENT.search(piece) for member in members for piece in _pieces(archive, member)
+        )
+    return (
+        f"Some cells of {name} are formatted as percentages. Those are read as fractions (45% as "
+        "0.45), which matters if other parts, or the header's unit, are in percent.",
+    ) * found
 
 
 def _choose(name: str, book: Any, sheet: str | int | None) -> tuple[Any, list[str]]:
