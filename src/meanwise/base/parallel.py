@@ -61,6 +61,11 @@ def run_pieces(
     options = {"pure": False} if hasattr(pool, "scheduler_info") else {}
     waiting: deque[Any] = deque()
     try:
+        if executor is None and isinstance(pieces, list) and len(pieces) <= threads:
+            # Waking a thread is slow beside a small test, so this one takes a share itself.
+            waiting.extend(pool.submit(function, piece) for piece in pieces[1:])
+            yield function(pieces[0])
+            pieces = []
         for piece in pieces:
             waiting.append(pool.submit(function, piece, **options))
             if len(waiting) > ahead:

@@ -153,7 +153,7 @@ def _by_kernel(
         step = 2**18 // max(batch.problems, batch.rows)
     else:
         share = -(-(scheme.total or options.n_resamples) // options.n_jobs)
-        step = min(share, 2**16, 2**27 // batch.tables(scheme.mode == BOOTSTRAP).size + 1)
+        step = min(share, 2**16, 2**30 // batch.tables(scheme.mode == BOOTSTRAP).size + 1)
         step = -(-step // WIDTH) * WIDTH
     limits = None if options.keep_null else observed
 

@@ -67,7 +67,7 @@ def _resample(contrast: Contrast, u: Floats, options: Options) -> tuple[Floats, 
         values = contrast.parameter(contrast.means + pulls.sum(axis=1))
         return np.array([values, linear.sum(axis=1), np.sqrt(np.maximum(variance, 0))])
 
-    pieces = spans(options.n_resamples, min(2048, max(16, 2**28 // table.size // 16 * 16)))
+    pieces = spans(options.n_resamples, min(2048, max(16, 2**29 // table.size // 16 * 16)))
     return tuple(np.concatenate(list(run_pieces(piece, pieces, options.n_jobs)), axis=1))
 
 

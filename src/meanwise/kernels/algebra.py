@@ -3,6 +3,7 @@
 from typing import Any
 
 from meanwise.kernels.compiling import helper, inlined
+from meanwise.kernels.grids import prefetch
 from meanwise.kernels.lanes import Lanes, Mask, negate, splat, where
 from meanwise.kernels.work import Work
 
@@ -22,11 +23,13 @@ def weighted_sums(
         out[j, f] = 0.0
     while start < stop:
         end = min(stop, start + _ROWS_IN_CACHE)
-        f = 0
+        # A table too large for the cache is read in strides that the processor cannot foresee.
+        f, ahead = 0, min(_ROWS_IN_CACHE, stop - end)
         # Several sums at a time stay in registers and hide the latency of each addition.
         while f + 5 <= features:
             a, b, c, d, e = out[j, f], out[j, f + 1], out[j, f + 2], out[j, f + 3], out[j, f + 4]
             for i in range(start, end):
+                prefetch(table, (i + ahead, f))
                 w = weights[i, column]
                 a += w * table[i, f]
                 b += w * table[i, f + 1]

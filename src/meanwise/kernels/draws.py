@@ -33,9 +33,9 @@ def arrangements(edges: Ints) -> int:
     return math.prod(math.comb(int(edges[j + 1]), n) for j, n in enumerate(sizes))
 
 
-def row_buffer(edges: Ints) -> Ints:
-    """Room for the rows of sixteen resamples, one to a column, and for two spare draws."""
-    return np.empty((edges[-1] + 2, WIDTH), np.uint32)
+def row_buffers(edges: Ints) -> tuple[Ints, Ints]:
+    """Room for sixteen resamples' rows (and two spare draws), and for a tally of those rows."""
+    return np.empty((edges[-1] + 2, WIDTH), np.uint32), np.empty((edges[-1], WIDTH), np.uint8)
 
 
 def _repeat(builder: Any, word: Any) -> Any:
@@ -131,20 +131,41 @@ def _unrank(rank: int, total: int, edges: Ints, rows: Ints, lane: int) -> None:
                 rank, total = rank - taking, total - taking
 
 
+@intrinsic
+def _as_lanes(typer: Any, tally: Any, i: Any) -> Any:
+    """Row i of a tally, as floats."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(tally)(context, builder, args[0]).data
+        rows = builder.bitcast(data, ir.VectorType(ir.IntType(8), WIDTH).as_pointer())
+        return builder.uitofp(builder.load(builder.gep(rows, [args[1]]), align=1), VECTOR)
+
+    return LANES(tally, types.int64), codegen
+
+
 @helper
-def draw_counts(scheme: Scheme, key: Any, first: int, edges: Ints, rows: Ints, counts: Any) -> None:
-    """Count the rows of resamples `first` onward, one resample to a lane."""
-    k = len(edges) - 1
-    swapped = scheme.mode >= PERMUTATION
-    for column in range(k if swapped else 1):
-        for i in range(edges[k]):
-            counts[i, column] = 0.0
+def draw_counts(
+    scheme: Scheme, key: Any, first: int, edges: Ints, buffers: Any, counts: Any
+) -> None:
+    """Count the rows of resamples `first` onward, one resample to a lane.
+
+    The tally is of bytes, so that it stays in the cache however the rows are scattered. The chance
+    that a bootstrap draws one row 256 times is under 1 / 256!.
+    """
+    (rows, tally), k = buffers, len(edges) - 1
     _draw_rows(scheme, key, first, edges, rows)
     for j in range(k):
-        column, start = j if swapped else 0, edges[j] if scheme.mode == BOOTSTRAP else 0
+        swapped = scheme.mode >= PERMUTATION
+        column, low, high = (j, 0, edges[k]) if swapped else (0, edges[j], edges[j + 1])
+        start = np.uint64(edges[j] if scheme.mode == BOOTSTRAP else 0)
+        for i in range(low, high):
+            for lane in range(WIDTH):
+                tally[np.uint64(i), lane] = 0
         for i in range(edges[j], edges[j + 1]):
             for lane in range(WIDTH):
-                counts[start + rows[np.uint64(i), lane], column, lane] += 1.0
+                tally[start + rows[np.uint64(i), lane], lane] += 1
+        for i in range(low, high):
+            counts[i, column] = _as_lanes(tally, i)
 
 
 @kernel
@@ -159,7 +180,7 @@ def _draw(scheme: Scheme, key: Any, first: int, edges: Ints, rows: Ints, out: In
 def draw(scheme: Scheme, key: int, numbers: range, edges: Ints) -> Ints:
     """The rows of these resamples, one resample to a row: the same that the kernels draw."""
     out = np.empty((len(numbers), edges[-1]), np.int32)
-    _draw(scheme, np.uint64(key), numbers.start, edges, row_buffer(edges), out)
+    _draw(scheme, np.uint64(key), numbers.start, edges, row_buffers(edges)[0], out)
     if scheme.mode == BOOTSTRAP:
         out += np.repeat(edges[:-1], np.diff(edges)).astype(np.int32)
     return out

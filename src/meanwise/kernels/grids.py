@@ -167,3 +167,18 @@ def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         value = context.cast(builder, args[2], source, types.float64)
     builder.store(value, _pointer(context, builder, signature, args), align=8)
     return context.get_dummy_value()
+
+
+@intrinsic
+def prefetch(typer: Any, grid: Any, index: Any) -> Any:
+    """Ask for ``grid[index]`` to be brought near the processor. It changes no result."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        place = builder.bitcast(_pointer(context, builder, signature, args), byte)
+        builder.call(function, [place, word(0), word(2), word(1)])  # To read, soon, as data.
+        return context.get_dummy_value()
+
+    return types.none(grid, index), codegen

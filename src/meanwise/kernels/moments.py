@@ -10,7 +10,7 @@ from meanwise.kernels.compiling import helper, kernel
 from meanwise.kernels.grids import Grid, load
 from meanwise.kernels.lanes import WIDTH, larger, smaller, splat, where
 
-_STRIP = 16
+_STRIP = 128
 """Vectors read from one row at a time: the processor fetches ahead only along a row."""
 
 

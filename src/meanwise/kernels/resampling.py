@@ -7,7 +7,14 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints
 from meanwise.kernels.algebra import weighted_sums
 from meanwise.kernels.compiling import helper, kernel
-from meanwise.kernels.draws import BOOTSTRAP, IDENTITY, PERMUTATION, Scheme, draw_counts, row_buffer
+from meanwise.kernels.draws import (
+    BOOTSTRAP,
+    IDENTITY,
+    PERMUTATION,
+    Scheme,
+    draw_counts,
+    row_buffers,
+)
 from meanwise.kernels.grids import Grid, scalars
 from meanwise.kernels.lanes import WIDTH, Lanes, splat, where
 from meanwise.kernels.statistics import Statistic, solve
@@ -36,7 +43,7 @@ def _resample(
     first: int,
     signed: bool,
     work: Work,
-    rows: Ints,
+    rows: Any,
     out: Floats,
 ) -> None:
     count = out.shape[1]
@@ -71,7 +78,7 @@ def resample(
     With `signed`, for two groups in one variable, it takes the sign of the difference in means.
     """
     work = allocate(edges, _dimension(tables), swapped=scheme.mode >= PERMUTATION)
-    out, rows = np.empty((len(tables), len(numbers))), row_buffer(edges)
+    out, rows = np.empty((len(tables), len(numbers))), row_buffers(edges)
     shifts = np.empty((0, 0, 0))
     _resample(
         statistic, tables, shifts, edges, scheme, keys, numbers.start, signed, work, rows, out
@@ -87,7 +94,7 @@ def observe(
     `shifts`, as (problems, groups, d), are the means that a table centred by group has lost.
     """
     work = allocate(edges, _dimension(tables))
-    out, rows = np.empty((len(tables), 1)), row_buffer(edges)
+    out, rows = np.empty((len(tables), 1)), row_buffers(edges)
     shifts = np.empty((0, 0, 0)) if shifts is None else np.ascontiguousarray(shifts)
     keys = np.zeros(len(tables), np.uint64)
     _resample(statistic, tables, shifts, edges, Scheme(IDENTITY), keys, 0, False, work, rows, out)
@@ -102,7 +109,7 @@ def _sums(
     key: Any,
     first: int,
     grids: Any,
-    rows: Ints,
+    rows: Any,
     out: Floats,
 ) -> None:
     counts, sums = grids
@@ -120,7 +127,7 @@ def _sums(
 def bootstrap_sums(table: Floats, edges: Ints, key: int, numbers: range) -> Floats:
     """Each group's column sums in these bootstrap resamples, as (resamples, groups, columns)."""
     k, features = len(edges) - 1, table.shape[1]
-    out, rows = np.empty((len(numbers), k, features)), row_buffer(edges)
+    out, rows = np.empty((len(numbers), k, features)), row_buffers(edges)
     grids = Grid(len(table)), Grid(k, features)
     tables = np.ascontiguousarray(table)[None]
     _sums(tables, edges, Scheme(BOOTSTRAP), np.uint64(key), numbers.start, grids, rows, out)
