@@ -67,6 +67,7 @@ def test_covariates_remove_what_they_explain():
     assert list(result.groups[1].centre - result.groups[0].centre) == pytest.approx(effect)
     for column, cause in (
         (frame["g"] + "!", "confounded with the group"),
+        (np.arange(90) // 10, "confounded with the group"),
         (2 * age, "repeats"),
         (1, "same value"),
     ):

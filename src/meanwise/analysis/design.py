@@ -7,18 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from meanwise.analysis.covariates import covariate_terms
 from meanwise.analysis.dataset import Dataset
-from meanwise.base.arrays import EPS, Floats, Ints, Texts
-from meanwise.base.errors import InputError, counted, listing
-from meanwise.base.limits import check_limit
+from meanwise.base.arrays import EPS, Floats, Ints
+from meanwise.base.errors import InputError, counted
 from meanwise.coda.geometry import centred_logs, close
 from meanwise.inference.intervals import Contrast
 from meanwise.inference.linear_model import LinearModel, check_covariates
 from meanwise.inference.one_sample import against
 from meanwise.inference.samples import Samples
-from meanwise.tables import cells
-from meanwise.tables.extracting import extract
-from meanwise.tables.names import categories
 
 _LOG_NOISE = 1e-13
 
@@ -134,92 +131,6 @@ def _average(rows: Floats, starts: Ints) -> Floats:
     return np.add.reduceat(rows, starts) / np.diff([*starts, len(rows)])[:, None]
 
 
-def complete_covariates(data: Dataset, columns: Sequence[int]) -> None:
-    """Leave out rows that lack a covariate."""
-    for j in columns:
-        if _is_numeric(data, j):
-            gaps = np.isnan(extract(data.table, data.rows, [j], False).values[:, 0])
-        else:
-            gaps = _labels(data, j) == ""
-        data.leave_out(gaps, f"with no '{data.table.columns[j]}'")
-
-
-def _labels(data: Dataset, j: int) -> Texts:
-    return np.array(data.table._labels(j), object)[data.rows]
-
-
-def _is_numeric(data: Dataset, j: int) -> bool:
-    codes = data.table._codes[data.rows, j]
-    return bool((codes == cells.NUMBER).sum() > (codes == cells.TEXT).sum())
-
-
-def _covariates(data: Dataset, columns: Sequence[int]) -> tuple[Floats, list[str]]:
-    """Numbers as they are, and a column of indicators for each category but the first."""
-    terms, names = [], []
-    for j in columns:
-        name = data.table.columns[j]
-        if _is_numeric(data, j):
-            found = extract(data.table, data.rows, [j], False)
-            data.warnings += [f"Non-detects in '{name}' took the value 0."] * bool(
-                found.below.any()
-            )
-            terms.append(found.values)
-            data.notes.append(f"Adjusted for '{name}' as a number.")
-        else:
-            levels, codes, notes = categories(_labels(data, j).tolist())
-            notes += ["One of them is 'NA'; if it means missing, add --missing NA."] * (
-                "NA" in levels
-            )
-            check_limit(
-                "DIMENSIONS", len(levels), f"The number of categories in '{name}'", "Is it an ID?"
-            )
-            terms.append((codes[:, None] == np.arange(1, max(2, len(levels)))).astype(float))
-            data.notes += [f"Adjusted for '{name}' as {len(levels)} categories.", *notes]
-        names += [name] * terms[-1].shape[1]
-    return np.hstack(terms), names
-
-
-def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
-    """Find the design, drop what does not fit it, sort the rows, and give each one's subject."""
-    name, texts = data.table.columns[column], np.array(data.table._labels(column), object)
-    data.leave_out(texts[data.rows] == "", f"with no '{name}'")
-    data.check_sizes()
-    # Sorted by ID, so that the order of the rows changes nothing.
-    labels, subjects = np.unique(texts[data.rows].astype(str), return_inverse=True)
-    counts = np.zeros((len(labels), len(data.names)), int)
-    np.add.at(counts, (subjects, data.codes), 1)
-    spread, kind = (counts > 0).sum(axis=1), "paired"
-    complete = spread == len(data.names)
-    if spread.max() == 1:
-        kind = "nested" if counts.max() > 1 else "independent"
-        data.notes.append(
-            f"Each '{name}' lies within one group, so the {len(labels):,} subjects' centres are "
-            "compared."
-            if counts.max() > 1
-            else f"Each '{name}' has one row, so the rows are independent and nothing is paired."
-        )
-    elif counts.max() > 1 or complete.sum() < max(2, len(labels) / 4):
-        i, j = np.unravel_index(counts.argmax(), counts.shape)
-        fault = f"only {complete.sum()} of {len(labels)} are in every group"
-        if counts.max() > 1:
-            fault = f"'{labels[i]}' has {counts.max()} rows in '{data.names[j]}'"
-        raise InputError(
-            f"The design is neither paired nor nested: the {name} '{labels[spread.argmax()]}' "
-            "is in "
-            f"several groups, but {fault}. Paired subjects have one row in every group; nested "
-            "ones "
-            "lie within one group. Average replicates first, choose rows with --groups or --where, "
-            "or give subjects that only share a label their own IDs."
-        )
-    else:
-        lost = listing(map(repr, labels[~complete].tolist()))
-        data.leave_out(~complete[subjects], f"of subjects not in every group ({lost})")
-        subjects = subjects[complete[subjects]]
-    order = np.lexsort((subjects, data.codes))
-    data.keep_rows(order)
-    return kind, subjects[order]
-
-
 def build_design(
     data: Dataset, filled: Floats, kind: str, subjects: Ints | None, covariates: Sequence[int]
 ) -> Design:
@@ -247,7 +158,7 @@ def build_design(
                 "whatever "
                 "is constant within a subject: leave out --adjust-for."
             )
-        terms, names = _covariates(data, covariates)
+        terms, names = covariate_terms(data, covariates)
         units = replace(units, covariates=_average(terms, starts))
         check_covariates(units, _average(terms, starts), names)
     return Design(kind, data.geometry, units, starts).with_values(filled)

@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from meanwise.analysis.covariates import complete_covariates
 from meanwise.analysis.dataset import Dataset, select_groups
-from meanwise.analysis.design import Design, arrange_subjects, build_design, complete_covariates
+from meanwise.analysis.design import Design, build_design
 from meanwise.analysis.parts import Merges, complete_rows, take_parts, thin_parts
 from meanwise.analysis.replacing import ZeroReport, replace_in
+from meanwise.analysis.subjects import arrange_subjects
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
 from meanwise.tables.names import column_names

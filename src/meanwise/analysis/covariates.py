@@ -1,0 +1,75 @@
+"""From columns of a table to the terms of a linear model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from meanwise.analysis.dataset import Dataset
+from meanwise.base.arrays import Floats, Texts
+from meanwise.base.errors import InputError
+from meanwise.base.limits import check_limit
+from meanwise.tables import cells
+from meanwise.tables.extracting import extract
+from meanwise.tables.names import categories
+
+
+def complete_covariates(data: Dataset, columns: Sequence[int]) -> None:
+    """Leave out rows that lack a covariate."""
+    for j in columns:
+        if _is_numeric(data, j):
+            gaps = np.isnan(extract(data.table, data.rows, [j], False).values[:, 0])
+        else:
+            gaps = _labels(data, j) == ""
+        data.leave_out(gaps, f"with no '{data.table.columns[j]}'")
+
+
+def _labels(data: Dataset, j: int) -> Texts:
+    return np.array(data.table._labels(j), object)[data.rows]
+
+
+def _is_numeric(data: Dataset, j: int) -> bool:
+    codes = data.table._codes[data.rows, j]
+    return bool((codes == cells.NUMBER).sum() > (codes == cells.TEXT).sum())
+
+
+def _check_overlap(data: Dataset, name: str, values: Floats) -> None:
+    """Cages numbered 1 to 4 can be fitted as a number, and yet be nothing but the group."""
+    groups = [np.unique(values[data.codes == j]) for j in range(len(data.names))]
+    distinct = len(np.unique(values))
+    if sum(map(len, groups)) == distinct <= len(values) / 3 and not (values % 1).any():
+        raise InputError(
+            f"The covariate '{name}' is confounded with the group: each of its values occurs in "
+            "only one. If it labels cages, sites or the like, pass it as --subject instead."
+        )
+    if max(group[0] for group in groups) > min(group[-1] for group in groups):
+        data.warnings.append(
+            f"The groups do not all overlap in '{name}', so it is nearly confounded with them, and "
+            "the adjustment rests on a straight line beyond the data."
+        )
+
+
+def covariate_terms(data: Dataset, columns: Sequence[int]) -> tuple[Floats, list[str]]:
+    """Numbers as they are, and a column of indicators for each category but the first."""
+    terms, names = [], []
+    for j in columns:
+        name = data.table.columns[j]
+        if _is_numeric(data, j):
+            found = extract(data.table, data.rows, [j], False)
+            data.warnings += [f"Non-detects in '{name}' took the value 0."] * bool(
+                found.below.any()
+            )
+            _check_overlap(data, name, found.values[:, 0])
+            terms.append(found.values)
+            data.notes.append(f"Adjusted for '{name}' as a number.")
+        else:
+            levels, codes, notes = categories(_labels(data, j).tolist())
+            notes += ["One of them is 'NA'; if it means missing, add --missing NA."] * (
+                "NA" in levels
+            )
+            check_limit(
+                "DIMENSIONS", len(levels), f"The number of categories in '{name}'", "Is it an ID?"
+            )
+            terms.append((codes[:, None] == np.arange(1, max(2, len(levels)))).astype(float))
+            data.notes += [f"Adjusted for '{name}' as {len(levels)} categories.", *notes]
+        names += [name] * terms[-1].shape[1]
+    return np.hstack(terms), names

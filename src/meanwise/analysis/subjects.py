@@ -1,0 +1,48 @@
+"""Telling paired subjects from nested ones."""
+
+import numpy as np
+
+from meanwise.analysis.dataset import Dataset
+from meanwise.base.arrays import Ints
+from meanwise.base.errors import InputError, listing
+
+
+def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
+    """Find the design, drop what does not fit it, sort the rows, and give each one's subject."""
+    name, texts = data.table.columns[column], np.array(data.table._labels(column), object)
+    data.leave_out(texts[data.rows] == "", f"with no '{name}'")
+    data.check_sizes()
+    # Sorted by ID, so that the order of the rows changes nothing.
+    labels, subjects = np.unique(texts[data.rows].astype(str), return_inverse=True)
+    counts = np.zeros((len(labels), len(data.names)), int)
+    np.add.at(counts, (subjects, data.codes), 1)
+    spread, kind = (counts > 0).sum(axis=1), "paired"
+    complete = spread == len(data.names)
+    if spread.max() == 1:
+        kind = "nested" if counts.max() > 1 else "independent"
+        data.notes.append(
+            f"Each '{name}' lies within one group, so the {len(labels):,} subjects' centres are "
+            "compared."
+            if counts.max() > 1
+            else f"Each '{name}' has one row, so the rows are independent and nothing is paired."
+        )
+    elif counts.max() > 1 or complete.sum() < max(2, len(labels) / 4):
+        i, j = np.unravel_index(counts.argmax(), counts.shape)
+        fault = f"only {complete.sum()} of {len(labels)} are in every group"
+        if counts.max() > 1:
+            fault = f"'{labels[i]}' has {counts.max()} rows in '{data.names[j]}'"
+        raise InputError(
+            f"The design is neither paired nor nested: the {name} '{labels[spread.argmax()]}' "
+            "is in "
+            f"several groups, but {fault}. Paired subjects have one row in every group; nested "
+            "ones "
+            "lie within one group. Average replicates first, choose rows with --groups or --where, "
+            "or give subjects that only share a label their own IDs."
+        )
+    else:
+        lost = listing(map(repr, labels[~complete].tolist()))
+        data.leave_out(~complete[subjects], f"of subjects not in every group ({lost})")
+        subjects = subjects[complete[subjects]]
+    order = np.lexsort((subjects, data.codes))
+    data.keep_rows(order)
+    return kind, subjects[order]
