@@ -68,7 +68,9 @@ def assemble(
         label = "" if key is None else block.texts(key)[i][:30]
         return f"{places[0]} {places[1][i]}" + f" ({label})" * bool(label)
 
-    columns = tuple(name or f"column {j + 1}" for j, name in enumerate(names))
+    columns = tuple(
+        names if all(names) else (name or f"column {j + 1}" for j, name in enumerate(names))
+    )
     limits = np.full(len(names), np.nan)
     return Table(
         source,

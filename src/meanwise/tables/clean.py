@@ -44,7 +44,7 @@ class _Lines(Sequence[str]):
 def _layout_of_ends(name: str, data: bytes) -> Layout | None:
     """The layout of the file's first and last lines, if it is a header and rows and no more."""
     head, tail = data[:_END_BYTES].rpartition(b"\n")[0], data[-_END_BYTES:].partition(b"\n")[2]
-    text = b"\n".join([*head.splitlines()[:40], *tail.splitlines()[-10:]]).decode("utf-8-sig")
+    text = b"\n".join([*head.splitlines()[:12], *tail.splitlines()[-4:]]).decode("utf-8-sig")
     sheet = text_sheet(name, text, None)
     layout = find_layout(sheet)
     tidy = layout.body.lines == list(range(2, text.count("\n") + 2)) and not layout.notes
@@ -111,9 +111,10 @@ def read_clean(path: Path, data: bytes) -> Layout | None:
     for j, column in frame.items():
         if j in labels:
             block.fill((slice(None), j), labels[j])
-        elif column.dtype.kind in "fi" and np.isfinite(column.to_numpy().sum()):
-            block.numbers[:, j] = column.to_numpy()
-        else:
+            continue
+        values = column.to_numpy()
+        if values.dtype.kind not in "fi" or not np.isfinite(values.sum()):
             return None
+        block.numbers[:, j] = values
     mark_points(block, plain)
     return replace(layout, body=body, block=block)
