@@ -120,7 +120,8 @@ def by_resampling(
         null = simulate(numbers)
         turned = extremeness(null, options.alternative) if signed else null
         # Counting those below leaves a resample with no solution among the extreme.
-        below = (turned < threshold[:, None]).view(np.uint8).sum(axis=1, dtype=np.int32)
+        below = (turned < threshold[:, None]).view(np.uint8)
+        below = below.sum(axis=1, dtype=np.uint16 if len(numbers) < 2**16 else np.int32).astype(int)
         return len(numbers) - below, null if options.keep_null else None
 
     extreme, nulls = np.zeros(len(observed), np.int64), []

@@ -76,14 +76,24 @@ def observe(statistic: Statistic, values: Floats, edges: Ints, shifts: Floats | 
 def _sums(x: Any, draws: Ints, b: int, edges: Ints, sums: Any) -> None:
     for j in range(len(edges) - 1):
         start, stop = edges[j], edges[j + 1]
-        s, t, ss, tt = splat(0.0), splat(0.0), splat(0.0), splat(0.0)
-        for i in range(start, stop - 1, 2):  # Two chains of additions hide each other's latency.
-            u, v = x[draws[b, np.uint64(i)]], x[draws[b, np.uint64(i + 1)]]
-            s, t, ss, tt = s + u, t + v, ss + u * u, tt + v * v
-        if (stop - start) % 2:
-            u = x[draws[b, stop - 1]]
+        s, t, ss, tt, uu, vv = (
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+        )
+        rest = stop - (stop - start) % 4
+        for i in range(start, rest, 4):  # Separate chains of additions hide each other's latency.
+            p, q = x[draws[b, np.uint64(i)]], x[draws[b, np.uint64(i + 1)]]
+            u, v = x[draws[b, np.uint64(i + 2)]], x[draws[b, np.uint64(i + 3)]]
+            s, t = s + (p + q), t + (u + v)
+            ss, tt, uu, vv = ss + p * p, tt + q * q, uu + u * u, vv + v * v
+        for i in range(rest, stop):
+            u = x[draws[b, i]]
             s, ss = s + u, ss + u * u
-        sums[j, 0], sums[j, 1], sums[j, 2] = stop - start, s + t, ss + tt
+        sums[j, 0], sums[j, 1], sums[j, 2] = stop - start, s + t, (ss + tt) + (uu + vv)
 
 
 @inlined
