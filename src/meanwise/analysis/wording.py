@@ -104,10 +104,10 @@ def findings(result: Comparison) -> tuple[str, ...]:
         rows.sort(key=lambda row: row is not first[row.part])
         shown = rows if len(rows) <= _MOST_PARTS + 2 else rows[: _MOST_PARTS + 1]
         lines += [f"{_part(row, result.geometry)}." for row in shown]
-        lines += [
-            f"{len(rows) - len(shown)} more of the parts' intervals exclude no difference."
-        ] * (len(rows) > len(shown))
-        lines += ["No one part's interval excludes no difference."] * (not rows and bool(apart))
+        lines += [f"{len(rows) - len(shown)} more of the parts' intervals show a difference."] * (
+            len(rows) > len(shown)
+        )
+        lines += ["No one part's interval shows a difference."] * (not rows and bool(apart))
     if result.scan is not None:
         lines.append(result.scan.answer)
     return tuple(lines)

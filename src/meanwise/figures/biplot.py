@@ -54,5 +54,6 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
         ax.secondary_yaxis("right", functions=scale),
     ):
         side.tick_params(labelsize=8, colors="#555555")
+    ax.set_anchor("W")  # Any slack that the square shape leaves goes to the legend's side.
     style.legend(ax, units.names, x=1.12)
     return ax

@@ -78,7 +78,7 @@ def legend(
     )
     for text, name in zip(box.get_texts(), names, strict=True):
         text.set(text=shortened(name, 40), parse_math=False)
-    _make_room(ax, [text.get_text() for text in box.get_texts()], 0.065)
+    _make_room(ax, [text.get_text() for text in box.get_texts()], 0.075)
 
 
 def label_ticks(axis: Any, names: Sequence[str], slant: bool = False) -> None:
