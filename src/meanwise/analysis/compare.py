@@ -121,7 +121,7 @@ def compare(
         followups.partition(sbp, dataset.parts, prepared.filled)  # A bad one stops the work now.
     choice, result = main_test(design, None if test == "all" else test, calibration, options, alpha)
     job = Pieces(prepared, choice, result, alpha)
-    job.attempt("pairs", followups.pair_tests, design, pairs, choice, correction, alpha)
+    job.attempt("pairs", followups.pair_tests, design, pairs, choice, result, correction, alpha)
     job.follow_parts(pairs, interval, sbp, balance_test, correction)
     job.classical()
     if test == "all":

@@ -110,13 +110,13 @@ def choose_pairs(names: tuple[str, ...], reference: Any) -> Pairs:
 
 
 def pair_tests(
-    design: Design, pairs: Pairs, choice: Choice, correction: str, alpha: float
+    design: Design, pairs: Pairs, choice: Choice, main: TestResult, correction: str, alpha: float
 ) -> tuple[PairTest, ...]:
-    """Test each pair. Groups keep their order, so that two groups get the main test's p-value."""
+    """Test each pair, in the groups' own order. For two groups that is the `main` test."""
     tests, classical, names = [], [], design.units.names
     for pair in pairs:
         samples = design.samples(sorted(pair))
-        tests.append(choice.run(samples))
+        tests.append(main if len(names) == 2 else choice.run(samples))
         try:
             applies = design.kind != "paired" and samples.covariates is None and not choice.wide
             classical.append(

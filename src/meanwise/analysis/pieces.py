@@ -16,6 +16,7 @@ from meanwise.analysis.scanning import scan_design
 from meanwise.base.errors import InputError, listing
 from meanwise.base.numbers import p_is
 from meanwise.base.parallel import Progress
+from meanwise.base.text import sentence
 from meanwise.inference.box import run_box_m
 from meanwise.inference.canonical import run_canonical
 from meanwise.inference.lattice import LatticeResult, run_lattice
@@ -67,8 +68,7 @@ class Pieces:
         try:
             self.found[name] = function(*arguments)
         except InputError as error:
-            reason = str(error).removeprefix("Not computable: ")
-            self.reasons[name] = reason[0].upper() + reason[1:]
+            self.reasons[name] = sentence(str(error).removeprefix("Not computable: "))
 
     def follow_parts(
         self,

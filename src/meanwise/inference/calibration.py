@@ -80,13 +80,9 @@ class Reference:
 
 def extremeness(signed: Floats, alternative: str) -> Floats:
     """A signed statistic, turned so that larger is further toward the alternative."""
-    return (
-        np.abs(signed)
-        if alternative == "two-sided"
-        else -signed
-        if alternative == "less"
-        else signed
-    )
+    if alternative == "two-sided":
+        return np.abs(signed)
+    return -signed if alternative == "less" else signed
 
 
 def reach(observed: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from meanwise.base.errors import InputError, check_choice, counted, listing
+from meanwise.base.text import sentence
 from meanwise.inference.batch import Batch
 from meanwise.inference.options import Options, Outcome
 from meanwise.inference.results import TestResult, numbers
@@ -59,7 +60,7 @@ class Method:
         """Refuse options that do not suit the test, or data of this shape."""
         check_choice(f"The calibration of {self.title}", options.calibration, self.calibrations)
         if reason := self.unfit(options.calibration, groups, dimension):
-            raise InputError(reason[0].upper() + reason[1:])
+            raise InputError(sentence(reason))
         if options.alternative != "two-sided" and not (self.directed and groups * dimension == 2):
             raise InputError(
                 "A one-sided alternative needs two groups, one variable and a test with a "

@@ -8,7 +8,7 @@ import numpy as np
 
 from meanwise.base.errors import MeanwiseWarning
 from meanwise.base.records import BULKY, Record
-from meanwise.inference.calibration import reach
+from meanwise.inference.calibration import extremeness, reach
 from meanwise.inference.options import STATUSES, Outcome
 
 
@@ -104,9 +104,7 @@ def numbers(outcome: Outcome, problem: int = 0, alternative: str = "two-sided") 
     if outcome.null is not None and outcome.n_resamples is not None:
         null, size = outcome.null[problem], outcome.n_resamples
         error = 0.0 if outcome.exact else np.sqrt(p * (1 - p) / size)
-        turned = (
-            -null if alternative == "less" else null if alternative == "greater" else np.abs(null)
-        )
+        turned = extremeness(null, alternative)
         top = reach(np.fmax.reduce(turned)) if outcome.exact else np.inf
         floor = max(
             floor, ((~(turned < top)).sum() + (not outcome.exact)) / (size + (not outcome.exact))
