@@ -161,3 +161,9 @@ def test_one_sided_enumeration_with_ties():
         mw.welch_test([1, 2, 3], [4, 5, 5, 5, 5, 5], **options)
     with pytest.warns(mw.MeanwiseWarning, match="smaller than 0.09"):
         assert mw.welch_test([0] * 6, [0, 0, 0, 1, 2, 3], **options).confidence_interval.high >= 0
+
+
+def test_a_sampled_p_value_of_one_is_not_called_exact():
+    result = mw.welch_test([1, 2, 3] * 9, [1, 2, 3] * 9, calibration="permutation", rng=1)
+    assert (result.pvalue, result.monte_carlo_error > 0) == (1, True)
+    assert "arrangements" not in str(result)

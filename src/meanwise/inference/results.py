@@ -103,7 +103,9 @@ def numbers(outcome: Outcome, problem: int = 0, alternative: str = "two-sided") 
     floor = outcome.floor
     if outcome.null is not None and outcome.n_resamples is not None:
         null, size = outcome.null[problem], outcome.n_resamples
-        error = 0.0 if outcome.exact else np.sqrt(p * (1 - p) / size)
+        # An error of zero says that every arrangement was counted, so a sampled p of 1 has some.
+        sampled = np.minimum(p, size / (size + 1))
+        error = 0.0 if outcome.exact else np.sqrt(sampled * (1 - sampled) / size)
         turned = extremeness(null, alternative)
         top = reach(np.fmax.reduce(turned)) if outcome.exact else np.inf
         floor = max(
