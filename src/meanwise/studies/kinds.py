@@ -61,10 +61,12 @@ def _named(fields: Fields, folder: Path) -> Population:
     }
     if np.isnan(distribution.support(**parameters)).any():
         raise fields.fault("parameters", f"valid for {name}")
-    mean, variance = map(float, distribution.stats(**parameters))
     correlation, sd = fields.number("correlation", 0), fields.number("sd", 1)
     moved = bool({"mean", "sd", "correlation"} & set(fields.table))
-    if moved and not (np.isfinite(mean) and (0 < variance < np.inf or "sd" not in fields.table)):
+    # SciPy takes seconds to integrate some moments, so ask only for those that are used.
+    origin = float(distribution.mean(**parameters)) if moved else 0.0
+    variance = float(distribution.var(**parameters)) if "sd" in fields.table else 1.0
+    if not (np.isfinite(origin) and 0 < variance < np.inf):
         raise InputError(f"In {fields.where}, {name} has no mean or variance that could be set.")
     if sd <= 0 or abs(correlation) >= 1:
         raise fields.fault(
@@ -73,7 +75,7 @@ def _named(fields: Fields, folder: Path) -> Population:
     if (width := fields.get("variables", int, "a whole number", 1)) < 1:
         raise fields.fault("variables", "at least 1")
     check_limit("CELLS", 1000 * width, "A thousand times the number of variables")
-    origin, scale = mean if moved else 0.0, sd / variance**0.5 if "sd" in fields.table else 1.0
+    scale = sd / variance**0.5
     return Named(name, parameters, width, origin, fields.number("mean", origin), scale, correlation)
 
 
