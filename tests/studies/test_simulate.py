@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from filelock import FileLock
+from scipy import stats
 from support import ROOT, shared
 
 import meanwise as mw
@@ -129,6 +130,15 @@ def test_trouble_in_the_folder_is_noticed_and_destroys_nothing(study, tmp_path, 
     with pytest.raises(mw.InputError, match=trouble):
         mw.simulate(study, out=out, rng=2 if "seed" in trouble else 1)
     assert contents(out) == before
+
+
+@pytest.mark.usefixtures("no_report")
+def test_a_checkpoint_outlasts_the_last_digit_of_a_library(study, tmp_path, monkeypatch):
+    first, variance = mw.simulate(study, out=tmp_path), stats.gamma.var
+    before = load_study(study).settings[0].populations[0].scale
+    monkeypatch.setattr(stats.gamma, "var", lambda **given: variance(**given) * (1 + 1e-15))
+    assert load_study(study).settings[0].populations[0].scale != before
+    assert mw.simulate(study, out=tmp_path).rates == first.rates
 
 
 @pytest.mark.usefixtures("no_report")

@@ -22,8 +22,13 @@ _ELSEWHERE = "Nothing was changed. Choose another folder, or move this one away 
 
 
 def digest(value: Any) -> str:
-    """A fingerprint of anything that has a JSON form."""
-    return hashlib.sha256(json.dumps(plain(value), sort_keys=True).encode()).hexdigest()
+    """A fingerprint of anything that has a JSON form, with numbers taken to twelve digits.
+
+    The last digits of a moment or a Cholesky factor differ between processors and between releases
+    of SciPy, and that must not make a study another one.
+    """
+    rounded = json.loads(json.dumps(plain(value)), parse_float=lambda x: float(f"{float(x):.12g}"))
+    return hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()
 
 
 @dataclass
