@@ -125,6 +125,26 @@ def test_spreadsheet_durations_and_errors(style):
     assert (list(table.states[-2:, 2]), table.text("id")[0]) == (["missing", "text"], "7")
 
 
+@pytest.mark.parametrize("form", ["xls", "xlsx"])
+@pytest.mark.parametrize(
+    ("style", "cautions"),
+    [("0%", 1), ("0.00%", 1), ("0.0#%", 1), (r"0.0\ %", 1), ("0.00", 0), ('0.0"%"', 0)],
+)
+def test_cells_shown_as_percentages_get_a_caution(form, style, cautions):
+    rows = [["a", "b"], [0.45, 55], [0.4, 60]]
+    if form == "xlsx":
+        book = workbook(Data=rows)
+        book.active["A2"].number_format = style
+    else:
+        sheet = (book := xlwt.Workbook()).add_sheet("Data")
+        for i, (first, second) in enumerate(rows):
+            sheet.write(i, 0, first, xlwt.easyxf(num_format_str=style))
+            sheet.write(i, 1, second)
+    table = mw.read_table(io.BytesIO(written(book.save)))
+    assert table.values.tolist() == rows[1:]
+    assert ["are formatted as percentages" in text for text in table.warnings] == [True] * cautions
+
+
 @settings(max_examples=150)
 @given(
     seed=st.integers(0, 10**6),

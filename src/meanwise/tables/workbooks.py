@@ -15,7 +15,9 @@ _REFERENCE = re.compile(
     rb"<(?:\w+:)?c [^<>]{0,80}?r=[\"']([A-Za-z]{1,7})(\d{1,12})[\"'][^<>/]{0,80}>"
 )
 _ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)[ />][^<>]{0,2000}")
-_PERCENT = re.compile(rb'<xf [^<>]*numFmtId="(9|10)"|formatCode="[^"]*0%|value-type="percentage"')
+_PERCENT = re.compile(
+    rb'<(?:\w+:)?xf [^<>]*numFmtId="(9|10)"|formatCode="[^"]*[0#](?:\\? )?%|value-type="percentage"'
+)
 _REPEATS = re.compile(rb"number-(?:rows|columns)-repeated=[\"'](\d{1,12})")
 
 
@@ -73,19 +75,36 @@ def _check_archive(name: str, data: bytes) -> None:
             )
 
 
-def percent_caution(name: str, data: bytes) -> tuple[str, ...]:
-    """The reader gives no cell's format, so say if any cell is shown as a percentage."""
-    if not data.startswith(b"PK"):
-        return ()
+def _archive_has_percent(data: bytes) -> bool:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = (m for m in archive.infolist() if m.filename in ("xl/styles.xml", "content.xml"))
-        found = any(
+        return any(
             _PERCENT.search(piece) for member in members for piece in _pieces(archive, member)
         )
+
+
+def _xls_has_percent(data: bytes) -> bool | None:
+    """None if the formats cannot be read."""
+    import xlrd
+
+    try:  # On demand, it reads the formats and no sheet.
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO()
+        )
+        formats = (book.format_map[xf.format_key] for xf in book.xf_list if not xf.is_style)
+        return any(re.search(r"[0#](?:\\? )?%", found.format_str or "") for found in formats)
+    except Exception:  # It raises errors of every kind on files whose cells were read well.
+        return None
+
+
+def percent_caution(name: str, data: bytes) -> tuple[str, ...]:
+    """The reader gives no cell's format, so say if any cell is shown as a percentage."""
+    found = _archive_has_percent(data) if data.startswith(b"PK") else _xls_has_percent(data)
     return (
-        f"Some cells of {name} are formatted as percentages. Those are read as fractions (45% as "
-        "0.45), which matters if other parts, or the header's unit, are in percent.",
-    ) * found
+        f"Some cells of {name} {'are' if found else 'may be'} formatted as percentages. Those are "
+        "read as fractions (45% as 0.45), which matters if other parts, or the header's unit, are "
+        "in percent.",
+    ) * (found is not False)
 
 
 def _choose(name: str, book: Any, sheet: str | int | None) -> tuple[Any, list[str]]:
