@@ -155,6 +155,15 @@ def test_corrections():
         mw.adjust_pvalues([2])
 
 
+@pytest.mark.parametrize("correction", ["bh", "by"])
+@pytest.mark.parametrize("size", [1, 2, 5000])
+def test_false_discovery_rates_match_scipy(correction, size):
+    p = (np.random.default_rng(size).random(size) ** 4).round(4)  # With ties and zeros.
+    expected = stats.false_discovery_control(p, method=correction)
+    assert mw.adjust_pvalues(p, correction=correction) == pytest.approx(expected, rel=1e-12)
+    assert np.isnan(mw.adjust_pvalues(p * np.nan, correction=correction)).all()
+
+
 def test_one_sided_enumeration_with_ties():
     options = {"calibration": "permutation", "alternative": "less"}
     with pytest.warns(mw.MeanwiseWarning, match="smaller than 0.0119"):
