@@ -26,10 +26,15 @@ def adjusted(pvalues: Floats, correction: str) -> Floats:
     elif correction == "holm":
         order = np.argsort(p)
         p[order] = np.maximum.accumulate(p[order] * np.arange(m, 0, -1))
-    else:  # SciPy's version, with its checks and stable sort, is slow beside a whole scan.
-        order, ranks = np.argsort(p)[::-1], np.arange(m, 0, -1.0)
-        factor = m * (1 / ranks).sum() if correction == "by" else m
-        p[order] = np.minimum.accumulate(p[order] * (factor / ranks))
+    elif m > 1:
+        from scipy.stats import false_discovery_control  # Slow to load, and seldom needed.
+
+        # Its stable sort is a fifth of a scan's time, unless the values come nearly in order. So
+        # sort their leading bits first, with each one's place in the rest.
+        places = np.uint64(2 ** m.bit_length() - 1)
+        order = np.sort(p.view(np.uint64) & ~places | np.arange(m, dtype=np.uint64)) & places
+        order = order.view(np.int64)
+        p[order] = false_discovery_control(p[order], method=correction)
     out[tested] = np.minimum(p, 1.0)
     return out
 
