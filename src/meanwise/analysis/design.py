@@ -9,7 +9,7 @@ import numpy as np
 
 from meanwise.analysis.covariates import covariate_terms
 from meanwise.analysis.dataset import Dataset
-from meanwise.base.arrays import EPS, Floats, Ints
+from meanwise.base.arrays import EPS, Floats, Ints, centred
 from meanwise.base.errors import InputError, counted
 from meanwise.coda.geometry import centred_logs, close
 from meanwise.inference.intervals import Contrast
@@ -112,10 +112,7 @@ class Design:
             pulls = np.concatenate([group - group.mean(axis=0) for group in units.split(pulls)])
             return Contrast(self.means[pair], pulls, units.edges, closed)
         groups = units.split(units.values)
-        a, b = (
-            (groups[j] - groups[j][0] - (groups[j] - groups[j][0]).mean(axis=0)) / len(groups[j])
-            for j in pair
-        )
+        a, b = (centred(groups[j]) / len(groups[j]) for j in pair)
         if self.kind == "paired":
             return Contrast(
                 self.means[pair], np.stack([a, b], axis=1), np.array([0, len(a)]), closed

@@ -14,6 +14,11 @@ BOX_LEVEL = 0.005
 """Box's M rejects so readily that the groups paper judges it at this level."""
 
 
+def column_noun(geometry: str) -> str:
+    """What one of the compared columns is called."""
+    return "variable" if geometry == "real" else "part"
+
+
 def hypothesis(geometry: str, design: str, covariates: tuple[str, ...], ranks: bool = False) -> str:
     """What the main test asks."""
     what = {

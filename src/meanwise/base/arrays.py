@@ -1,4 +1,4 @@
-"""Names for the kinds of array that the package passes around."""
+"""The kinds of array that the package passes around, and their rounding."""
 
 from typing import Any, TypeAlias
 
@@ -12,3 +12,9 @@ Flags: TypeAlias = Any  # NumPy's types cannot tell `any(axis=1)` from one boole
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
 
 EPS = float(np.finfo(np.float64).eps)
+
+
+def centred(values: Floats) -> Floats:
+    """The rows less their mean; exactly zero in a column that is constant."""
+    shifted = values - values[0]
+    return shifted - shifted.mean(axis=0)

@@ -16,6 +16,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from meanwise.analysis.comparison import Comparison
 from meanwise.analysis.power import PowerResult
 from meanwise.analysis.scan_result import ScanResult
+from meanwise.analysis.wording import column_noun
 from meanwise.base.errors import InputError, check_choice
 from meanwise.base.files import PathLike, make_folder, write_whole
 from meanwise.figures.barplot import barplot
@@ -104,7 +105,7 @@ _DISTRIBUTIONS = (
 
 
 def _comparison(result: Comparison) -> Iterator[Plate]:
-    logs, noun = result.geometry == "logratio", "variable" if result.geometry == "real" else "part"
+    logs, noun = result.geometry == "logratio", column_noun(result.geometry)
     yield Plate(
         "ratios",
         f"How each {noun} differs",

@@ -8,7 +8,7 @@ from scipy import special
 from meanwise.base.errors import InputError
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.samples import Samples, check_groups
-from meanwise.inference.span import LOOKS_CLOSED, covariances, look_closed, whiten_regular
+from meanwise.inference.span import covariances, span_notes, whiten_regular
 
 
 def run_box_m(samples: Samples) -> TestResult:
@@ -40,7 +40,7 @@ def run_box_m(samples: Samples) -> TestResult:
         pvalue=float(special.chdtrc(df, statistic)),
         df=df,
         dimension=d,
-        warnings=(*samples.notes, *[LOOKS_CLOSED] * look_closed(samples, d)),
+        warnings=span_notes(samples, d),
         **fields,
     )
 

@@ -39,7 +39,7 @@ class CanonicalVariates(Record):
 def run_canonical(samples: Samples) -> CanonicalVariates:
     """`canonical_variates` on checked samples."""
     span, n = whiten_regular(samples), np.array(samples.sizes)
-    means = np.array([group.mean(axis=0) for group in samples.split(span.values)])
+    means = samples.group_means(span.values)
     count = min(len(n) - 1, span.dimension)
     spreads, axes = np.linalg.svd(np.sqrt(n)[:, None] * means, full_matrices=False)[1:]
     axes, eigenvalues = axes[:count].T, spreads[:count] ** 2 / (n.sum() - len(n))

@@ -21,12 +21,6 @@ def gram_matrix(values: Floats) -> Floats:
     return scaled @ scaled.T
 
 
-def centred(values: Floats) -> Floats:
-    """The values less their mean; exactly zero if they are constant."""
-    shifted = values - values[0]
-    return shifted - shifted.mean(axis=0)
-
-
 def memberships(batch: Batch, scheme: Scheme, key: int, numbers: range) -> Floats:
     """(resamples, groups, rows): 1 where a permutation puts the row in the group."""
     rows = draw(scheme, key, numbers, batch.edges)

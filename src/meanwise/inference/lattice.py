@@ -13,7 +13,7 @@ from meanwise.inference.calibration import by_resampling
 from meanwise.inference.options import Options, check_options
 from meanwise.inference.results import TestResult, announce, numbers
 from meanwise.inference.samples import Samples, check_groups
-from meanwise.inference.span import LOOKS_CLOSED, covariances, look_closed, whiten_regular
+from meanwise.inference.span import covariances, span_notes, whiten_regular
 
 # In the order of the walk: each hypothesis, and the conclusion if it is the first to stand.
 STEPS = {
@@ -114,7 +114,7 @@ def run_lattice(samples: Samples, options: Options, alpha: float) -> LatticeResu
     span, n = whiten_regular(samples), np.array(samples.sizes, float)
     d, k = span.dimension, len(n)
     spreads = (covariances(samples, span) * (1 - 1 / n)[:, None, None])[None]
-    means = np.array([group.mean(axis=0) for group in samples.split(span.values)])[None]
+    means = samples.group_means(span.values)[None]
     centres, common = _common_centre(n, means, spreads)
     observed = np.append(_spread_statistics(n, means, spreads), centres)
     df = [(k - 1) * count for count in (d * (d + 3) // 2, d * (d + 1) // 2, d)]
@@ -151,7 +151,7 @@ def run_lattice(samples: Samples, options: Options, alpha: float) -> LatticeResu
         for (name, (hypothesis, _)), fields in zip(STEPS.items(), found, strict=True)
     }
     conclusion = next((STEPS[name][1] for name in STEPS if tests[name].pvalue > alpha), "both")
-    notes = (*samples.notes, *[LOOKS_CLOSED] * look_closed(samples, d))
+    notes = span_notes(samples, d)
     return LatticeResult(**tests, conclusion=conclusion, alpha=alpha, warnings=notes)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.base.arrays import Floats
+from meanwise.base.arrays import Floats, centred
 from meanwise.base.errors import InputError
 from meanwise.base.labels import as_floats
 from meanwise.inference.samples import Samples, check_groups
@@ -49,8 +49,7 @@ class LinearModel:
 
 def standardised(covariates: Floats) -> Floats:
     """Centred, and scaled to at most one; a constant column becomes zero."""
-    shifted = covariates - covariates[0]
-    shifted = shifted - shifted.mean(axis=0)
+    shifted = centred(covariates)
     scale = np.abs(shifted).max(axis=0)
     return shifted / np.where(scale > 0, scale, 1.0)
 

@@ -12,7 +12,7 @@ from meanwise.base.records import BULKY, Record
 from meanwise.inference.linear_model import LinearModel, standardised, with_covariates
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.samples import Samples
-from meanwise.inference.span import LOOKS_CLOSED, look_closed, whiten_regular
+from meanwise.inference.span import span_notes, whiten_regular
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -107,7 +107,7 @@ def run_manova(samples: Samples) -> ManovaResult:
         within=samples.by_variable(within, samples.columns),
         total=samples.by_variable(between + within, samples.columns),
         residuals=samples.by_row(residuals, samples.columns),
-        warnings=(*samples.notes, *[LOOKS_CLOSED] * look_closed(samples, p)),
+        warnings=span_notes(samples, p),
     )
 
 

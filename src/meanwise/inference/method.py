@@ -13,7 +13,7 @@ from meanwise.inference.batch import Batch
 from meanwise.inference.options import Options, Outcome
 from meanwise.inference.results import TestResult, numbers
 from meanwise.inference.samples import Samples
-from meanwise.inference.span import LOOKS_CLOSED, look_closed, whiten
+from meanwise.inference.span import span_notes, whiten
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def run_test(method: Method, samples: Samples, options: Options) -> TestResult:
         span = whiten(samples)
         d = span.dimension
         values = span.values if d else np.zeros((len(values), 1))
-        notes += [LOOKS_CLOSED] * look_closed(samples, d)
+        notes = list(span_notes(samples, d))
     # Whitening loses the direction of a variable, and a one-sided test needs it.
     width = max(d, 1) if options.alternative == "two-sided" else samples.values.shape[1]
     method.check(options, len(samples.focus or samples.sizes), width)

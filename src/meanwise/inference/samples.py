@@ -38,7 +38,11 @@ class Samples:
     @cached_property
     def means(self) -> Floats:
         """(groups, d)."""
-        return np.array([group.mean(axis=0) for group in self.split(self.values)])
+        return self.group_means(self.values)
+
+    def group_means(self, stacked: Floats) -> Floats:
+        """Each group's mean of an array with an entry for each row."""
+        return np.array([group.mean(axis=0) for group in self.split(stacked)])
 
     def split(self, stacked: Floats) -> list[Floats]:
         """Cut an array with an entry for each row into groups."""

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from meanwise.base.arrays import EPS, Floats
+from meanwise.base.arrays import EPS, Floats, centred
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import check_limit
 from meanwise.inference.samples import Samples
 
 _NOISE = 32 * EPS
 
-LOOKS_CLOSED = (
+_LOOKS_CLOSED = (
     "The rows look closed: their totals are equal but for rounding, which the test takes for a "
     "variable. Use log-ratio coordinates, or close the rows exactly."
 )
@@ -38,12 +38,11 @@ class Span:
 def total_span(samples: Samples) -> tuple[Floats, Floats, float]:
     """Orthonormal coordinates of the centred rows, their loadings, and their rounding error."""
     values = samples.values
-    centred = values - values[0]
-    centred -= centred.mean(axis=0)
-    scale = np.abs(centred).max(axis=0)
+    deviations = centred(values)
+    scale = np.abs(deviations).max(axis=0)
     noise = np.maximum(_NOISE * np.abs(values).max(axis=0), samples.noise or 0.0)
     unit = np.divide(1, scale, out=np.zeros_like(scale), where=scale > noise / 8)
-    left, spreads, right = np.linalg.svd(centred * unit, full_matrices=False)
+    left, spreads, right = np.linalg.svd(deviations * unit, full_matrices=False)
     # A direction is real if it stands above the rounding error of the columns that make it up.
     floors = np.sqrt(len(values)) * np.maximum(np.linalg.norm(right * noise * unit, axis=1), 1e-13)
     real = spreads > floors
@@ -68,7 +67,7 @@ def whiten(samples: Samples) -> Span:
         )
     if d == 0:
         return Span(values, loadings, False)
-    means = np.repeat([part.mean(axis=0) for part in samples.split(values)], samples.sizes, axis=0)
+    means = np.repeat(samples.group_means(values), samples.sizes, axis=0)
     _, spreads, axes = np.linalg.svd(values - means, full_matrices=False)
     flat = spreads <= min(noise, 1e-6)
     turn = axes.T * np.where(flat, np.sqrt(n), np.sqrt(n - k) / np.maximum(spreads, 1e-300))
@@ -108,7 +107,7 @@ def covariances(samples: Samples, span: Span) -> Floats:
     return np.array(found)
 
 
-def look_closed(samples: Samples, dimension: int) -> bool:
+def _look_closed(samples: Samples, dimension: int) -> bool:
     """Whether the rows have one total but for rounding, which would then count as a variable."""
     values = samples.values[: -1 if samples.fixed else None]
     if samples.noise is not None or not 1 < dimension == values.shape[1]:
@@ -117,3 +116,8 @@ def look_closed(samples: Samples, dimension: int) -> bool:
     totals, spread = values.sum(axis=1), np.sqrt(values.var(axis=0).sum())
     steady = values.min() >= 0 and np.ptp(totals) <= 0.04 * totals.mean()
     return bool(totals.std() < (0.25 if steady else 0.005) * spread)
+
+
+def span_notes(samples: Samples, dimension: int) -> tuple[str, ...]:
+    """The samples' notes, and a caution if their span has a dimension that is only rounding."""
+    return (*samples.notes, *[_LOOKS_CLOSED] * _look_closed(samples, dimension))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from meanwise.analysis.comparison import Comparison
+from meanwise.analysis.wording import column_noun
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value, with_interval
 from meanwise.inference.corrections import CORRECTIONS
@@ -216,7 +217,7 @@ def _comparison(result: Comparison) -> Document:
             f"{p_value(found.pvalue)}.",
         )
     results_table(document, "The tests side by side", result.tests)
-    noun = "variable" if result.geometry == "real" else "part"
+    noun = column_noun(result.geometry)
     document.add("heading", f"Which groups and {noun}s differ", VERBOSE)
     _centres(document, result)
     document.items(result.findings)

@@ -5,6 +5,7 @@ from importlib.resources import files
 from meanwise.analysis.comparison import Comparison
 from meanwise.analysis.replacing import ZeroReport
 from meanwise.analysis.scan_result import SCAN_CORRECTIONS, ScanResult
+from meanwise.analysis.wording import column_noun
 from meanwise.base.errors import listing
 from meanwise.coda.zeros import ZERO_METHODS
 from meanwise.inference.registry import find_method
@@ -86,7 +87,7 @@ class _Paragraph:
 def add_comparison_methods(document: Document, result: Comparison) -> None:
     """Of what this comparison did, and nothing else."""
     text, test = _Paragraph(), result.test
-    say, noun = text.sentences.append, "variable" if result.geometry == "real" else "part"
+    say, noun = text.sentences.append, column_noun(result.geometry)
     text.data(result.geometry, result.zeros)
     if result.design != "independent":
         how = "differences within each" if result.design == "paired" else "the centre of each"

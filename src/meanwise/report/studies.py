@@ -5,6 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from meanwise.analysis.power import PowerResult
+from meanwise.analysis.wording import column_noun
 from meanwise.base.errors import counted
 from meanwise.base.numbers import number
 from meanwise.report import account
@@ -127,7 +128,7 @@ def _power(result: PowerResult) -> Document:
         result.reading,
         len(result.groups),
         result.parts,
-        "variable" if result.geometry == "real" else "part",
+        column_noun(result.geometry),
     )
     account.add_reproduction(document, result, more=False)
     return document
