@@ -156,6 +156,7 @@ def build_design(
                 "is constant within a subject: leave out --adjust-for."
             )
         terms, names = covariate_terms(data, covariates)
-        units = replace(units, covariates=_average(terms, starts))
-        check_covariates(units, _average(terms, starts), names)
+        terms = _average(terms, starts)
+        check_covariates(units, terms, names)
+        units = replace(units, covariates=terms)
     return Design(kind, data.geometry, units, starts).with_values(filled)

@@ -31,6 +31,12 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()
 
 
+def _checksummed(body: Any) -> tuple[str, str]:
+    """One spelling of the JSON, and its checksum."""
+    text = json.dumps(body, separators=(",", ":"), sort_keys=True)
+    return text, hashlib.sha256(text.encode()).hexdigest()
+
+
 @dataclass
 class State:
     """The study's fingerprint and seed, the replicates done, and their tallies."""
@@ -42,17 +48,19 @@ class State:
 
     def save(self, folder: Path) -> None:
         """Replace the checkpoint, whole."""
-        body = {
-            "study": self.study,
-            "seed": self.seed,
-            "done": self.done,
-            "tallies": self.tallies.tolist(),
-        }
-        text = json.dumps(body, separators=(",", ":"), sort_keys=True)
-        checksum = hashlib.sha256(text.encode()).hexdigest()
+        text, checksum = _checksummed(vars(self) | {"tallies": self.tallies.tolist()})
         write_whole(
             folder / _FILE, f'{{"version":{VERSION},"checksum":"{checksum}","state":{text}}}'
         )
+
+
+def _state_of(document: Any) -> State | None:
+    """The state that a checkpoint holds, or None if it is of a later version."""
+    if document["version"] > VERSION:
+        return None
+    if _checksummed(document["state"])[1] != document["checksum"]:
+        raise ValueError("The checksum does not match.")
+    return State(**document["state"])
 
 
 def load(folder: Path, study: str, seed: int | None) -> State | None:
@@ -63,12 +71,7 @@ def load(folder: Path, study: str, seed: int | None) -> State | None:
             raise InputError(f"{folder} holds a {others[0]} but no checkpoint. {_ELSEWHERE}")
         return None
     try:
-        document = json.loads(path.read_bytes())
-        later = document["version"] > VERSION
-        text = "" if later else json.dumps(document["state"], separators=(",", ":"), sort_keys=True)
-        if not later and hashlib.sha256(text.encode()).hexdigest() != document["checksum"]:
-            raise ValueError
-        state = None if later else State(**document["state"])
+        state = _state_of(json.loads(path.read_bytes()))
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"The checkpoint {path} is damaged. {_ELSEWHERE}") from None
     if state is None:

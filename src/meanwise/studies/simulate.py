@@ -130,9 +130,8 @@ def simulate(
         else as_seed(loaded.seed if rng is None else rng)
     )
     folder = None if out is None else make_folder(out)
-    fingerprint = checkpoint.digest(
-        [loaded.settings, loaded.procedures, replicates, loaded.n_resamples, loaded.alpha]
-    )
+    identity = [loaded.settings, loaded.procedures, replicates, loaded.n_resamples, loaded.alpha]
+    fingerprint = "" if folder is None else checkpoint.digest(identity)
     with nullcontext() if folder is None else checkpoint.locked(folder):
         state = None if folder is None else checkpoint.load(folder, fingerprint, seed)
         state = state or checkpoint.State(fingerprint, as_seed(seed), 0, np.zeros(shape, np.int64))

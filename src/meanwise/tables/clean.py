@@ -93,13 +93,13 @@ def read_clean(path: Path, data: bytes) -> Layout | None:
         frame = _read_frame(path, layout.body.separator, plain)
     except (InputError, ValueError):
         return None
-    n, separator = len(frame), layout.body.separator
+    n = len(frame)
     labels = {j: frame[j].to_numpy(object) for j in np.flatnonzero(~plain).tolist()}
     # A quote in a label is one that the two parsers might read differently.
     odd = any(mark in text for text in map("".join, labels.values()) for mark in '"\n\r')
     if odd or frame.index.dtype != int or frame.index[-1] != n - 1:
         return None
-    body = replace(layout.body, rows=_Lines(data, n), lines=range(2, n + 2), separator=separator)
+    body = replace(layout.body, rows=_Lines(data, n), lines=range(2, n + 2))
 
     @cache
     def texts(j: int) -> list[str]:

@@ -112,13 +112,13 @@ def find_column(table: "Table", name: Any) -> int:
     return column_names(table).find(name)
 
 
-def categories(labels: Sequence[str], merge_case: bool = True) -> tuple[list[str], Ints, list[str]]:
+def categories(labels: Sequence[str]) -> tuple[list[str], Ints, list[str]]:
     """The distinct labels in order of first appearance, each row's (-1 if blank), and any notes."""
     spellings: dict[str, list[str]] = {}
     for label in dict.fromkeys(labels):
         if label:
             key = unicodedata.normalize("NFC", " ".join(label.split()))
-            spellings.setdefault(key.casefold() if merge_case else key, []).append(label)
+            spellings.setdefault(key.casefold(), []).append(label)
     codes = {label: code for code, same in enumerate(spellings.values()) for label in same}
     counts = Counter(labels)
     names = [max(same, key=counts.__getitem__) for same in spellings.values()]

@@ -119,7 +119,7 @@ def _legacy(data: bytes) -> str:
         # Numbers say nothing of the encoding, and mislead the detector.
         sample = b" ".join(re.findall(rb"[\x40-\xff]{2,}", data[: 2**20])[:2000])
         best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
-        candidates = [best.encoding] * (best is not None) + candidates if best else candidates
+        candidates = [best.encoding, *candidates] if best else candidates
     for candidate in candidates:
         try:
             data.decode(candidate)
