@@ -139,8 +139,8 @@ def build_design(
     if min(sizes) < 2:
         raise InputError(
             f"Group '{data.names[int(np.argmin(sizes))]}' has {counted(min(sizes), 'subject')}, "
-            "so the "
-            "group's effect cannot be told from that subject's own. Each group needs at least two."
+            "so the group's effect cannot be told from that subject's own. Each group needs at "
+            "least two."
         )
     if data.geometry == "real" and np.abs(filled).max() > 1e150:
         raise InputError(
@@ -152,8 +152,7 @@ def build_design(
         if kind == "paired":
             raise InputError(
                 "Covariates cannot be added to a paired design. Pairing already adjusts for "
-                "whatever "
-                "is constant within a subject: leave out --adjust-for."
+                "whatever is constant within a subject: leave out --adjust-for."
             )
         terms, names = covariate_terms(data, covariates)
         terms = _average(terms, starts)

@@ -33,11 +33,9 @@ def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
             fault = f"'{labels[i]}' has {counts.max()} rows in '{data.names[j]}'"
         raise InputError(
             f"The design is neither paired nor nested: the {name} '{labels[spread.argmax()]}' "
-            "is in "
-            f"several groups, but {fault}. Paired subjects have one row in every group; nested "
-            "ones "
-            "lie within one group. Average replicates first, choose rows with --groups or --where, "
-            "or give subjects that only share a label their own IDs."
+            f"is in several groups, but {fault}. Paired subjects have one row in every group; "
+            "nested ones lie within one group. Average replicates first, choose rows with --groups "
+            "or --where, or give subjects that only share a label their own IDs."
         )
     else:
         lost = listing(map(repr, labels[~complete].tolist()))

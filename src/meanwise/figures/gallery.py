@@ -109,9 +109,8 @@ def _comparison(result: Comparison) -> Iterator[Plate]:
     yield Plate(
         "ratios",
         f"How each {noun} differs",
-        f"All the intervals hold at once with {100 * (1 - result.alpha):g}% confidence. A "
-        "filled marker "
-        f"is a {noun} whose interval excludes {'a ratio of one' if logs else 'zero'}.",
+        f"All the intervals hold at once with {100 * (1 - result.alpha):g}% confidence. A filled "
+        f"marker is a {noun} whose interval excludes {'a ratio of one' if logs else 'zero'}.",
         ratios,
     )
     yield Plate(

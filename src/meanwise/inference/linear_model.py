@@ -60,8 +60,7 @@ def check_covariates(samples: Samples, covariates: Floats, names: Sequence[str])
     if covariates.shape[1] >= n - k:
         raise InputError(
             f"The covariates need {covariates.shape[1]} terms, too many for {n} rows in {k} "
-            "groups. "
-            f"Is '{max(names, key=list(names).count)}' an ID?"
+            f"groups. Is '{max(names, key=list(names).count)}' an ID?"
         )
     columns, dummies = standardised(covariates), np.repeat(np.eye(k), samples.sizes, axis=0)
     with_groups = np.abs(np.diag(np.linalg.qr(np.hstack([dummies, columns]), "r")))[k:]

@@ -84,8 +84,8 @@ def _study(result: StudyResult) -> Document:
     document.add(
         "text",
         "With no shift, * marks a rate within the binomial band. Resampled p-values use "
-        f"{result.n_resamples:,} "
-        "resamples. A replicate with an infinite statistic and no p-value counts as a rejection.",
+        f"{result.n_resamples:,} resamples. A replicate with an infinite statistic and no p-value "
+        "counts as a rejection.",
         VERBOSE,
     )
     for scenario, rates in groupby(result.rates, lambda rate: rate.scenario):

@@ -153,8 +153,7 @@ def _check(setting: Setting, procedures: tuple[tuple[str, str], ...]) -> None:
         ):
             raise InputError(
                 f"In the scenario '{setting.scenario}', the sizes {setting.sizes} are too small "
-                "for "
-                f"{method.title} in {d} dimensions."
+                f"for {method.title} in {d} dimensions."
             )
         if method.inverts:
             check_limit("DIMENSIONS", d, "The dimension")

@@ -184,8 +184,7 @@ def _mend_header(layout: Layout) -> None:
     if len(set(firsts)) < len(rows):
         raise InputError(
             f"The header of {layout.body.name} has {width} cells but its rows have {width + 1}, "
-            "and "
-            "their first cells are not row names. Add the missing name, or set --header-row."
+            "and their first cells are not row names. Add the missing name, or set --header-row."
         )
     layout.header.insert(0, "")
     layout.notes.append("The header is one cell short, so the first column holds row names.")
