@@ -70,6 +70,7 @@ def stored():
         "compare", mw.compare(frame, test="chen-qin", check_size=True, **options).to_dict()
     )
     yield from keys("power", mw.power(frame, sizes=[9], replicates=2, **options).to_dict())
+    yield from keys("follow-up", mw.ratio_intervals(x[2:], y[2:], interval="t").to_dict())
     yield from keys("scan", (scan := mw.scan(frame, **options)).to_dict())
     yield from keys("simulate", study.to_dict())
     yield "csv scan " + ",".join(scan.to_frame().reset_index().columns)

@@ -7,6 +7,10 @@ from .analysis.power import PowerResult as PowerResult
 from .analysis.power import power as power
 from .analysis.scan import scan as scan
 from .analysis.scan_result import ScanResult as ScanResult
+from .analysis.standalone import FollowUpResult as FollowUpResult
+from .analysis.standalone import balance_test as balance_test
+from .analysis.standalone import pairwise_test as pairwise_test
+from .analysis.standalone import ratio_intervals as ratio_intervals
 from .base.errors import InputError as InputError
 from .base.errors import MeanwiseWarning as MeanwiseWarning
 from .inference.box import box_m_test as box_m_test

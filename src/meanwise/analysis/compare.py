@@ -106,7 +106,7 @@ def compare(
     if test not in (None, "all"):
         check_choice("The test", test, dict.fromkeys([*METHODS, *ONE_SAMPLE, "all"]))
     check_choice("correction", correction, CORRECTIONS)
-    check_choice("balance_test", balance_test, ("welch", "pooled"))
+    check_choice("balance_test", balance_test, followups.BALANCE_TESTS)
     check_choice("interval", interval or "t", INTERVALS)
     alpha, seed = check_fraction("alpha", alpha), as_seed(rng)
     options = check_options("", n_resamples, seed, n_jobs, confidence_level=1 - alpha)

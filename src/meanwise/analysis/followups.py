@@ -26,6 +26,7 @@ from meanwise.tables.names import Names
 Pairs = list[tuple[int, int]]
 """Each pair is (group, reference): ratios are the first over the second."""
 
+BALANCE_TESTS = ("welch", "pooled")
 _TAIL_RESAMPLES, _MOST_RESAMPLES, _FEWEST_ROWS = 10, 100_000, 8
 
 
@@ -110,13 +111,18 @@ def choose_pairs(names: tuple[str, ...], reference: Any) -> Pairs:
 
 
 def pair_tests(
-    design: Design, pairs: Pairs, choice: Choice, main: TestResult, correction: str, alpha: float
+    design: Design,
+    pairs: Pairs,
+    choice: Choice,
+    main: TestResult | None,
+    correction: str,
+    alpha: float,
 ) -> tuple[PairTest, ...]:
-    """Test each pair, in the groups' own order. For two groups that is the `main` test."""
+    """Test each pair, in the groups' own order. For two groups that is any `main` test."""
     tests, classical, names = [], [], design.units.names
     for pair in pairs:
         samples = design.samples(sorted(pair))
-        tests.append(main if len(names) == 2 else choice.run(samples))
+        tests.append(main if main and len(names) == 2 else choice.run(samples))
         try:
             applies = design.kind != "paired" and samples.covariates is None and not choice.wide
             classical.append(

@@ -1,21 +1,18 @@
 """The document of a comparison."""
 
-from collections.abc import Sequence
-
 from meanwise.analysis.comparison import Comparison
 from meanwise.analysis.wording import column_noun
 from meanwise.base.errors import listing
-from meanwise.base.numbers import number, p_value, with_interval
-from meanwise.inference.corrections import CORRECTIONS
+from meanwise.base.numbers import number, p_value
 from meanwise.inference.lattice import STEPS
 from meanwise.report import account
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
+from meanwise.report.followups import add_balances, add_pairs, add_ratios
 from meanwise.report.inference import canonical_table, evidence, manova_table, results_table
 from meanwise.report.methods import add_comparison_methods
 from meanwise.report.scan import features_table
 from meanwise.studies.rates import binomial_band
 
-_MOST_PAIRS = 15
 _PIECES = {
     "pairs": "the pairs",
     "ratios": "the parts' intervals",
@@ -53,100 +50,6 @@ def _centres(document: Document, result: Comparison) -> None:
         zip(*rows, strict=True) if len(rows[0]) - 2 > max(8, len(result.groups)) else rows
     )
     document.table(caption, header, cells, level)
-
-
-def _pairs(document: Document, result: Comparison) -> None:
-    if len(result.groups) > 2:
-        classical = any(pair.hotelling for pair in result.pairs)
-        header = [
-            "Pair",
-            "Verdict",
-            "Statistic",
-            "Effect size",
-            "p",
-            "Adjusted",
-            *["Hotelling, adjusted"] * classical,
-        ]
-        rows = (
-            [
-                f"{pair.first} and {pair.second}",
-                pair.verdict,
-                number(pair.test.statistic),
-                number(pair.test.effect_size, 3),
-                *map(
-                    p_value,
-                    [pair.test.pvalue, pair.adjusted, *[pair.hotelling_adjusted] * classical],
-                ),
-            ]
-            for pair in result.pairs
-        )
-        document.table(
-            f"Pairs of groups, by the main test ({CORRECTIONS[result.correction]})",
-            header,
-            rows,
-            VERBOSE,
-            2,
-        )
-
-
-def _by_pair(
-    document: Document,
-    caption: str,
-    labels: Sequence[str],
-    columns: dict[str, list[str]],
-    level: int,
-) -> None:
-    """A column for each pair of groups, three to a table so that it fits a page."""
-    names = list(columns)
-    caption += f" (the first {_MOST_PAIRS} pairs; the JSON has all)" * (len(names) > _MOST_PAIRS)
-    for start in range(0, min(len(names), _MOST_PAIRS), 3):
-        chosen = names[start : start + 3]
-        rows = zip(labels, *(columns[name] for name in chosen), strict=True)
-        document.table("" if start else caption, ["", *chosen], rows, level)
-
-
-def _ratios(document: Document, result: Comparison) -> None:
-    if (ratios := result.ratios) is None:
-        return
-    sign, scale = (
-        "/" if ratios.measure == "ratio" else "−",
-        100 if result.geometry == "linear" else 1,
-    )
-    columns: dict[str, list[str]] = {}
-    for row in ratios.rows:
-        value, low, high = with_interval(scale * row.estimate, scale * row.low, scale * row.high)
-        ends = f"{low} to {high}" if row.status == "ok" else row.status
-        cell = f"{'* ' * row.differs}{value} ({ends})"
-        columns.setdefault(f"{row.group} {sign} {row.reference}", []).append(cell)
-    what = {
-        "logratio": "Ratios of centres",
-        "linear": "Differences in mean share, in points",
-        "real": "Differences in means",
-    }
-    caption = (
-        f"{what[result.geometry]}, with {ratios.interval} intervals at a simultaneous "
-        f"{100 * ratios.confidence_level:g}%; * excludes {int(ratios.measure == 'ratio')}"
-    )
-    _by_pair(document, caption, result.parts, columns, BRIEF if len(ratios.rows) <= 5 else VERBOSE)
-
-
-def _balances(document: Document, result: Comparison) -> None:
-    if not result.balances:
-        return
-    document.add(
-        "text", "Each balance sets the parts before the slash against those after it.", VERBOSE
-    )
-    sides = ((b.name, ", ".join(b.numerator), ", ".join(b.denominator)) for b in result.balances)
-    document.items((f"{name}: {top} / {bottom}" for name, top, bottom in sides), VERBOSE)
-    kind = str(result.balance_test).replace("welch", "Welch")
-    columns = {
-        f"{test.group} and {test.reference}": [
-            p_value(b.tests[i].adjusted) for b in result.balances
-        ]
-        for i, test in enumerate(result.balances[0].tests)
-    }
-    caption = f"Balances: adjusted p-values of {kind} t-tests ({CORRECTIONS[result.correction]})"
-    _by_pair(document, caption, [b.name for b in result.balances], columns, VERBOSE)
 
 
 def _assumptions(document: Document, result: Comparison) -> None:
@@ -221,11 +124,12 @@ def _comparison(result: Comparison) -> Document:
     document.add("heading", f"Which groups and {noun}s differ", VERBOSE)
     _centres(document, result)
     document.items(result.findings)
-    _pairs(document, result)
-    _ratios(document, result)
+    if len(result.groups) > 2:
+        add_pairs(document, result, VERBOSE)
+    add_ratios(document, result, VERBOSE)
     if result.scan is not None:
         features_table(document, result.scan, VERBOSE)
-    _balances(document, result)
+    add_balances(document, result, VERBOSE)
     if result.manova is not None:
         manova_table(document, result.manova, "MANCOVA" if result.covariates else "MANOVA", VERBOSE)
     if result.canonical is not None:

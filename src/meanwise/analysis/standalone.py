@@ -1,0 +1,220 @@
+"""The follow-ups of a comparison, each on its own, for groups that are given as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from meanwise.analysis import followups
+from meanwise.analysis.choosing import Choice
+from meanwise.analysis.design import Design
+from meanwise.base.arrays import Seed
+from meanwise.base.errors import InputError, check_choice, check_fraction, listing
+from meanwise.base.labels import Labels, as_floats
+from meanwise.base.limits import check_limit
+from meanwise.base.records import Record
+from meanwise.inference.corrections import CORRECTIONS
+from meanwise.inference.intervals import INTERVALS
+from meanwise.inference.options import check_options
+from meanwise.inference.registry import find_method
+from meanwise.inference.results import announce
+from meanwise.inference.samples import Samples, check_groups
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FollowUpResult(Record):
+    """One of `pairs`, `ratios` and `balances`, in the form in which a `Comparison` holds it.
+
+    The groups are named "1", "2", ... in the order given, and `sizes` are their rows. Parts
+    without labels are named by their index. The other fields too are those of a `Comparison`.
+    """
+
+    geometry: str
+    parts: tuple[str, ...]
+    sizes: tuple[int, ...]
+    correction: str
+    pairs: tuple[followups.PairTest, ...] = ()
+    ratios: followups.PartRatios | None = None
+    balances: tuple[followups.Balance, ...] = ()
+    balance_test: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def _names(samples: Samples) -> list[str]:
+    width = samples.values.shape[1]
+    return list(map(str, range(width) if samples.columns is None else samples.columns))
+
+
+def _compositions(groups: Sequence[Any], nan_policy: str) -> Samples:
+    samples = check_groups(groups, nan_policy)
+    if samples.values.shape[1] < 2:
+        raise InputError("A composition needs at least two parts. Rows are samples.")
+    for name, group in zip(samples.names, groups, strict=True):
+        values = as_floats(group, f"Group {name}")
+        if (bad := values <= 0).any():
+            raise InputError(
+                f"Group {name} has {Labels.of(group).first(bad, values)}, and every part must be "
+                "positive. Give compositions, not coordinates; coda.replace_zeros replaces zeros."
+            )
+    samples.need_rows(2, "a follow-up")
+    return replace(samples, columns=_names(samples))
+
+
+def _design(samples: Samples, geometry: str) -> Design:
+    rows = np.arange(len(samples.values))
+    units = replace(samples, notes=())  # They are the result's, and not each pair's.
+    return Design("independent", geometry, units, rows).with_values(samples.values)
+
+
+def _result(samples: Samples, geometry: str, *notes: str, **found: Any) -> FollowUpResult:
+    return FollowUpResult(
+        geometry=geometry,
+        parts=tuple(_names(samples)),
+        sizes=samples.sizes,
+        warnings=(*samples.notes, *notes),
+        **found,
+    )
+
+
+def pairwise_test(
+    *groups: Any,
+    test: str = "james",
+    calibration: str | None = None,
+    reference: int | str | None = None,
+    correction: str = "holm",
+    alpha: float = 0.05,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> FollowUpResult:
+    """Test each pair of groups for equal means, by the test chosen and by Hotelling's.
+
+    Parameters
+    ----------
+    *groups : array-like
+        One for each group, (n,) or (n, d), in coordinates.
+    test, calibration : str
+        Any test that `compare` takes; by default with its own default calibration.
+    reference : int, optional
+        Test each group against this one, instead of all pairs. The first group is 1.
+    correction : {"holm", "bonferroni", "bh", "by"}
+        For the number of pairs.
+    alpha : float
+        The level of each pair's verdict.
+    n_resamples, rng, n_jobs, nan_policy
+        As in `james_test`.
+
+    Examples
+    --------
+    >>> x, y, z = [1, 2, 3, 4, 5], [2, 3, 4, 5, 7], [8, 9, 11, 12, 13]
+    >>> [(p.first, p.second, p.verdict) for p in pairwise_test(x, y, z, test="welch").pairs]
+    [('1', '2', 'no evidence'), ('1', '3', 'differ'), ('2', '3', 'differ')]
+    """
+    check_choice("correction", correction, CORRECTIONS)
+    method, alpha = find_method(test), check_fraction("alpha", alpha)
+    options = check_options(
+        calibration or method.calibrations[0], n_resamples, rng, n_jobs, confidence_level=1 - alpha
+    )
+    samples = check_groups(groups, nan_policy)
+    pairs = followups.pair_tests(
+        _design(samples, "real"),
+        followups.choose_pairs(samples.names, reference),
+        Choice(method, options, wide=not method.inverts and samples.values.shape[1] > 1),
+        None,
+        correction,
+        alpha,
+    )
+    notes = (f"Groups {p.first} and {p.second}: {note}" for p in pairs for note in p.test.warnings)
+    return announce(_result(samples, "real", *notes, correction=correction, pairs=pairs))
+
+
+def balance_test(
+    *groups: Any,
+    sbp: Any = None,
+    test: str = "welch",
+    reference: int | str | None = None,
+    correction: str = "holm",
+    nan_policy: str = "raise",
+) -> FollowUpResult:
+    """Test each balance for equal means in each pair of groups, by a t-test.
+
+    Parameters
+    ----------
+    *groups : array-like
+        One for each group, (n, D): compositions without zeros.
+    sbp : array-like, optional
+        A sequential binary partition. By default it is `coda.derive_sbp` of all the rows.
+    test : {"welch", "pooled"}
+        Whether the two groups' variances may differ.
+    reference, correction, nan_policy
+        As in `pairwise_test`. The correction is for all balances and pairs together.
+
+    Examples
+    --------
+    >>> x = [[50, 30, 20], [55, 25, 20], [48, 34, 18], [52, 27, 21]]
+    >>> y = [[40, 35, 25], [42, 36, 22], [38, 33, 29], [41, 38, 21]]
+    >>> first = balance_test(x, y, sbp=[[1, -1, -1], [0, 1, -1]]).balances[0]
+    >>> first.numerator, first.tests[0].adjusted < 0.01
+    (('0',), True)
+    """
+    check_choice("The test", test, followups.BALANCE_TESTS)
+    check_choice("correction", correction, CORRECTIONS)
+    samples = _compositions(groups, nan_policy)
+    check_limit("DIMENSIONS", len(samples.columns) - 1, "The number of balances")
+    balances = followups.balance_tests(
+        _design(samples, "logratio"),
+        followups.choose_pairs(samples.names, reference),
+        *followups.partition(sbp, samples.columns, samples.values),
+        test == "pooled",
+        correction,
+    )
+    flat = [b.name for b in balances if any(np.isnan(one.pvalue) for one in b.tests)]
+    notes = [f"No p-value where a balance varies in neither group: {listing(flat)}."] * bool(flat)
+    found = {"correction": correction, "balances": balances, "balance_test": test}
+    return announce(_result(samples, "logratio", *notes, **found))
+
+
+def ratio_intervals(
+    *groups: Any,
+    interval: str | None = None,
+    reference: int | str | None = None,
+    confidence_level: float = 0.95,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    nan_policy: str = "raise",
+) -> FollowUpResult:
+    """Each part's ratio between two groups' geometric centres, for each pair, with intervals.
+
+    Parameters
+    ----------
+    *groups : array-like
+        One for each group, (n, D): compositions without zeros.
+    interval : {"bootstrap-t", "percentile", "bca", "tilting", "t"}, optional
+        By default bootstrap-t, or t if a group has under eight rows.
+    confidence_level : float
+        The chance that all the intervals hold at once, by Bonferroni's correction.
+    reference, n_resamples, rng, n_jobs, nan_policy
+        As in `pairwise_test`. More resamples are drawn where the corrected level needs them.
+
+    Examples
+    --------
+    >>> x = [[50, 30, 20], [55, 25, 20], [48, 34, 18], [52, 27, 21]]
+    >>> y = [[40, 35, 25], [42, 36, 22], [38, 33, 29], [41, 38, 21]]
+    >>> first = ratio_intervals(x, y).ratios.rows[0]
+    >>> first.group, first.reference, round(first.estimate, 2), first.differs
+    ('2', '1', 0.79, True)
+    """
+    check_choice("interval", interval or "t", INTERVALS)
+    options = check_options("", n_resamples, rng, n_jobs, confidence_level=confidence_level)
+    samples = _compositions(groups, nan_policy)
+    ratios = followups.part_ratios(
+        _design(samples, "logratio"),
+        followups.choose_pairs(samples.names, reference),
+        interval,
+        round(1 - options.confidence_level, 15),  # As alpha would be typed.
+        options,
+    )
+    return announce(_result(samples, "logratio", correction="bonferroni", ratios=ratios))

@@ -1,0 +1,123 @@
+"""The tables of pairs, ratios and balances: within a comparison, or on their own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from meanwise.analysis.choosing import DIFFER
+from meanwise.analysis.comparison import Comparison
+from meanwise.analysis.standalone import FollowUpResult
+from meanwise.base.errors import listing
+from meanwise.base.numbers import number, p_value, with_interval
+from meanwise.inference.corrections import CORRECTIONS
+from meanwise.report.document import BRIEF, Document, describe
+
+FollowUps = Comparison | FollowUpResult
+
+_MOST_PAIRS = 15
+
+
+def add_pairs(document: Document, result: FollowUps, level: int) -> None:
+    """The test of each pair of groups."""
+    classical = any(pair.hotelling for pair in result.pairs)
+    header = ["Pair", "Verdict", "Statistic", "Effect size", "p", "Adjusted"]
+    header += ["Hotelling, adjusted"] * classical
+    rows = (
+        [
+            f"{pair.first} and {pair.second}",
+            pair.verdict,
+            number(pair.test.statistic),
+            number(pair.test.effect_size, 3),
+            *map(
+                p_value, [pair.test.pvalue, pair.adjusted, *[pair.hotelling_adjusted] * classical]
+            ),
+        ]
+        for pair in result.pairs
+    )
+    caption = f"Pairs of groups, by the main test ({CORRECTIONS[result.correction]})"
+    document.table(caption, header, rows, level, 2)
+
+
+def _by_pair(
+    document: Document,
+    caption: str,
+    labels: Sequence[str],
+    columns: dict[str, list[str]],
+    level: int,
+) -> None:
+    """A column for each pair of groups, three to a table so that it fits a page."""
+    names = list(columns)
+    caption += f" (the first {_MOST_PAIRS} pairs; the JSON has all)" * (len(names) > _MOST_PAIRS)
+    for start in range(0, min(len(names), _MOST_PAIRS), 3):
+        chosen = names[start : start + 3]
+        rows = zip(labels, *(columns[name] for name in chosen), strict=True)
+        document.table("" if start else caption, ["", *chosen], rows, level)
+
+
+def add_ratios(document: Document, result: FollowUps, level: int) -> None:
+    """Each part's intervals. A few of them are shown at any level."""
+    if (ratios := result.ratios) is None:
+        return
+    sign, scale = (
+        "/" if ratios.measure == "ratio" else "−",
+        100 if result.geometry == "linear" else 1,
+    )
+    columns: dict[str, list[str]] = {}
+    for row in ratios.rows:
+        value, low, high = with_interval(scale * row.estimate, scale * row.low, scale * row.high)
+        ends = f"{low} to {high}" if row.status == "ok" else row.status
+        cell = f"{'* ' * row.differs}{value} ({ends})"
+        columns.setdefault(f"{row.group} {sign} {row.reference}", []).append(cell)
+    what = {
+        "logratio": "Ratios of centres",
+        "linear": "Differences in mean share, in points",
+        "real": "Differences in means",
+    }
+    caption = (
+        f"{what[result.geometry]}, with {ratios.interval} intervals at a simultaneous "
+        f"{100 * ratios.confidence_level:g}%; * excludes {int(ratios.measure == 'ratio')}"
+    )
+    _by_pair(document, caption, result.parts, columns, BRIEF if len(ratios.rows) <= 5 else level)
+
+
+def add_balances(document: Document, result: FollowUps, level: int) -> None:
+    """What each balance is, and its tests."""
+    if not result.balances:
+        return
+    document.add(
+        "text", "Each balance sets the parts before the slash against those after it.", level
+    )
+    sides = ((b.name, ", ".join(b.numerator), ", ".join(b.denominator)) for b in result.balances)
+    document.items((f"{name}: {top} / {bottom}" for name, top, bottom in sides), level)
+    kind = str(result.balance_test).replace("welch", "Welch")
+    columns = {
+        f"{test.group} and {test.reference}": [
+            p_value(b.tests[i].adjusted) for b in result.balances
+        ]
+        for i, test in enumerate(result.balances[0].tests)
+    }
+    caption = f"Balances: adjusted p-values of {kind} t-tests ({CORRECTIONS[result.correction]})"
+    _by_pair(document, caption, [b.name for b in result.balances], columns, level)
+
+
+def _answer(result: FollowUpResult) -> str:
+    if result.pairs:
+        test, apart = result.pairs[0].test, sum(pair.verdict == DIFFER for pair in result.pairs)
+        how = f"{test.title.removeprefix('the ')}, {test.calibration}"
+        return f"Pairs that differ: {apart} of {len(result.pairs)} ({how})."
+    if result.ratios is not None:
+        rows = result.ratios.rows
+        return f"Intervals that exclude 1: {sum(row.differs for row in rows):,} of {len(rows):,}."
+    pvalues = np.array([test.adjusted for balance in result.balances for test in balance.tests])
+    return f"The smallest adjusted p-value of a balance is {p_value(np.fmin.reduce(pvalues))}."
+
+
+@describe.register
+def _follow_up(result: FollowUpResult) -> Document:
+    document = Document("Pairs of groups")
+    document.opening(_answer(result), result.warnings)
+    document.add("text", f"The groups are numbered from 1. Sizes {listing(result.sizes)}.")
+    add_pairs(document, result, BRIEF)
+    add_ratios(document, result, BRIEF)
+    add_balances(document, result, BRIEF)
+    return document
