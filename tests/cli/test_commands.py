@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 from support import GLASS, SAMPLES, shared
 
@@ -131,6 +132,19 @@ def test_limits_and_partitions_from_files(run):
             (["Na", "K"], ["Mg"]),
             (["Na"], ["K"]),
         ]
+
+
+@pytest.mark.parametrize("flag", ["--limits", "--metadata"])
+def test_a_second_workbook_keeps_its_caution(run, flag):
+    Path("a.csv").write_text("id,g,x,y\ns1,a,1,2\ns2,a,2,5\ns3,b,3,1\ns4,b,4,2\n")
+    book = openpyxl.Workbook()
+    limits, ages = [["x", "y"], [0.001, 0.1]], [["id", "age"], *([f"s{i}", i] for i in range(1, 5))]
+    for row in limits if flag == "--limits" else ages:
+        book.active.append(row)
+    book.active["B2"].number_format = "0.0%"
+    book.save("b.xlsx")
+    result = json.loads(run(f"compare a.csv --group g --parts x,y {flag} b.xlsx --json"))
+    assert any("b.xlsx are formatted as percentages" in text for text in result["warnings"])
 
 
 def test_labels_cannot_steer_a_terminal_or_a_spreadsheet(run):

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -213,7 +214,9 @@ def library_arguments(given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
         if len(limits) == 1 and (
             Path(limits[0]).is_file() or limits[0].endswith((".csv", ".tsv", ".xlsx"))
         ):
-            given["limits"] = _limits_file(read_table(limits[0]))
+            stated = read_table(limits[0])
+            given["limits"] = _limits_file(stated)
+            table = replace(table, warnings=(*table.warnings, *stated.warnings))
         else:
             given["limits"] = numbers_by_part("--limits", limits)
     return table, given

@@ -101,9 +101,9 @@ def join(table: Table, metadata: Table, id_column: str | None) -> Table:
     if len(lost) == len(wanted):
         raise InputError(
             f"No ID in '{table.columns[ours]}' of {table.source} is in "
-            f"'{metadata.columns[theirs]}' "
-            f"of {metadata.source}: {shown}. IDs are matched as text. If the samples are in "
-            "columns, add --transpose; if the IDs are in another column, set --id."
+            f"'{metadata.columns[theirs]}' of {metadata.source}: {shown}. IDs are matched as text. "
+            "If the samples are in columns, add --transpose; if the IDs are in another column, "
+            "set --id."
         )
     rows = [places.get(label, -1) for label in ids]
     known = {name: j for j, name in enumerate(table.columns)}
@@ -131,7 +131,7 @@ def join(table: Table, metadata: Table, id_column: str | None) -> Table:
         f"No sample for {counted(len(spare), 'ID')} of {metadata.source}: "
         f"{listing(map(repr, spare))}."
     ] * bool(spare)
-    warnings = [f"No row in {metadata.source} for {counted(len(lost), 'ID')}: {shown}."] * bool(
-        lost
-    )
+    warnings = list(metadata.warnings)
+    if lost:
+        warnings.append(f"No row in {metadata.source} for {counted(len(lost), 'ID')}: {shown}.")
     return replace(joined, notes=(*table.notes, *notes), warnings=(*table.warnings, *warnings))
