@@ -147,6 +147,11 @@ def test_a_second_workbook_keeps_its_caution(run, flag):
     assert any("b.xlsx are formatted as percentages" in text for text in result["warnings"])
 
 
+def test_an_empty_group_column_is_named(run):
+    Path("a.csv").write_text("g,x,y\n,1,2\n,2,5\n,3,1\n,4,2\n")
+    assert "column 'g'. It is empty." in run("compare a.csv --group g --groups a,b", status=2)
+
+
 def test_labels_cannot_steer_a_terminal_or_a_spreadsheet(run):
     rows = "".join(
         f"{g},{i},{i * i}\n" for i, g in enumerate(["\x1b]0;x\x07a"] * 4 + ["[bold]b[/x]"] * 4)

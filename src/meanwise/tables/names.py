@@ -56,8 +56,9 @@ class Names:
                 f"In {self.source}, '{name}' could be the {self.noun} {which}. Rename all but one."
             )
         if not found:
-            hint = (
-                suggestion(name, self.names) or f" There are {listing(map(repr, self.names), 20)}."
+            known = listing(map(repr, self.names), 20)
+            hint = suggestion(name, self.names) or (
+                f" There are {known}." if known else " It is empty."
             )
             if self.noun == "column" and "Did you mean" not in hint:
                 hint += " If those are not its names, see --header-row and --transpose."
