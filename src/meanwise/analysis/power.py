@@ -21,6 +21,7 @@ from meanwise.base.limits import check_limit
 from meanwise.base.parallel import Progress
 from meanwise.base.records import BULKY, Record, python_call
 from meanwise.base.seeds import as_seed, derive
+from meanwise.base.text import without_article
 from meanwise.inference.options import check_options
 from meanwise.studies.engine import Plan
 from meanwise.studies.pilot import Pilot, rejection_rates
@@ -169,7 +170,7 @@ def power(
     )
     amount = f"{noun}{' in each group' * (design.kind != 'paired')}"
     goal = (
-        f"{100 * target:g}% power to detect {described} ({observed.title.removeprefix('the ')}, "
+        f"{100 * target:g}% power to detect {described} ({without_article(observed.title)}, "
         f"level {alpha:g})"
     )
     notes = [*filter(None, [choice.note]), *prepared.data.warnings]

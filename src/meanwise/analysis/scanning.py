@@ -14,6 +14,7 @@ from meanwise.analysis.scan_result import SCAN_CORRECTIONS, ScanResult
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.parallel import Progress, run_pieces, spans
+from meanwise.base.text import without_article
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.options import OK, RESAMPLED, STATUSES, Options
 from meanwise.inference.registry import find_method
@@ -167,7 +168,7 @@ def run_scan(
         claim = f"{'is' if n_found == 1 else 'are'} {side} in {' than in '.join(source.groups)}"
     result = ScanResult(
         answer=f"{n_found:,} of {counted(total, 'feature')} {claim}, at {error} of {alpha:g} "
-        f"({method.title.removeprefix('the ')}, {SCAN_CORRECTIONS[correction]}).",
+        f"({without_article(method.title)}, {SCAN_CORRECTIONS[correction]}).",
         n_found=n_found,
         geometry=source.geometry,
         groups=source.groups,

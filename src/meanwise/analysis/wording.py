@@ -7,6 +7,7 @@ from meanwise.analysis.comparison import Comparison
 from meanwise.analysis.followups import PairTest, PartRatio
 from meanwise.base.errors import listing
 from meanwise.base.numbers import p_is, p_value, with_interval
+from meanwise.base.text import without_article
 
 MEANS = {"logratio": "geometric centres", "linear": "arithmetic mean shares", "real": "means"}
 _MOST_PAIRS, _MOST_PARTS = 6, 3
@@ -37,7 +38,7 @@ def answer(result: Comparison) -> str:
     test, names = result.test, [group.name for group in result.groups]
     who = listing(names) if len(names) <= 4 else f"the {len(names)} groups"
     what = "distributions" if test.name == "wmw" else MEANS[result.geometry]
-    evidence = f"({test.title.removeprefix('the ')}, {test.calibration}, {p_is(test.pvalue)})"
+    evidence = f"({without_article(test.title)}, {test.calibration}, {p_is(test.pvalue)})"
     if result.verdict == DIFFER:
         return f"The {what} of {who} differ {evidence}."
     if result.verdict == UNDECIDED:

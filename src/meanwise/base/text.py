@@ -19,3 +19,8 @@ def shortened(text: object, most: int = 32) -> str:
 def sentence(text: str) -> str:
     """With a capital first letter, and the rest as it is."""
     return text[:1].upper() + text[1:]
+
+
+def without_article(title: str) -> str:
+    """A test's title as it stands in a heading or in brackets."""
+    return title.removeprefix("the ")

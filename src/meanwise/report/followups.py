@@ -9,6 +9,7 @@ from meanwise.analysis.comparison import Comparison
 from meanwise.analysis.standalone import FollowUpResult
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value, with_interval
+from meanwise.base.text import without_article
 from meanwise.inference.corrections import CORRECTIONS
 from meanwise.report.document import BRIEF, Document, describe
 
@@ -103,7 +104,7 @@ def add_balances(document: Document, result: FollowUps, level: int) -> None:
 def _answer(result: FollowUpResult) -> str:
     if result.pairs:
         test, apart = result.pairs[0].test, sum(pair.verdict == DIFFER for pair in result.pairs)
-        how = f"{test.title.removeprefix('the ')}, {test.calibration}"
+        how = f"{without_article(test.title)}, {test.calibration}"
         return f"Pairs that differ: {apart} of {len(result.pairs)} ({how})."
     if result.ratios is not None:
         rows = result.ratios.rows

@@ -7,7 +7,7 @@ import numpy as np
 
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_is, p_value
-from meanwise.base.text import sentence
+from meanwise.base.text import sentence, without_article
 from meanwise.coda.patterns import ZeroPatterns
 from meanwise.inference.canonical import CanonicalVariates
 from meanwise.inference.lattice import STEPS, LatticeResult
@@ -19,7 +19,7 @@ from meanwise.report.document import BRIEF, PAGE, Document, describe
 
 
 def _name(test: TestResult) -> str:
-    return sentence(test.title.removeprefix("the "))
+    return sentence(without_article(test.title))
 
 
 def _df(df: Any) -> str:
