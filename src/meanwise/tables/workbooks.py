@@ -15,8 +15,10 @@ _REFERENCE = re.compile(
     rb"<(?:\w+:)?c [^<>]{0,80}?r=[\"']([A-Za-z]{1,7})(\d{1,12})[\"'][^<>/]{0,80}>"
 )
 _ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)[ />][^<>]{0,2000}")
+_PERCENT_FORMAT = r"[0#](?:\\? )?%"
 _PERCENT = re.compile(
-    rb'<(?:\w+:)?xf [^<>]*numFmtId="(9|10)"|formatCode="[^"]*[0#](?:\\? )?%|value-type="percentage"'
+    rb'<(?:\w+:)?xf [^<>]*numFmtId="(9|10)"|value-type="percentage"|formatCode="[^"]*'
+    + _PERCENT_FORMAT.encode()
 )
 _REPEATS = re.compile(rb"number-(?:rows|columns)-repeated=[\"'](\d{1,12})")
 
@@ -92,7 +94,7 @@ def _xls_has_percent(data: bytes) -> bool | None:
             file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO()
         )
         formats = (book.format_map[xf.format_key] for xf in book.xf_list if not xf.is_style)
-        return any(re.search(r"[0#](?:\\? )?%", found.format_str or "") for found in formats)
+        return any(re.search(_PERCENT_FORMAT, found.format_str or "") for found in formats)
     except Exception:  # It raises errors of every kind on files whose cells were read well.
         return None
 
