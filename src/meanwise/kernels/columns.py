@@ -76,14 +76,7 @@ def observe(statistic: Statistic, values: Floats, edges: Ints, shifts: Floats | 
 def _sums(x: Any, draws: Ints, b: int, edges: Ints, sums: Any) -> None:
     for j in range(len(edges) - 1):
         start, stop = edges[j], edges[j + 1]
-        s, t, ss, tt, uu, vv = (
-            splat(0.0),
-            splat(0.0),
-            splat(0.0),
-            splat(0.0),
-            splat(0.0),
-            splat(0.0),
-        )
+        s = t = ss = tt = uu = vv = splat(0.0)
         rest = stop - (stop - start) % 4
         for i in range(start, rest, 4):  # Separate chains of additions hide each other's latency.
             p, q = x[draws[b, np.uint64(i)]], x[draws[b, np.uint64(i + 1)]]
