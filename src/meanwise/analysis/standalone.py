@@ -95,8 +95,10 @@ def pairwise_test(
     ----------
     *groups : array-like
         One for each group, (n,) or (n, d), in coordinates.
-    test, calibration : str
-        Any test that `compare` takes; by default with its own default calibration.
+    test : {"james", "hotelling", "el", "eel", "welch", "wmw", "wald", "chen-qin", "permanova"}
+        With "chen-qin" or "permanova" on several variables, Hotelling's test is left out.
+    calibration : str, optional
+        One that the test takes; by default the test's own.
     reference : int, optional
         Test each group against this one, instead of all pairs. The first group is 1.
     correction : {"holm", "bonferroni", "bh", "by"}
