@@ -2,8 +2,10 @@
 
 import dataclasses
 import inspect
+import re
 
 import numpy as np
+import pytest
 from support import ROOT, frame_of, skewed
 
 import meanwise as mw
@@ -81,8 +83,48 @@ def interface():
     return sorted({*names(), *flags(), *stored()})
 
 
-def test_the_interface_is_the_one_promised():
-    assert interface() == (ROOT / "tests/stored/interface.txt").read_text().splitlines()
+def listed(name):
+    return (ROOT / "tests/stored" / name).read_text().splitlines()
+
+
+def breaks(released, now):
+    """The released lines that no longer hold, and the new arguments that a caller must now give."""
+    for line in sorted(set(released) - set(now)):
+        default_is_none = re.sub(r" = .*\)$", " = None)", line) in now
+        gained_columns = line.startswith("csv ") and any(own.startswith(f"{line},") for own in now)
+        if not (default_is_none or gained_columns):
+            yield line
+    for line in sorted(set(now) - set(released)):
+        required = re.fullmatch(r"(.*)\((keyword|\d+): \w+\)", line)
+        if required and f"{required[1]}()" in released:
+            yield line
+
+
+def test_the_interface_is_the_one_listed():
+    assert interface() == listed("interface.txt")
+
+
+def test_the_interface_has_only_grown_since_the_release():
+    assert list(breaks(listed("0.1.0/interface.txt"), listed("interface.txt"))) == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "allowed"),
+    [
+        ("f(keyword: a = 'x')", "f(keyword: a = None)", True),
+        ("f(keyword: a = 'x')", "f(keyword: a = 'y')", False),
+        ("f(keyword: a = 'x')", "f(keyword: a)", False),
+        ("f(0: x)", "f(1: x)", False),
+        ("f()", "f(keyword: a = 1)", True),
+        ("f()", "f(keyword: a)", False),
+        ("f()", "g(0: x)", True),
+        ("csv scan a,b", "csv scan a,b,c", True),
+        ("csv scan a,b", "csv scan a,c,b", False),
+        ("json scan.a", "json scan.ab", False),
+    ],
+)
+def test_what_counts_as_growth(old, new, allowed):
+    assert (not list(breaks(["f()", old], ["f()", new]))) == allowed
 
 
 if __name__ == "__main__":
