@@ -14,21 +14,10 @@ from filelock import FileLock, Timeout
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError
 from meanwise.base.files import write_whole
-from meanwise.base.records import plain
 
 VERSION = 1
 _FILE = "checkpoint.json"
 _ELSEWHERE = "Nothing was changed. Choose another folder, or move this one away to start afresh."
-
-
-def digest(value: Any) -> str:
-    """A fingerprint of anything that has a JSON form, with numbers taken to twelve digits.
-
-    The last digits of a moment or a Cholesky factor differ between processors and between releases
-    of SciPy, and that must not make a study another one.
-    """
-    rounded = json.loads(json.dumps(plain(value)), parse_float=lambda x: float(f"{float(x):.12g}"))
-    return hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()
 
 
 def _checksummed(body: Any) -> tuple[str, str]:

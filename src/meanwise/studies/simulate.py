@@ -16,6 +16,7 @@ from meanwise.base.parallel import Progress
 from meanwise.base.records import BULKY, Record
 from meanwise.base.seeds import as_seed
 from meanwise.studies import checkpoint, engine
+from meanwise.studies.fingerprint import fingerprint
 from meanwise.studies.rates import Rate, rates
 from meanwise.studies.study import Study, load_study
 from meanwise.version import __version__
@@ -130,11 +131,10 @@ def simulate(
         else as_seed(loaded.seed if rng is None else rng)
     )
     folder = None if out is None else make_folder(out)
-    identity = [loaded.settings, loaded.procedures, replicates, loaded.n_resamples, loaded.alpha]
-    fingerprint = "" if folder is None else checkpoint.digest(identity)
+    identity = "" if folder is None else fingerprint(loaded, replicates)
     with nullcontext() if folder is None else checkpoint.locked(folder):
-        state = None if folder is None else checkpoint.load(folder, fingerprint, seed)
-        state = state or checkpoint.State(fingerprint, as_seed(seed), 0, np.zeros(shape, np.int64))
+        state = None if folder is None else checkpoint.load(folder, identity, seed)
+        state = state or checkpoint.State(identity, as_seed(seed), 0, np.zeros(shape, np.int64))
         plan = engine.Plan(
             loaded.procedures, replicates, loaded.n_resamples, loaded.alpha, state.seed
         )
