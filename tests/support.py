@@ -2,6 +2,9 @@
 
 import json
 import os
+import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +29,22 @@ def shared(name):
         absent = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         absent(f"needs {name} in the folder that MEANWISE_REFERENCE_DIR names")
     return path.resolve()
+
+
+def shell(line, **environment):
+    """Run a line of sh, in which `meanwise` and `python` are those under test."""
+    python = shlex.quote(sys.executable)
+    names = f'meanwise() {{ {python} -m meanwise "$@"; }}; python() {{ {python} "$@"; }}; '
+    return subprocess.run(
+        ["sh", "-c", names + line],
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        timeout=200,
+        check=False,
+    )
 
 
 def split(frame, column, names, parts):

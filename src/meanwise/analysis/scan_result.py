@@ -8,7 +8,8 @@ import numpy as np
 from meanwise.analysis.dataset import Reading
 from meanwise.analysis.replacing import ZeroReport
 from meanwise.base.arrays import Floats, Ints, Texts
-from meanwise.base.files import PathLike, write_csv
+from meanwise.base.files import write_csv
+from meanwise.base.paths import PathLike
 from meanwise.base.records import BULKY, Record
 from meanwise.inference.corrections import CORRECTIONS
 from meanwise.version import __version__

@@ -5,62 +5,97 @@ import io
 import math
 import os
 import secrets
-from collections.abc import Iterable, Sequence
+import stat
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from meanwise.base.errors import InputError
+from meanwise.base.paths import PathLike, as_path, open_descriptor, would_overwrite
 
-PathLike: TypeAlias = str | os.PathLike[str]
+
+@contextmanager
+def explained(action: str) -> Iterator[None]:
+    """Give the system's refusal as our error: 'Cannot write x.csv: No space left on device.'"""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot {action}: {error.strerror or error}.") from None
 
 
 def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
     """Refuse, before any work is done, an output that cannot or must not be written."""
-    target = Path(path)
-    if target.is_dir():
-        raise InputError(f"Cannot write {target}: it is a folder. Name a file.")
-    if not target.parent.is_dir():
-        raise InputError(f"Cannot write {target}: the folder {target.parent} does not exist.")
-    for source in inputs:
-        if source is not None and _same(target, Path(source)):
-            raise InputError(f"Writing {target} would overwrite {source}. Choose another name.")
+    target = as_path(path)
+    with explained(f"write {target}"):
+        if target.is_dir():
+            raise InputError(f"Cannot write {target}: it is a folder. Name a file.")
+        if not target.parent.is_dir():
+            raise InputError(f"Cannot write {target}: the folder {target.parent} does not exist.")
+        for source in inputs:
+            if source is not None and would_overwrite(target, source):
+                name = "the file on standard input" if source == "-" else source
+                raise InputError(f"Writing {target} would overwrite {name}. Choose another name.")
+        if open_descriptor(target) is not None or _is_pipe_or_device(target):
+            return
+        # A rename would replace a protected file: it needs only leave to change the folder.
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"Cannot write {target}: it is read-only. Choose another name.")
+        if not os.access(folder := os.path.dirname(os.path.realpath(target)), os.W_OK):
+            raise InputError(f"Cannot write {target}: the folder {folder} is read-only.")
 
 
-def _same(a: Path, b: Path) -> bool:
-    return a.samefile(b) if a.exists() and b.exists() else a.resolve() == b.resolve()
+def _is_pipe_or_device(path: Path) -> bool:
+    try:
+        return not stat.S_ISREG(path.stat().st_mode)
+    except FileNotFoundError:
+        return False
 
 
 def make_folder(path: PathLike) -> Path:
     """Make a folder for outputs, if it is not there."""
-    try:
-        Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {path}: {error.strerror}.") from None
-    return Path(path)
+    folder = as_path(path)
+    with explained(f"make the folder {folder}"):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder
 
 
 def write_whole(path: PathLike, content: str | bytes) -> None:
-    """Write beside the target and then rename, so that a failure leaves the old file as it was."""
+    """Replace a file whole, or leave it as it was. A stream is added to instead."""
     check_output(path)
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
-    target = Path(path)
-    try:
-        if target.exists() and not target.is_file():  # A pipe or a device cannot be replaced.
+    target = as_path(path)
+    with explained(f"write {target}"):
+        if (descriptor := open_descriptor(target)) is not None:
+            _append(descriptor, data)
+        elif _is_pipe_or_device(target):
             target.write_bytes(data)
-            return
-        target = target.resolve()
-        draft = target.with_name(f".meanwise-{secrets.token_hex(6)}.tmp")
-        try:
-            with draft.open("xb") as file:
-                file.write(data)
-                os.fsync(file.fileno())
+        else:
+            _replace(Path(os.path.realpath(target)), data)
+
+
+def _append(descriptor: int, data: bytes) -> None:
+    for printed in filter(None, (sys.stdout, sys.stderr)):
+        printed.flush()
+    with open(descriptor, "wb", closefd=False) as stream:
+        stream.write(data)
+
+
+def _replace(target: Path, data: bytes) -> None:
+    """Write beside the target, and rename only once the disk holds every byte."""
+    draft = target.with_name(f".meanwise-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
             if target.exists():
                 draft.chmod(target.stat().st_mode)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
 
 def _cell(value: Any) -> Any:

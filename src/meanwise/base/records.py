@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.base.files import PathLike, write_whole
+from meanwise.base.files import write_whole
+from meanwise.base.paths import PathLike
 
 SCHEMA = 1
 """The version of the JSON that results are written as."""

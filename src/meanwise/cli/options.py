@@ -1,15 +1,16 @@
 """The options that commands share, and turning them into the library's arguments."""
 
+import os
 import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
 from meanwise.base.errors import InputError
+from meanwise.base.paths import as_path
 
 Decorator = Callable[[Any], Any]
 
@@ -211,15 +212,19 @@ def library_arguments(given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
         if name in given:
             given[name] = assignments(f"--{name}", given[name], form)
     if limits := given.get("limits"):
-        if len(limits) == 1 and (
-            Path(limits[0]).is_file() or limits[0].endswith((".csv", ".tsv", ".xlsx"))
-        ):
+        if len(limits) == 1 and _names_a_file(limits[0]):
             stated = read_table(limits[0])
             given["limits"] = _limits_file(stated)
             table = replace(table, warnings=(*table.warnings, *stated.warnings))
         else:
             given["limits"] = numbers_by_part("--limits", limits)
     return table, given
+
+
+def _names_a_file(value: str) -> bool:
+    path = as_path(value)
+    is_there = os.path.exists(path) and not os.path.isdir(path)  # Neither minds a long name.
+    return is_there or value.endswith((".csv", ".tsv", ".xlsx"))
 
 
 def _limits_file(table: Any) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """What a command prints and writes."""
 
 import json
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,8 +13,9 @@ import click
 
 from meanwise import kernels
 from meanwise.base.errors import InputError
-from meanwise.base.files import check_output
+from meanwise.base.files import check_output, explained
 from meanwise.base.parallel import Progress
+from meanwise.base.paths import as_path
 from meanwise.base.text import printable
 from meanwise.cli.options import command_line
 
@@ -80,6 +82,15 @@ def progress_bar(label: str, wanted: bool = True) -> Iterator[Progress]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
+def _check_figures(path: str, inputs: Sequence[str]) -> None:
+    with explained(f"write figures in {path}"):
+        folder = Path(os.path.realpath(as_path(path)))
+        images = [name for name in inputs if name.endswith((".png", ".svg", ".pdf"))]
+        homes = [Path(os.path.realpath(as_path(name))).parent for name in images]
+        if folder.is_file() or folder in homes:
+            raise InputError(f"Figures in {path} could overwrite a file. Choose another folder.")
+
+
 @dataclass(frozen=True)
 class Outputs:
     """Where a result goes."""
@@ -101,12 +112,7 @@ class Outputs:
         if outputs.out is not None:
             check_output(outputs.out, inputs)
         if outputs.figures is not None:
-            folder = Path(outputs.figures).resolve()
-            images = [path for path in map(Path, inputs) if path.suffix in (".png", ".svg", ".pdf")]
-            if folder.is_file() or any(path.resolve().parent == folder for path in images):
-                raise InputError(
-                    f"Figures in {outputs.figures} could overwrite a file. Choose another folder."
-                )
+            _check_figures(outputs.figures, inputs)
         return outputs
 
     def deliver(self, result: Any) -> None:

@@ -18,7 +18,8 @@ from meanwise.analysis.power import PowerResult
 from meanwise.analysis.scan_result import ScanResult
 from meanwise.analysis.wording import column_noun
 from meanwise.base.errors import InputError, check_choice
-from meanwise.base.files import PathLike, make_folder, write_whole
+from meanwise.base.files import make_folder, write_whole
+from meanwise.base.paths import PathLike
 from meanwise.figures.barplot import barplot
 from meanwise.figures.biplot import biplot
 from meanwise.figures.canonical import canonical

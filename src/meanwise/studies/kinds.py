@@ -7,6 +7,7 @@ import numpy as np
 
 from meanwise.base.errors import InputError, suggestion
 from meanwise.base.limits import check_limit
+from meanwise.base.paths import as_path
 from meanwise.studies.fields import Fields
 from meanwise.studies.populations import (
     Dirichlet,
@@ -98,7 +99,7 @@ def _mixture(fields: Fields, folder: Path) -> Population:
 def _data(fields: Fields, folder: Path) -> Population:
     if "file" not in fields.table:
         return Resampled(fields.array("rows", 2))
-    table = read_table(folder / fields.get("file", str, "a path"))
+    table = read_table(folder / as_path(fields.get("file", str, "a path")))
     columns = column_names(table).find_all(
         fields.get("columns", list, "a list of names"), ranges=True
     )

@@ -10,9 +10,10 @@ import numpy as np
 
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import check_count
-from meanwise.base.files import PathLike, make_folder, write_csv
+from meanwise.base.files import make_folder, write_csv
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import Progress
+from meanwise.base.paths import PathLike
 from meanwise.base.records import BULKY, Record
 from meanwise.base.seeds import as_seed
 from meanwise.studies import checkpoint, engine

@@ -1,5 +1,6 @@
 """Study files: versioned TOML, built in or the user's own."""
 
+import os
 import tomllib
 from dataclasses import dataclass
 from importlib.resources import files
@@ -9,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.errors import InputError, check_count, check_fraction, listing, suggestion
-from meanwise.base.files import PathLike
 from meanwise.base.limits import check_limit
+from meanwise.base.paths import PathLike, as_path
 from meanwise.inference.options import Options
 from meanwise.inference.registry import find_method
 from meanwise.studies.engine import Setting
@@ -162,8 +163,8 @@ def _check(setting: Setting, procedures: tuple[tuple[str, str], ...]) -> None:
 
 def load_study(study: PathLike) -> Study:
     """Read a built-in study by name, or a file."""
-    path = Path(study)
-    if str(study) in built_in_studies() or not (path.is_file() or path.suffix):
+    path = as_path(study)
+    if str(study) in built_in_studies() or not (os.path.isfile(path) or path.suffix):
         name, text = str(study), built_in_text(str(study))
     else:
         name, data = read_bytes(path)

@@ -8,6 +8,7 @@ from typing import Any
 
 from meanwise.base.errors import InputError, check_choice, check_count
 from meanwise.base.labels import is_pandas
+from meanwise.base.paths import as_path
 from meanwise.tables.building import transposed_table, upright_table
 from meanwise.tables.cells import as_label
 from meanwise.tables.clean import read_clean
@@ -140,7 +141,7 @@ def _read(
         unaided
         and isinstance(source, str | Path)
         and source != "-"
-        and (clean := read_clean(Path(source), data))
+        and (clean := read_clean(as_path(source), data))
     ):
         return from_layout(clean)
     text, notes = decode(name, data, encoding)

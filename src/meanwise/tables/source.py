@@ -12,6 +12,7 @@ from typing import Any
 
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit, limit
+from meanwise.base.paths import as_path
 
 _CHUNK = 2**22
 _HELD = 2**26
@@ -31,7 +32,7 @@ def read_bytes(source: Any) -> tuple[str, bytes]:
     elif hasattr(source, "read"):
         name, data = Path(str(getattr(source, "name", "the stream"))).name, _drain(source)
     elif isinstance(source, str | os.PathLike):
-        name, data = Path(source).name, _read_path(Path(source))
+        name, data = Path(source).name, _read_path(as_path(source))
     else:
         raise InputError(f"Expected a file, a DataFrame or a Table, not a {type(source).__name__}.")
     return name, _unpack(name, data) if data.startswith(b"\x1f\x8b") else data
