@@ -28,22 +28,34 @@ def fail(*lines: str) -> NoReturn:
 
 @contextmanager
 def announce_compiling() -> Iterator[None]:
-    """Say, once, why a first run is slow."""
+    """Say, once, why a first run is slow, and whether the next will be."""
+    said: set[str] = set()
 
-    def say() -> None:
-        if not said:
-            said.append(True)
-            click.echo(
-                "Compiling for this computer. It takes some seconds, and later runs skip it.",
-                err=True,
-            )
+    def say_once(topic: str, text: str) -> None:
+        if topic not in said:
+            said.add(topic)
+            click.echo(printable(text), err=True)
 
-    said: list[bool] = []
-    kernels.on_compile.append(say)
+    def compiling() -> None:
+        say_once(
+            "compiling",
+            "Compiling for this computer. It takes some seconds, and later runs skip it.",
+        )
+
+    def unsaved(reason: str) -> None:
+        say_once(
+            "unsaved",
+            f"The next run will compile again, unless NUMBA_CACHE_DIR names a folder with room for "
+            f"the code. {reason}",
+        )
+
+    kernels.on_compile.append(compiling)
+    kernels.on_unsaved.append(unsaved)
     try:
         yield
     finally:
-        kernels.on_compile.remove(say)
+        kernels.on_compile.remove(compiling)
+        kernels.on_unsaved.remove(unsaved)
 
 
 @contextmanager

@@ -1,19 +1,14 @@
 """How kernels are compiled and cached."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 from numba.core import event
 
+from meanwise.base.errors import InputError
 from meanwise.kernels import on_compile
-
-# Numba's cache misses edits to a callee in another file, so each entry's name carries a digest
-# of all the kernels.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
+from meanwise.kernels.cache import KernelCache
 
 # Kernels allocate nothing, and without reference counts they compile and run faster.
 HELPER_OPTIONS = {
@@ -26,12 +21,18 @@ HELPER_OPTIONS = {
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Mark an entry point: compiled at first use, cached on disk, and run without the GIL."""
-    function.__qualname__ += f"_{_DIGEST}"
+    if numba.config.DISABLE_JIT:
+        return _refuse_to_interpret
     options = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # Neither the package nor the user's cache folder is writable.
-        return numba.njit(**options)(function)
+    dispatcher = numba.njit(**options)(function)
+    dispatcher._cache = KernelCache(function)
+    return dispatcher
+
+
+def _refuse_to_interpret(*arguments: Any) -> NoReturn:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, and meanwise runs only when compiled. Unset it, or set it to 0."
+    )
 
 
 def helper(function: Callable[..., Any]) -> Any:
