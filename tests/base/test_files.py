@@ -98,5 +98,5 @@ def test_text_cannot_run_as_a_formula_and_numbers_stay_numbers(tmp_path):
     with (tmp_path / "out.csv").open(newline="") as file:
         assert list(csv.reader(file)) == [
             ["'=a"],
-            ["'=1+1", "'+x", "'-x", "'@x", "'\t=x", "a\r=b", "-1.5", ""],
+            ["'=1+1", "'+x", "'-x", "'@x", "\\t=x", "a\\r=b", "-1.5", ""],
         ]

@@ -172,6 +172,15 @@ def test_labels_cannot_steer_a_terminal_or_a_spreadsheet(run):
     assert (first["feature"], first["difference"], first["status"]) == ("'=cmd()", "-4.0", "ok")
 
 
+def test_no_file_holds_a_labels_control_characters(run):
+    rows = "".join(f"\x1b[2J{i % 2},{i},{i * i}\n" for i in range(12))
+    Path("odd.csv").write_text("g,\x1b]0;x\x07,\x9b2J\u202e\n" + rows, encoding="utf-8")
+    run("scan odd.csv --group g --out out.csv --report out.html --figures out")
+    for path in Path("out.csv"), Path("out.html"), *Path("out").glob("*.svg"):
+        assert not set(path.read_text(encoding="utf-8")) & set("\x1b\x07\x9b\u202e"), path
+    assert "\\x1b]0;x\\x07" in Path("out.csv").read_text(encoding="utf-8")
+
+
 def test_no_output_replaces_an_input_under_another_name(run):
     Path("link.csv").symlink_to("glass.csv")
     assert "would overwrite" in run("scan glass.csv --group type --out link.csv", status=2)

@@ -14,6 +14,7 @@ from typing import Any
 
 from meanwise.base.errors import InputError
 from meanwise.base.paths import PathLike, as_path, open_descriptor, would_overwrite
+from meanwise.base.text import printable
 
 
 @contextmanager
@@ -100,12 +101,13 @@ def _replace(target: Path, data: bytes) -> None:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return f"'{value}" if value.lstrip().startswith(tuple("=+-@")) else value
+        text = printable(value)
+        return f"'{text}" if text.lstrip().startswith(tuple("=+-@")) else text
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
-    """Write a CSV file. Text that a spreadsheet would take for a formula gets a leading quote."""
+    """Write a CSV file, with control characters spelt out and a quote before any formula."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, header))
