@@ -296,3 +296,21 @@ def test_an_archive_is_not_a_table():
         archive.writestr("glass.csv", TEXT)
     with pytest.raises(mw.InputError, match="unpack it"):
         mw.read_table(io.BytesIO(buffer.getvalue()))
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-8-sig"])
+def test_an_open_file_is_decoded_once(tmp_path, encoding):
+    (path := tmp_path / "a.csv").write_text("site,µg\nMálaga,1\nLeón,2\n", encoding=encoding)
+    with path.open(encoding=encoding) as text, path.open("rb") as binary:
+        for file in text, binary:
+            assert mw.read_table(file, encoding=encoding).text("site") == ["Málaga", "León"]
+
+
+def test_an_open_file_that_cannot_be_read_is_named(tmp_path):
+    (path := tmp_path / "a.csv").write_text("site,x\nMálaga,1\n", encoding="cp1252")
+    with path.open(encoding="utf-8") as file, pytest.raises(mw.InputError, match="wrong encoding"):
+        mw.read_table(file)
+    with pytest.raises(mw.InputError, match=r"Cannot read a\.csv: .* closed file"):
+        mw.read_table(file)
+    with path.open("ab") as file, pytest.raises(mw.InputError, match=r"Cannot read a\.csv"):
+        mw.read_table(file)

@@ -18,7 +18,7 @@ from meanwise.tables.joining import join
 from meanwise.tables.layout import Layout, find_layout
 from meanwise.tables.names import column_names, find_column
 from meanwise.tables.sheet import Sheet, text_sheet
-from meanwise.tables.source import decode, read_bytes
+from meanwise.tables.source import decode, is_decoded, read_bytes
 from meanwise.tables.table import Readings, Table
 from meanwise.tables.workbooks import is_workbook, percent_caution, workbook_sheet
 
@@ -58,7 +58,8 @@ def read_table(
     id_column : str, optional
         The column of sample IDs, in either table, where it is not found unaided.
     encoding, separator, decimal, header_row : optional
-        Each overrides what would be found from the file. Rows count from 1.
+        Each overrides what would be found from the file. Rows count from 1. A file that is open
+        as text is decoded already, and is not decoded again.
     nd : {"below", "missing"}, optional
         Whether "n.d." is below a detection limit, or was not determined.
     above : {"limit", "missing"}, optional
@@ -144,7 +145,7 @@ def _read(
         and (clean := read_clean(as_path(source), data))
     ):
         return from_layout(clean)
-    text, notes = decode(name, data, encoding)
+    text, notes = decode(name, data, "utf-8" if is_decoded(source) else encoding)
     del data
     if is_series_matrix(text):
         table = series_table(name, text, decimal)

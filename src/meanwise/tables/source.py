@@ -28,9 +28,11 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950", "koi
 def read_bytes(source: Any) -> tuple[str, bytes]:
     """The name and the content, unpacked if gzipped, of a path, of "-" or of an open file."""
     if isinstance(source, str) and source == "-":
-        name, data = "standard input", _drain(getattr(sys.stdin, "buffer", sys.stdin))
+        name = "standard input"
+        data = b"" if sys.stdin is None else _drain(name, getattr(sys.stdin, "buffer", sys.stdin))
     elif hasattr(source, "read"):
-        name, data = Path(str(getattr(source, "name", "the stream"))).name, _drain(source)
+        name = Path(str(getattr(source, "name", "the stream"))).name
+        data = _drain(name, source)
     elif isinstance(source, str | os.PathLike):
         name, data = Path(source).name, _read_path(as_path(source))
     else:
@@ -42,7 +44,7 @@ def _read_path(path: Path) -> bytes:
     try:
         check_limit("FILE_BYTES", path.stat().st_size, f"The size of {path.name} in bytes")
         with path.open("rb") as file:
-            return file.read() if path.is_file() else _drain(file)
+            return file.read() if path.is_file() else _drain(path.name, file)
     except FileNotFoundError:
         hint = (
             "Run 'meanwise example' to write it." if path.name == "glass.csv" else "Check the path."
@@ -52,11 +54,26 @@ def _read_path(path: Path) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 
 
-def _drain(stream: Any) -> bytes:
+def is_decoded(source: Any) -> bool:
+    """Whether this is a stream that gives text, which `read_bytes` returns as UTF-8."""
+    return hasattr(source, "read") and isinstance(source.read(0), str)
+
+
+def _drain(name: str, stream: Any) -> bytes:
     held = io.BytesIO()
-    while chunk := stream.read(_CHUNK):
-        held.write(chunk.encode() if isinstance(chunk, str) else chunk)
-        check_limit("FILE_BYTES", held.tell(), "The size of the input in bytes")
+    try:
+        while chunk := stream.read(_CHUNK):
+            held.write(chunk.encode() if isinstance(chunk, str) else chunk)
+            check_limit("FILE_BYTES", held.tell(), "The size of the input in bytes")
+    except InputError:
+        raise
+    except UnicodeError as error:
+        raise InputError(
+            f"{name} was opened with the wrong encoding ({error}). Open it with another, or give "
+            "its path."
+        ) from None
+    except (OSError, EOFError, ValueError) as error:  # The last is what a closed file raises.
+        raise InputError(f"Cannot read {name}: {str(error).rstrip('.')}.") from None
     return held.getvalue()
 
 
