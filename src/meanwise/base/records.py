@@ -61,7 +61,9 @@ class Record:
         return report.as_fragment(self)
 
     def __repr__(self) -> str:
-        return self.to_text()
+        from meanwise import report
+
+        return report.as_printed(self)
 
 
 def python_call(function: Callable[..., Any], arguments: Mapping[str, Any], seed: int) -> str:

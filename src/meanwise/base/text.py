@@ -3,11 +3,34 @@
 import re
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_PLAIN = {
+    "─": "-",
+    "–": "-",
+    "…": "...",
+    "×": "x",
+    "²": "^2",
+    "∞": "inf",
+    "χ": "chi",
+    "Λ": "Lambda",
+}
 
 
 def printable(text: object) -> str:
     """The text with control characters written out, so that none can steer a terminal."""
     return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
+
+
+def encodable(text: str, encoding: str | None) -> str:
+    """The text for a stream that may lack some characters, as output redirected on Windows does.
+
+    Our own signs get plain spellings. A label's characters get escapes, which keep labels apart.
+    """
+    if encoding is None or text.isascii():
+        return text
+    for sign, plain in _PLAIN.items():
+        if not sign.encode(encoding, "ignore"):
+            text = text.replace(sign, plain)
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def shortened(text: object, most: int = 32) -> str:

@@ -55,7 +55,8 @@ def main() -> None:
     # Loading the libraries makes many lasting objects, and little for the collector to find.
     gc.set_threshold(200_000, 20, 20)
     try:
-        command(prog_name="meanwise")
+        # On Windows click would expand *, ~ and %NAME% in every argument, such as --missing "*".
+        command(prog_name="meanwise", windows_expand_args=False)
     except SystemExit as stop:
         if stop.code == 130:  # Files are whole by now; do not wait for threads to end their pieces.
             sys.stderr.flush()

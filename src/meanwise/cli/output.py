@@ -142,7 +142,9 @@ class Outputs:
         if self.as_json:
             click.echo(json.dumps(result.to_dict(), allow_nan=False))
             return
-        answer, gap, rest = result.to_text(verbose=self.verbose).partition("\n\n")
+        from meanwise.report import as_printed
+
+        answer, gap, rest = as_printed(result, self.verbose).partition("\n\n")
         click.echo(click.style(answer, bold=True) + gap + rest)
         for path in filter(None, (self.out, self.report, self.figures)):
             click.echo(f"Wrote {printable(path)}.")

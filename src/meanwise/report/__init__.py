@@ -1,5 +1,6 @@
 """A result as terminal text, or as an HTML page. Both are drawn from one document."""
 
+import sys
 from typing import Any
 
 from meanwise.report import comparison, inference, scan, studies  # noqa: F401  (They register.)
@@ -10,6 +11,11 @@ from meanwise.report.terminal import render_text
 def as_text(result: Any, verbose: bool = False) -> str:
     """For a terminal: about a screen, or with `verbose` everything."""
     return render_text(describe(result), verbose)
+
+
+def as_printed(result: Any, verbose: bool = False) -> str:
+    """The same, in the characters that standard output has."""
+    return render_text(describe(result), verbose, getattr(sys.stdout, "encoding", None))
 
 
 def as_page(result: Any) -> str:

@@ -5,13 +5,16 @@ import textwrap
 
 from rich.cells import cell_len
 
-from meanwise.base.text import printable, shortened
+from meanwise.base.text import encodable, printable, shortened
 from meanwise.report.document import BRIEF, VERBOSE, Block, Document
 
 
-def _table(block: Block, width: int) -> list[str]:
+def _table(block: Block, width: int, encoding: str | None) -> list[str]:
     """Aligned columns; those that do not fit go on below, with the labels repeated."""
-    columns = [[shortened(cell, 60) for cell in column] for column in zip(*block.rows, strict=True)]
+    columns = [
+        [encodable(shortened(cell, 60), encoding) for cell in column]
+        for column in zip(*block.rows, strict=True)
+    ]
     for j, column in enumerate(columns):
         size = max(map(cell_len, column))
         gaps = (" " * (size - cell_len(cell)) for cell in column)
@@ -31,13 +34,13 @@ def _table(block: Block, width: int) -> list[str]:
     return lines
 
 
-def render_text(document: Document, verbose: bool) -> str:
-    """No escape code or markup survives: every character is printable."""
+def render_text(document: Document, verbose: bool, encoding: str | None = None) -> str:
+    """No escape code or markup survives: every character is printable, and in the encoding."""
     width = max(40, min(100, shutil.get_terminal_size((100, 24)).columns))
 
     def wrap(text: str, first: str = "") -> list[str]:
         # A p-value stays on one line with its name.
-        text = printable(text).replace("p = ", "p\0=\0")
+        text = encodable(printable(text), encoding).replace("p = ", "p\0=\0")
         lines = textwrap.wrap(
             text,
             width,
@@ -58,7 +61,7 @@ def render_text(document: Document, verbose: bool) -> str:
         )
         lines += [""] * bool(lines and apart and before != "heading")
         if block.kind == "table":
-            lines += wrap(block.text) + _table(block, width)
+            lines += wrap(block.text) + _table(block, width, encoding)
         elif block.kind == "list":
             lines += [line for (item,) in block.rows for line in wrap(item, "- ")]
         elif block.kind == "heading":
@@ -68,4 +71,4 @@ def render_text(document: Document, verbose: bool) -> str:
         else:
             lines += wrap(block.text, "Caution: " * (block.kind == "caution"))
         before = block.kind
-    return "\n".join(lines)
+    return encodable("\n".join(lines), encoding)
