@@ -67,3 +67,26 @@ def test_a_star_on_windows_is_taken_as_typed():
     )
     done = shell("python windows.py scan a.csv --group g --missing '*'")
     assert (done.returncode, done.stderr.startswith("Usage")) == (0, False)
+
+
+def test_a_full_disk_keeps_the_old_file_and_costs_no_other_output(run):
+    printed = run(SCAN.removeprefix("meanwise"), "--out", "expected.csv")
+    Path("r.html").write_text("old")
+    done = shell(f"ulimit -f 20; {SCAN} --report r.html --out o.csv")
+    assert (done.returncode, done.stderr) == (2, "Error: Cannot write r.html: File too large.\n")
+    assert done.stdout == printed.replace("expected.csv", "o.csv")
+    assert Path("o.csv").read_text() == Path("expected.csv").read_text()
+    assert Path("r.html").read_text() == "old"
+    assert not list(Path().glob(".*"))
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_standard_output_on_a_full_disk_is_one_message():
+    done = shell(f"{SCAN} --out o.csv > /dev/full")
+    assert (done.returncode, done.stderr.splitlines()) == (
+        2,
+        ["Error: Cannot write standard output: No space left on device.", "Wrote o.csv."],
+    )
+    assert Path("o.csv").read_text().startswith(HEADER)
+    done = shell("meanwise --help > /dev/full")
+    assert (done.returncode, done.stderr.count("\n"), "No space" in done.stderr) == (2, 1, True)

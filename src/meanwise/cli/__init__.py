@@ -2,7 +2,6 @@
 
 import gc
 import os
-import sys
 from typing import Any
 
 import click
@@ -10,7 +9,15 @@ import click
 from meanwise.base.errors import InputError
 from meanwise.cli.compare import compare
 from meanwise.cli.example import example
-from meanwise.cli.output import announce_compiling, fail
+from meanwise.cli.faults import (
+    describe_fault,
+    fail,
+    flush_streams,
+    prepare_streams,
+    shorten_asides,
+    tell,
+)
+from meanwise.cli.output import announce_compiling
 from meanwise.cli.power import power
 from meanwise.cli.scan import scan
 from meanwise.cli.simulate import simulate
@@ -22,12 +29,10 @@ class _Commands(click.Group):
         try:
             with announce_compiling():
                 return super().invoke(ctx)
-        except InputError as error:
-            fail(str(error))
-        except MemoryError:
-            fail("There is not enough memory for this. Choose fewer rows, parts or resamples.")
+        except (InputError, MemoryError) as error:
+            fail(describe_fault(error))
         except KeyboardInterrupt:
-            click.echo("\nInterrupted.", err=True)
+            tell("", "Interrupted.")
             ctx.exit(130)
 
 
@@ -47,19 +52,27 @@ def command() -> None:
     """
 
 
-def main() -> None:
-    """The entry point of the installed command."""
-    for stream in sys.stdout, sys.stderr:
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-    # Loading the libraries makes many lasting objects, and little for the collector to find.
-    gc.set_threshold(200_000, 20, 20)
+def _run() -> None:
     try:
         # On Windows click would expand *, ~ and %NAME% in every argument, such as --missing "*".
         command(prog_name="meanwise", windows_expand_args=False)
+    except Exception as error:
+        fail(describe_fault(error))
+
+
+def main() -> None:
+    """The entry point of the installed command."""
+    prepare_streams()
+    shorten_asides()
+    # No figure is ever shown, and a backend that is not installed would stop matplotlib's import.
+    os.environ.pop("MPLBACKEND", None)
+    # Loading the libraries makes many lasting objects, and little for the collector to find.
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        _run()
     except SystemExit as stop:
+        flush_streams()
         if stop.code == 130:  # Files are whole by now; do not wait for threads to end their pieces.
-            sys.stderr.flush()
             os._exit(130)
         gc.freeze()  # Spares the exit a last search through all of them.
         raise

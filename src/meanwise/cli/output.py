@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
@@ -17,13 +17,8 @@ from meanwise.base.files import check_output, explained
 from meanwise.base.parallel import Progress
 from meanwise.base.paths import as_path
 from meanwise.base.text import printable
+from meanwise.cli.faults import describe_fault, fail, tell
 from meanwise.cli.options import command_line
-
-
-def fail(*lines: str) -> NoReturn:
-    """End with one message and exit status 2."""
-    click.echo("Error: " + "\n".join(map(printable, lines)), err=True)
-    raise click.exceptions.Exit(2)
 
 
 @contextmanager
@@ -34,7 +29,7 @@ def announce_compiling() -> Iterator[None]:
     def say_once(topic: str, text: str) -> None:
         if topic not in said:
             said.add(topic)
-            click.echo(printable(text), err=True)
+            tell(text)
 
     def compiling() -> None:
         say_once(
@@ -128,23 +123,44 @@ class Outputs:
         return outputs
 
     def deliver(self, result: Any) -> None:
-        """Write the files, and print the result."""
+        """Write the files, and print the result. An output that fails costs none of the others."""
         if hasattr(result, "command"):
             result = replace(result, command=command_line({"--seed": [str(result.seed)]}))
-        if self.out is not None:
-            result.to_csv(self.out)
-        if self.report is not None:
-            result.to_html(self.report)
-        if self.figures is not None:
-            from meanwise.figures import save
+        written, failures = [], []
+        for path, write in (
+            (self.out, lambda: result.to_csv(self.out)),
+            (self.report, lambda: result.to_html(self.report)),
+            (self.figures, lambda: _save_figures(result, self.figures)),
+        ):
+            if path is not None:
+                try:
+                    write()
+                    written.append(path)
+                except InputError as error:
+                    failures.append(describe_fault(error))
+                except Exception as error:
+                    failures.append(f"Cannot write {path}. {describe_fault(error)}")
+        try:
+            click.echo(self._printed(result, written))
+        except OSError as error:
+            if isinstance(error, BrokenPipeError) and not failures:
+                raise  # The reader has had enough, as `head` does, and click ends quietly.
+            failures.append(f"Cannot write standard output: {error.strerror}.")
+            failures.extend(f"Wrote {path}." for path in written)
+        if failures:
+            fail(*failures)
 
-            save(result, self.figures)
+    def _printed(self, result: Any, written: Sequence[str]) -> str:
         if self.as_json:
-            click.echo(json.dumps(result.to_dict(), allow_nan=False))
-            return
+            return json.dumps(result.to_dict(), allow_nan=False)
         from meanwise.report import as_printed
 
         answer, gap, rest = as_printed(result, self.verbose).partition("\n\n")
-        click.echo(click.style(answer, bold=True) + gap + rest)
-        for path in filter(None, (self.out, self.report, self.figures)):
-            click.echo(f"Wrote {printable(path)}.")
+        text = click.style(answer, bold=True) + gap + rest
+        return "\n".join([text, *(f"Wrote {printable(path)}." for path in written)])
+
+
+def _save_figures(result: Any, folder: Any) -> None:
+    from meanwise.figures import save
+
+    save(result, folder)

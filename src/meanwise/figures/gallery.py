@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
@@ -200,15 +201,17 @@ def drawn(result: Any) -> Iterator[tuple[Plate, Axes]]:
         plates = [Plate("power", "Power", caption, power_curve)]
     for plate in plates:
         try:
-            yield plate, plate.draw(result)
+            with any_text():
+                ax = plate.draw(result)
         except InputError:  # The result lacks that piece, and its own text says why.
             continue
+        yield plate, ax
 
 
 @contextmanager
-def any_script() -> Iterator[None]:
-    """A label in a script that the font lacks is drawn as boxes; the tables still show it."""
-    with warnings.catch_warnings():
+def any_text() -> Iterator[None]:
+    """No label goes to LaTeX, and a script that the font lacks is drawn as boxes."""
+    with warnings.catch_warnings(), rc_context({"text.usetex": False}):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
@@ -218,7 +221,7 @@ def pixels(ax: Axes, dpi: int) -> Any:
     figure: Any = ax.figure
     figure.set(dpi=dpi, facecolor="white")
     canvas = FigureCanvasAgg(figure)
-    with any_script():
+    with any_text():
         canvas.draw()
     return np.asarray(canvas.buffer_rgba())
 
@@ -232,7 +235,7 @@ def save(result: Any, folder: PathLike, *, formats: Sequence[str] = FORMATS) -> 
     for plate, ax in drawn(result):
         for kind in formats:
             paths.append(home / f"{plate.name}.{kind}")
-            with any_script(), io.BytesIO() as buffer:
+            with any_text(), io.BytesIO() as buffer:
                 ax.figure.savefig(buffer, format=kind, dpi=300, facecolor="white")  # type: ignore[union-attr]
                 write_whole(paths[-1], buffer.getvalue())
     return paths

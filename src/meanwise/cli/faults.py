@@ -1,0 +1,79 @@
+"""How the command ends when something is wrong: one message, on streams that may be broken too."""
+
+import os
+import sys
+import traceback
+import warnings
+from contextlib import suppress
+from typing import Any, NoReturn
+
+import click
+
+from meanwise.base.errors import InputError
+from meanwise.base.text import printable
+
+
+def prepare_streams() -> None:
+    """Let nothing fail for want of a standard stream, or of a character in its encoding."""
+    for name in "stdout", "stderr":
+        if (stream := getattr(sys, name)) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+        elif hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def flush_streams() -> None:
+    """Drop what a full or broken stream cannot take, or Python would complain of it at exit."""
+    for stream in sys.stdout, sys.stderr:
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def shorten_asides() -> None:
+    """Keep tracebacks out of what Python reports in passing."""
+
+    def one_line(message: Warning | str, *where: Any, **more: Any) -> str:
+        first_line = str(message).strip().partition("\n")[0]
+        return f"Warning: {printable(first_line)}\n"
+
+    def stop_if_interrupted(ignored: Any) -> None:
+        # Python would print a Ctrl-C that falls in one of the compiler's callbacks, and go on.
+        if ignored.exc_type is KeyboardInterrupt:
+            tell("", "Interrupted.")
+            os._exit(130)
+        sys.__unraisablehook__(ignored)
+
+    warnings.formatwarning = one_line
+    sys.unraisablehook = stop_if_interrupted
+
+
+def tell(*lines: str) -> None:
+    """Write on standard error. If that cannot be done, the work goes on."""
+    with suppress(OSError):
+        click.echo("\n".join(map(printable, lines)), err=True)
+
+
+def fail(first: str, *more: str) -> NoReturn:
+    """End with one message and exit status 2."""
+    tell(f"Error: {first}", *more)
+    sys.exit(2)
+
+
+def describe_fault(error: Exception) -> str:
+    """The message for any exception. With MEANWISE_TRACEBACK set, its traceback is shown too."""
+    if os.environ.get("MEANWISE_TRACEBACK"):
+        traceback.print_exception(error)
+    if isinstance(error, InputError):
+        return " ".join([str(error), *getattr(error, "__notes__", ())])
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Choose fewer rows, parts or resamples."
+    if isinstance(error, ImportError):
+        kind = "A library cannot be loaded, for want of memory or because it is badly installed"
+    elif isinstance(error, OSError):
+        kind = "The system refused"
+    else:
+        kind = f"An unexpected {type(error).__name__}"
+    cause = " ".join(str(error).split()).rstrip(".")
+    return f"{kind}: {cause}. To see where, run again with MEANWISE_TRACEBACK=1."
