@@ -1,5 +1,6 @@
 """The package's one exception and one warning, and the checks and wording that raise them."""
 
+import copyreg
 import difflib
 import numbers
 from collections.abc import Iterable, Sequence
@@ -10,6 +11,10 @@ class InputError(ValueError):
     """The input cannot be used. The message names the cause and the remedy."""
 
     __module__ = "meanwise"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # By default the message would be passed to __init__, where a subclass takes other things.
+        return copyreg.__newobj__, (type(self), *self.args), vars(self)  # type: ignore[attr-defined]
 
 
 class MeanwiseWarning(UserWarning):

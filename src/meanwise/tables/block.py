@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from meanwise.base.limits import check_limit
 from meanwise.base.parallel import spans
 from meanwise.tables import cells as c
 from meanwise.tables.sheet import Sheet
+from meanwise.tables.texts import ColumnTexts
 
 _CHUNK_CELLS = 2**15
 
@@ -113,6 +113,13 @@ def _rectangle(body: Sheet, rows: range, width: int, short: dict[int, int]) -> T
     return out
 
 
+def _column_text(body: Sheet, kept: Texts, places: dict[int, int], j: int) -> list[str]:
+    """From the cells that were kept as text, or else by splitting the rows again."""
+    if j in places:
+        return list(map(c.as_label, kept[:, places[j]]))
+    return [c.as_label("".join(body.cells(i)[j : j + 1])) for i in range(len(kept))]
+
+
 def read_block(body: Sheet, width: int, decimal: str | None) -> Block:
     """Parse the rows of a table whose header has this many cells."""
     n, short = len(body.rows), dict[int, int]()
@@ -128,16 +135,7 @@ def read_block(body: Sheet, width: int, decimal: str | None) -> Block:
         {j: place for place, j in enumerate(kept.tolist())},
     )
 
-    @cache
-    def texts(j: int) -> list[str]:
-        cells = (
-            text[:, places[j]]
-            if j in places
-            else ("".join(body.cells(i)[j : j + 1]) for i in range(n))
-        )
-        return list(map(c.as_label, cells))
-
-    block = Block.empty(n, width, texts)
+    block = Block.empty(n, width, ColumnTexts(_column_text, body, text, places))
     for span in spans(n, _CHUNK_CELLS // width):
         rows = slice(span.start, span.stop)
         if plain is not None and _load_plain(

@@ -1,9 +1,9 @@
 """From a sheet to a table, with samples in rows or in columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from meanwise.tables import cells as c
 from meanwise.tables.block import Block, implied_units, read_block, settle_decimals
 from meanwise.tables.layout import Layout
 from meanwise.tables.rowkinds import is_id_name, is_unit_row, limit_kind
+from meanwise.tables.sheet import Sheet
 from meanwise.tables.table import Table
+from meanwise.tables.texts import ColumnTexts
 from meanwise.tables.units import may_hold_units, split_unit
 
 
@@ -48,6 +50,19 @@ def _check_one_unit_row(layout: Layout, block: Block) -> None:
             )
 
 
+def _row_name(
+    places: list[str] | tuple[str, Any],
+    texts: Callable[[int], Sequence[str]],
+    id_column: int | None,
+    i: int,
+) -> str:
+    if isinstance(places, list):
+        return places[i]
+    noun, numbers = places
+    label = "" if id_column is None else texts(id_column)[i][:30]
+    return f"{noun} {numbers[i]} ({label})" if label else f"{noun} {numbers[i]}"
+
+
 def assemble(
     source: str,
     names: list[str],
@@ -61,13 +76,6 @@ def assemble(
         units = [unit or split_unit(name)[1] for name, unit in zip(names, units, strict=True)]
     implied_units(block.codes, block.numbers, block.marks, units)
     key = _find_id(names, block)
-
-    def row_name(i: int) -> str:
-        if isinstance(places, list):
-            return places[i]
-        label = "" if key is None else block.texts(key)[i][:30]
-        return f"{places[0]} {places[1][i]}" + f" ({label})" * bool(label)
-
     columns = tuple(
         names if all(names) else (name or f"column {j + 1}" for j, name in enumerate(names))
     )
@@ -79,7 +87,7 @@ def assemble(
         block.numbers,
         block.codes,
         block.texts,
-        row_name,
+        partial(_row_name, places, block.texts, key),
         limits,
         key,
         notes=tuple(block.notes),
@@ -108,6 +116,10 @@ def _parse(layout: Layout, decimal: str | None) -> tuple[Block, dict[str, np.nda
     return Block(both.numbers[:n], both.codes[:n], both.marks[:n], both.texts, both.notes), limits
 
 
+def _kept_text(texts: Callable[[int], Sequence[str]], kept: list[int], j: int) -> Sequence[str]:
+    return texts(kept[j])
+
+
 def upright_table(layout: Layout, decimal: str | None) -> Table:
     """A table that has a row for each sample."""
     (block, limits), body, header = _parse(layout, decimal), layout.body, layout.header
@@ -119,9 +131,8 @@ def upright_table(layout: Layout, decimal: str | None) -> Table:
     units = (layout.units + [""] * len(header))[: len(header)]
     kept = [j for j, name in enumerate(header) if name or any(block.texts(j))]
     if len(kept) < len(header):
-        texts = block.texts
         arrays = block.numbers[:, kept], block.codes[:, kept], block.marks[:, kept]
-        block = Block(*arrays, lambda j: texts(kept[j]), block.notes)
+        block = Block(*arrays, partial(_kept_text, block.texts, kept), block.notes)
         header, units = [header[j] for j in kept], [units[j] for j in kept]
     table = assemble(body.name, header, units, block, (body.noun, body.lines))
     column_limits = limits.get("detection", limits.get("quantification"))
@@ -130,6 +141,11 @@ def upright_table(layout: Layout, decimal: str | None) -> Table:
         _column_limits=table._column_limits if column_limits is None else column_limits[kept],
         notes=(*layout.notes, *table.notes),
     )
+
+
+def _transposed_text(body: Sheet, header: list[str], samples: list[int], j: int) -> list[str]:
+    cells = body.cells(j - 1) + [""] * len(header) if j else header
+    return [c.as_label(cells[i]) for i in samples]
 
 
 def transposed_table(layout: Layout, decimal: str | None) -> Table:
@@ -157,12 +173,7 @@ def transposed_table(layout: Layout, decimal: str | None) -> Table:
         raise InputError(f"{body.name} has no column of numbers to take as a sample.")
     layout.notes += [f"Set aside the text in {listing(annotations)}."] * bool(annotations)
     ids = [header[j] for j in samples]
-
-    @cache
-    def texts(j: int) -> list[str]:
-        cells = body.cells(j - 1) + [""] * len(header) if j else header
-        return [c.as_label(cells[i]) for i in samples]
-
+    texts = ColumnTexts(_transposed_text, body, header, samples)
     turned = Block.empty(len(samples), len(names) + 1, texts)
     run = slice(samples[0], samples[-1] + 1) if samples[-1] - samples[0] < len(samples) else samples
     turned.numbers[:, 1:], turned.numbers[:, 0] = block.numbers[:, run].T, np.nan

@@ -19,7 +19,8 @@ from meanwise.base.limits import limit
 from meanwise.tables import cells as c
 from meanwise.tables.block import Block, mark_points, plain_columns
 from meanwise.tables.layout import Layout, find_layout
-from meanwise.tables.sheet import text_sheet
+from meanwise.tables.sheet import Sheet, text_sheet
+from meanwise.tables.texts import ColumnTexts
 
 _LEAST_BYTES, _END_BYTES, _MOST_COLUMNS = 2**19, 2**16, 1000
 
@@ -79,6 +80,11 @@ def _read_frame(path: Path, separator: str, plain: Any) -> Any:
         )
 
 
+def _column_text(body: Sheet, labels: dict[int, Any], j: int) -> list[str]:
+    cells = labels[j].tolist() if j in labels else [body.cells(i)[j] for i in range(len(body.rows))]
+    return list(map(str.strip if "".join(cells).isascii() else c.as_label, cells))
+
+
 def read_clean(path: Path, data: bytes) -> Layout | None:
     """The layout of the file with these bytes, its cells parsed already; or None."""
     if not _LEAST_BYTES <= len(data) == path.stat().st_size or len(data) > limit("CELLS"):
@@ -100,12 +106,7 @@ def read_clean(path: Path, data: bytes) -> Layout | None:
     if odd or frame.index.dtype != int or frame.index[-1] != n - 1:
         return None
     body = replace(layout.body, rows=_Lines(data, n), lines=range(2, n + 2))
-
-    @cache
-    def texts(j: int) -> list[str]:
-        cells = labels[j].tolist() if j in labels else [body.cells(i)[j] for i in range(n)]
-        return list(map(str.strip if "".join(cells).isascii() else c.as_label, cells))
-
+    texts = ColumnTexts(_column_text, body, labels)
     codes, marks = np.zeros((2, len(plain), n), np.uint8)
     block = Block(np.empty((len(plain), n)).T, codes.T, marks.T, texts, [])
     for j, column in frame.items():

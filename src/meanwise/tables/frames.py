@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import replace
-from functools import cache
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from meanwise.tables.block import Block, settle_decimals
 from meanwise.tables.building import assemble
 from meanwise.tables.sheet import Sheet
 from meanwise.tables.table import Table
+from meanwise.tables.texts import ColumnTexts
 
 
 def _objects(column: Any) -> Any:
@@ -28,18 +29,21 @@ def _with_index(frame: Any) -> tuple[Any, bool]:
     return frame.reset_index(allow_duplicates=True), True
 
 
+def _column_text(frame: Any, j: int) -> list[str]:
+    return list(map(c.as_label, _objects(frame.iloc[:, j])))
+
+
+def _row_name(index: Any, i: int) -> str:
+    return f"row {index[i]}"
+
+
 def frame_table(frame: Any, source: str = "the DataFrame", decimal: str | None = None) -> Table:
     """A table with the frame's numbers as they are, and its text read as a file's would be."""
     labels, (frame, indexed) = frame.index, _with_index(frame)
     if frame.empty:
         raise InputError(f"There are no rows or no columns in {source}.")
     check_limit("CELLS", frame.size, f"The number of cells in {source}")
-
-    @cache
-    def texts(j: int) -> list[str]:
-        return list(map(c.as_label, _objects(frame.iloc[:, j])))
-
-    block = Block.empty(len(frame), frame.shape[1], texts)
+    block = Block.empty(len(frame), frame.shape[1], ColumnTexts(_column_text, frame))
     numeric = np.array([kind.kind in "fiu" for kind in frame.dtypes])
     values = frame.iloc[:, numeric].to_numpy(float, na_value=np.nan)
     block.numbers[:, numeric] = values
@@ -52,7 +56,7 @@ def frame_table(frame: Any, source: str = "the DataFrame", decimal: str | None =
     settle_decimals(block, decimal, "")
     names = list(map(c.as_label, frame.columns))
     table = assemble(source, names, [""] * len(names), block, ("row", labels))
-    return replace(table, _id=0, _row_name=lambda i: f"row {labels[i]}") if indexed else table
+    return replace(table, _id=0, _row_name=partial(_row_name, labels)) if indexed else table
 
 
 def frame_sheet(frame: Any, name: str) -> Sheet:

@@ -4,6 +4,7 @@ import difflib
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -16,17 +17,20 @@ from meanwise.tables.rowkinds import is_id_name
 from meanwise.tables.table import Table
 
 
+def _attached_text(
+    table: Table, other: Table, rows: Sequence[int], columns: Sequence[int], j: int
+) -> Sequence[str]:
+    width = len(table.columns)
+    if j < width:
+        return table._texts(j)
+    labels = other._texts(columns[j - width])
+    return [labels[i] if i >= 0 else "" for i in rows]
+
+
 def attach(table: Table, other: Table, rows: Sequence[int], columns: Sequence[int]) -> Table:
     """The table with these columns of `other` after its own; a row of -1 gets blanks."""
     width, absent = len(table.columns), np.array(rows)[:, None] < 0
     place = np.ix_(rows, columns) if columns else (np.array(rows), slice(0))
-
-    def texts(j: int) -> Sequence[str]:
-        if j < width:
-            return table._texts(j)
-        labels = other._texts(columns[j - width])
-        return [labels[i] if i >= 0 else "" for i in rows]
-
     return replace(
         table,
         columns=(*table.columns, *(other.columns[j] for j in columns)),
@@ -35,7 +39,7 @@ def attach(table: Table, other: Table, rows: Sequence[int], columns: Sequence[in
         _codes=np.hstack([table._codes, np.where(absent, MISSING, other._codes[place])]).astype(
             np.uint8
         ),
-        _texts=texts,
+        _texts=partial(_attached_text, table, other, rows, columns),
         _column_limits=np.append(table._column_limits, other._column_limits[list(columns)]),
         _own=table._own or width,
     )
