@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
@@ -16,6 +15,7 @@ from meanwise.coda.geometry import close
 from meanwise.inference.batch import Batch
 from meanwise.inference.options import APART, OK, SEPARATED, Options
 from meanwise.inference.registry import find_method
+from meanwise.studies.blas import one_blas_thread
 from meanwise.studies.populations import Population
 
 BINS = 100
@@ -133,5 +133,5 @@ def run(
         if number * plan.replicates + first >= done
     )
     # The pieces are the parallel work; threads within BLAS would only compete with them.
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         yield from run_pieces(partial(_tally, plan), pieces, n_jobs, executor)
