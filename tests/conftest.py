@@ -1,3 +1,7 @@
+import subprocess
+import sys
+from contextlib import ExitStack
+
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
@@ -63,3 +67,21 @@ def run(tmp_path, monkeypatch):
         return result.stdout if status == 0 else result.stderr
 
     return invoke
+
+
+@pytest.fixture
+def start():
+    """Start Python modules as processes, which are killed when the test ends."""
+    with ExitStack() as stack:
+
+        def module(*words, **options):
+            process = stack.enter_context(
+                subprocess.Popen(
+                    [sys.executable, "-m", *map(str, words)],
+                    **{"stderr": subprocess.DEVNULL} | options,
+                )
+            )
+            stack.callback(process.kill)
+            return process
+
+        yield module

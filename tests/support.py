@@ -5,6 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,9 @@ ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
 GLASS = Path(mw.__file__).parent / "data" / "glass.csv"
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
+
+# Far too many to finish, so that a fault finds the study under way however fast the machine is.
+ENDLESS = 10_000_000
 
 A = np.array([[50, 30, 20], [55, 25, 20], [48, 34, 18], [52, 27, 21], [51, 30, 19]], float)
 B = np.array([[40, 35, 25], [42, 36, 22], [38, 33, 29], [41, 38, 21], [39, 37, 24]], float)
@@ -45,6 +49,13 @@ def shell(line, **environment):
         timeout=200,
         check=False,
     )
+
+
+def wait_for(path):
+    deadline = time.monotonic() + 120
+    while not (path.exists() and path.stat().st_size):
+        assert time.monotonic() < deadline, f"{path} never appeared"
+        time.sleep(0.05)
 
 
 def split(frame, column, names, parts):
