@@ -1,4 +1,4 @@
-"""Limits on the size of the input, each raised by an environment variable."""
+"""Limits on the size of the input and on waiting, each raised by an environment variable."""
 
 import os
 
@@ -15,6 +15,7 @@ DEFAULTS = {
     "REPLICATES": 10_000_000,
     "GRAM_ROWS": 5_000,
     "EXACT_PAIRS": 100_000,
+    "WORKER_SECONDS": 30,
 }
 
 

@@ -3,11 +3,12 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
-from meanwise.base.errors import InputError, check_count
+from meanwise.base.errors import check_count
+from meanwise.base.remote import Remote
 
 Piece = TypeVar("Piece")
 Value = TypeVar("Value")
@@ -53,12 +54,9 @@ def run_pieces(
     if executor is None and (threads == 1 or (isinstance(pieces, list) and len(pieces) < 2)):
         yield from map(function, pieces)
         return
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InputError("executor must be a Dask client or a concurrent.futures executor.")
     ahead = 2 * threads if executor is None else _REMOTE_AHEAD
-    pool = _pool(threads, os.getpid()) if executor is None else executor
-    # Dask would otherwise hash every argument to look for repeated work.
-    options = {"pure": False} if hasattr(pool, "scheduler_info") else {}
+    pool = _pool(threads, os.getpid()) if executor is None else Remote(executor)
+    result: Callable[[Any], Value] = pool.result if isinstance(pool, Remote) else Future.result
     waiting: deque[Any] = deque()
     try:
         if executor is None and isinstance(pieces, list) and len(pieces) <= threads:
@@ -67,11 +65,13 @@ def run_pieces(
             yield function(pieces[0])
             pieces = []
         for piece in pieces:
-            waiting.append(pool.submit(function, piece, **options))
+            waiting.append(pool.submit(function, piece))
             if len(waiting) > ahead:
-                yield waiting.popleft().result()
+                yield result(waiting[0])
+                waiting.popleft()
         while waiting:
-            yield waiting.popleft().result()
+            yield result(waiting[0])
+            waiting.popleft()
     finally:
         for future in waiting:
             future.cancel()

@@ -1,5 +1,6 @@
 """Connecting to a Dask scheduler that the user has started."""
 
+import asyncio
 import logging
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -8,8 +9,9 @@ from importlib.metadata import version
 from typing import Any
 
 from meanwise.base.errors import InputError
+from meanwise.base.limits import limit
 
-_CONNECT_SECONDS, _WORKER_SECONDS = 5, 30
+_CONNECT_SECONDS = 5
 
 
 @contextmanager
@@ -22,35 +24,65 @@ def cluster(address: str | None) -> Iterator[Any]:
         import distributed
     except ImportError:
         raise InputError("--scheduler needs an extra: pip install 'meanwise[dask]'.") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for log in "distributed", "distributed.client":
+        logging.getLogger(log).setLevel(logging.CRITICAL)
+    with _connect(address) as client:
+        try:
+            _wait_for_worker(client, address)
+            yield client
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            if (mismatch := _mismatch(address)) is not None:
+                cause = f"{mismatch} It gave {error!r}."
+            elif isinstance(error, distributed.KilledWorker):
+                cause = "The same piece of work ended several workers, perhaps for want of memory."
+            elif isinstance(error, CancelledError | OSError) or client.status != "running":
+                cause = "Its scheduler has stopped, or cannot be reached. Start it, and run again."
+            else:
+                raise
+            words = [f"The cluster at '{address}' failed.", cause, *getattr(error, "__notes__", ())]
+            raise InputError(" ".join(words)) from None
+
+
+def _connect(address: str) -> Any:
+    import distributed
+
     try:
         if not address.strip():  # Dask would start a cluster of its own.
-            raise ValueError
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError):
+            raise OSError
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        if not isinstance(error, OSError) and (mismatch := _mismatch(address)) is not None:
+            raise InputError(f"Cannot use the cluster at '{address}'. {mismatch}") from None
         raise InputError(
             f"Cannot reach a Dask scheduler at '{address}'. Start one with 'dask scheduler', "
             "and give the address that it prints."
         ) from None
-    with client:
-        _check_workers(client, address)
-        try:
-            yield client
-        except (CancelledError, OSError, distributed.KilledWorker) as error:
-            raise InputError(f"The cluster at '{address}' failed: {error}") from None
 
 
-def _check_workers(client: Any, address: str) -> None:
-    """Results are identical only if every worker runs this same version."""
+def _mismatch(address: str) -> str | None:
+    """What to say if the scheduler runs another Dask, to which a client may fail to connect."""
+    import distributed
+
+    async def ask() -> Any:
+        security = distributed.Security().get_connection_args("client")
+        async with distributed.rpc(address, connection_args=security) as scheduler:
+            return await asyncio.wait_for(scheduler.versions(), _CONNECT_SECONDS)
+
     try:
-        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        theirs, ours = asyncio.run(ask())["packages"]["distributed"], version("distributed")
+    except Exception:  # Whatever is there cannot say.
+        return None
+    if theirs == ours:
+        return None
+    return f"Its scheduler has Dask {theirs}, and this is {ours}. Install the same one in both."
+
+
+def _wait_for_worker(client: Any, address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=limit("WORKER_SECONDS"))
     except TimeoutError:
         raise InputError(
             f"The scheduler has no worker. Start one with 'dask worker {address}'."
         ) from None
-    ours = version("meanwise")
-    for worker, theirs in client.run(version, "meanwise", on_error="return").items():
-        if theirs != ours:
-            raise InputError(
-                f"The worker {worker} does not have meanwise {ours}. Install it there."
-            )

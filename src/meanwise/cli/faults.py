@@ -34,9 +34,9 @@ def flush_streams() -> None:
 def shorten_asides() -> None:
     """Keep tracebacks out of what Python reports in passing."""
 
-    def one_line(message: Warning | str, *where: Any, **more: Any) -> str:
-        first_line = str(message).strip().partition("\n")[0]
-        return f"Warning: {printable(first_line)}\n"
+    def without_traceback(message: Warning | str, *where: Any, **more: Any) -> str:
+        text = str(message).partition("Traceback (most recent call last)")[0].strip()
+        return "Warning: " + "".join(f"{printable(line)}\n" for line in text.splitlines())
 
     def stop_if_interrupted(ignored: Any) -> None:
         # Python would print a Ctrl-C that falls in one of the compiler's callbacks, and go on.
@@ -45,7 +45,7 @@ def shorten_asides() -> None:
             os._exit(130)
         sys.__unraisablehook__(ignored)
 
-    warnings.formatwarning = one_line
+    warnings.formatwarning = without_traceback
     sys.unraisablehook = stop_if_interrupted
 
 
@@ -65,8 +65,12 @@ def describe_fault(error: Exception) -> str:
     """The message for any exception. With MEANWISE_TRACEBACK set, its traceback is shown too."""
     if os.environ.get("MEANWISE_TRACEBACK"):
         traceback.print_exception(error)
+    return " ".join([_cause(error), *getattr(error, "__notes__", ())])
+
+
+def _cause(error: Exception) -> str:
     if isinstance(error, InputError):
-        return " ".join([str(error), *getattr(error, "__notes__", ())])
+        return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Choose fewer rows, parts or resamples."
     if isinstance(error, ImportError):

@@ -1,7 +1,8 @@
 """Running a study to its end, with checkpoints."""
 
 import time
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Seed
-from meanwise.base.errors import check_count
+from meanwise.base.errors import InputError, check_count
 from meanwise.base.files import make_folder, write_csv
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import Progress
@@ -88,6 +89,22 @@ def _advance(
             progress(state.done, total)
 
 
+@contextmanager
+def _saved_on_failure(state: checkpoint.State, folder: Path | None) -> Iterator[None]:
+    """Keep the replicates done so far, and tell whoever sees the error."""
+    try:
+        yield
+    except Exception as error:
+        if folder is not None and state.done:
+            with suppress(InputError):
+                state.save(folder)
+                error.add_note(
+                    f"The checkpoint in {folder} keeps {state.done:,} replicates, and the same "
+                    "command goes on from there."
+                )
+        raise
+
+
 def simulate(
     study: PathLike,
     *,
@@ -139,17 +156,18 @@ def simulate(
         plan = engine.Plan(
             loaded.procedures, replicates, loaded.n_resamples, loaded.alpha, state.seed
         )
-        _advance(loaded, plan, state, folder, progress, n_jobs=n_jobs, executor=executor)
-        result = StudyResult(
-            title=loaded.title,
-            rates=rates(loaded.settings, plan, state.tallies),
-            alpha=plan.alpha,
-            replicates=replicates,
-            n_resamples=plan.n_resamples,
-            seed=plan.seed,
-            _study=loaded,
-        )
-        if folder is not None:
-            result.to_csv(folder / "results.csv")
-            result.to_html(folder / "report.html")
+        with _saved_on_failure(state, folder):
+            _advance(loaded, plan, state, folder, progress, n_jobs=n_jobs, executor=executor)
+            result = StudyResult(
+                title=loaded.title,
+                rates=rates(loaded.settings, plan, state.tallies),
+                alpha=plan.alpha,
+                replicates=replicates,
+                n_resamples=plan.n_resamples,
+                seed=plan.seed,
+                _study=loaded,
+            )
+            if folder is not None:
+                result.to_csv(folder / "results.csv")
+                result.to_html(folder / "report.html")
     return result
