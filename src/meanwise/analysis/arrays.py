@@ -8,10 +8,17 @@ import numpy as np
 from meanwise.analysis.blocks import Block
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError
-from meanwise.base.labels import Labels, as_floats
+from meanwise.base.labels import Labels, floats_and_labels
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import spans
-from meanwise.inference.samples import align_columns
+from meanwise.inference.samples import align_columns, leading_labels
+
+
+def _as_it_lies(group: Any, what: str) -> tuple[Any, Labels]:
+    """An array of numbers is not converted, since that would read all of it."""
+    if type(group) in (np.ndarray, np.memmap) and group.dtype.kind in "fiub":
+        return group, Labels()
+    return floats_and_labels(group, what)
 
 
 class Arrays:
@@ -23,20 +30,20 @@ class Arrays:
                 "scan needs one array for each of two or more groups, or a table and group=."
             )
         check_limit("GROUPS", len(groups), "The number of groups")
-        self.labels, self.geometry = [Labels.of(group) for group in groups], geometry
+        given = [_as_it_lies(group, f"Group {j}") for j, group in enumerate(groups, 1)]
+        self.labels, self.geometry = [labels for _, labels in given], geometry
         self.arrays: list[Floats] = []
-        for j, (group, labels) in enumerate(zip(groups, self.labels, strict=True)):
-            ready = type(group) in (np.ndarray, np.memmap) and group.dtype.kind in "fiub"
-            values = group if ready else as_floats(group, f"Group {j + 1}")
+        leading = leading_labels(self.labels)
+        for j, (values, labels) in enumerate(given):
             if values.ndim not in (1, 2) or values.size == 0:
                 raise InputError(
                     f"Group {j + 1} must have the shape (n, features), not {values.shape}."
                 )
             values = values[:, None] if values.ndim == 1 else values
             width = (self.arrays[0] if j else values).shape[1]
-            self.arrays.append(align_columns(values, labels, self.labels[0], width, str(j + 1)))
+            self.arrays.append(align_columns(values, labels, leading, width, str(j + 1)))
         self.sizes = tuple(map(len, self.arrays))
-        names = self.labels[0].columns
+        names = leading.names
         self.features = np.arange(width) if names is None else np.asarray(names)
         self.totals = None if geometry == "real" else self._totals()
 

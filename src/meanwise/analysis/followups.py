@@ -11,8 +11,9 @@ from scipy import special
 from meanwise.analysis.choosing import Choice, verdict
 from meanwise.analysis.design import Design
 from meanwise.base.arrays import Floats
+from meanwise.base.dataframes import as_pandas, is_pandas
 from meanwise.base.errors import InputError
-from meanwise.base.labels import as_floats, is_pandas
+from meanwise.base.labels import as_floats
 from meanwise.coda.bases import sbp_basis
 from meanwise.coda.summaries import ward_partition
 from meanwise.inference.corrections import adjusted
@@ -193,6 +194,7 @@ def part_ratios(
 
 def partition(sbp: Any, parts: list[str], filled: Floats) -> tuple[Floats, list[str]]:
     """The user's partition with its columns in the parts' order, or else one derived; and names."""
+    sbp = as_pandas(sbp)
     signs = ward_partition(filled) if sbp is None else as_floats(sbp, "The partition")
     names = [f"b{i + 1}" for i in range(len(signs))]
     if is_pandas(sbp) and sbp.ndim == 2 and sbp.columns.dtype.kind not in "iu":

@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from meanwise.analysis.dataset import Dataset
+from meanwise.base.aligning import reordering, row_order
+from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError, check_fraction, counted, listing
-from meanwise.base.labels import Labels, is_pandas
+from meanwise.base.labels import Labels
 from meanwise.coda.zeros import spread_limits
+from meanwise.tables.cells import as_label
 from meanwise.tables.extracting import extract
 from meanwise.tables.guessing import guess_parts, numeric_columns
 from meanwise.tables.names import Names, column_names
+from meanwise.tables.table import Table
 
 Merges = Mapping[str, Sequence[str] | str]
 
@@ -56,10 +60,26 @@ def _columns(data: Dataset, parts: Any, merges: dict[str, list[int]]) -> list[in
     return chosen
 
 
+def _row_labels(table: Table, index: Any) -> Any:
+    """What an index can be matched to: the table's own, or a file's IDs, or its rows' numbers."""
+    import pandas as pd
+
+    if table._index is not None:
+        return table._index
+    if table._id is not None:
+        ids = pd.Index(table._texts(table._id))
+        if (places := reordering(ids, pd.Index(list(map(as_label, index))))) is not None:
+            return index[places]
+    return pd.RangeIndex(len(table))
+
+
 def _stated_limits(data: Dataset, limits: Any, columns: list[int]) -> Any:
     """The user's limits for the rows and parts in use, in the columns' own units."""
-    if is_pandas(limits) and limits.ndim == 2 and len(limits) == 1:
-        limits = limits.iloc[0]
+    if is_pandas(limits) and limits.ndim == 2 and len(limits) == len(data.table) > 1:
+        order, notes = row_order(_row_labels(data.table, limits.index), limits.index, "the limits")
+        limits = limits.iloc[order]
+        data.warnings.extend(notes)
+    limits = only_row(limits)
     if isinstance(limits, Mapping) or is_pandas(limits):
         names = column_names(data.table)
         given = {names.find(name): np.asarray(limit) for name, limit in limits.items()}

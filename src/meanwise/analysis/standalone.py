@@ -43,7 +43,8 @@ class FollowUpResult(Record):
 
 def _names(samples: Samples) -> list[str]:
     width = samples.values.shape[1]
-    return list(map(str, range(width) if samples.columns is None else samples.columns))
+    names = samples.variables.names if samples.columns is None else samples.columns
+    return list(map(str, range(width) if names is None else names))
 
 
 def _compositions(groups: Sequence[Any], nan_policy: str) -> Samples:

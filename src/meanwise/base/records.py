@@ -71,7 +71,8 @@ def python_call(function: Callable[..., Any], arguments: Mapping[str, Any], seed
     defaults, shown = function.__kwdefaults__ or {}, ["data"]
     for name, value in arguments.items():
         if name not in ("data", "rng", "n_jobs", "executor", "progress"):
-            bulky = getattr(value, "ndim", 0) or len(repr(value)) > 2000
+            is_table = hasattr(type(value), "columns") or getattr(value, "shape", ()) != ()
+            bulky = is_table or len(repr(value)) > 2000
             if bulky or name not in defaults or value != defaults[name]:
                 shown.append(f"{name}={name if bulky else repr(value)}")
     return f"meanwise.{function.__name__}({', '.join(shown)}, rng={seed})"

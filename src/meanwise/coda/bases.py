@@ -6,7 +6,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, check_count
-from meanwise.base.labels import Labels, as_floats, labelled
+from meanwise.base.labels import Labels, as_floats
 
 
 def helmert_basis(n_parts: int) -> Floats:
@@ -47,7 +47,7 @@ def sbp_basis(sbp: Any) -> Any:
     _check_partition(signs, labels)
     up, down = (signs > 0).sum(axis=1, keepdims=True), (signs < 0).sum(axis=1, keepdims=True)
     basis = signs / np.where(signs > 0, up, down) * np.sqrt(up * down / (up + down))
-    return labelled(basis, labels.rows, labels.columns)
+    return labels.put_on(basis, labels.rows)
 
 
 def _check_partition(signs: Floats, labels: Labels) -> None:

@@ -5,9 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from meanwise.base.aligning import column_order, reordering
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
-from meanwise.base.labels import Labels, as_floats, is_pandas, labelled
+from meanwise.base.labels import Labels, as_floats
 
 Allowed = Literal["positive", "zeros", "missing", "real"]
 
@@ -22,12 +23,11 @@ class Rows:
 
     def like(self, values: Floats, columns: Any = None) -> Any:
         """These rows, as the caller would expect them; `columns` names new columns."""
-        if self.labels.columns is None or columns is None:
-            columns = self.labels.columns
         if self.single and len(values) == 1:
-            return labelled(values[0], columns)
+            return self.labels.put_on(values[0], columns=columns)
         rows = self.labels.rows
-        return labelled(values, rows if rows is None or len(rows) == len(values) else None, columns)
+        same_rows = rows is not None and len(rows) == len(values)
+        return self.labels.put_on(values, rows if same_rows else None, columns)
 
 
 def checked(x: Any, allow: Allowed = "positive") -> Rows:
@@ -37,7 +37,7 @@ def checked(x: Any, allow: Allowed = "positive") -> Rows:
     if values.ndim not in (1, 2) or values.size == 0:
         raise InputError(f"Expected a composition or rows of them, not the shape {values.shape}.")
     values = np.atleast_2d(values)
-    labels = Labels(None, x.index) if single and is_pandas(x) else Labels.of(x)
+    labels = Labels.of_one_row(x) if single else Labels.of(x)
     if (bad := np.isinf(values) if allow == "missing" else ~np.isfinite(values)).any():
         raise InputError(
             f"Found {labels.first(bad, values)}. A missing or infinite value is not a zero: "
@@ -65,13 +65,15 @@ def checked(x: Any, allow: Allowed = "positive") -> Rows:
 
 
 def aligned(first: Rows, second: Rows) -> Floats:
-    """The second's values with its parts in the order of the first's, matched by label if any."""
-    ours, theirs, values = first.labels.columns, second.labels.columns, second.values
+    """The second's values in the order of the first's parts, and of its rows if they are alike."""
+    ours, theirs, values = first.labels, second.labels, second.values
     rows = {len(first.values), len(values)} - {1}
     if values.shape[1] != first.values.shape[1] or len(rows) > 1:
         raise InputError(f"The shapes {first.values.shape} and {values.shape} do not match.")
-    if ours is None or theirs is None or list(ours) == list(theirs):
-        return values
-    if set(ours) != set(theirs) or not theirs.is_unique:
-        raise InputError(f"The parts differ: {list(ours)} and {list(theirs)}.")
-    return values[:, theirs.get_indexer(ours)]
+    if (parts := column_order(ours, theirs)) is None:
+        raise InputError(f"The parts differ: {list(ours.names)} and {list(theirs.names)}.")
+    if ours.rows is not None and theirs.rows is not None:
+        # Rows of other labels, such as a group before and after, are paired in order.
+        order = reordering(ours.rows, theirs.rows)
+        values = values if order is None else values[order]
+    return values[:, parts]

@@ -1,10 +1,12 @@
 """Operations on compositions, and their log-ratio coordinates (Aitchison, 1986)."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from meanwise.base.aligning import reordering
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, check_count, suggestion
 from meanwise.base.labels import Labels, as_floats, labelled
@@ -104,7 +106,7 @@ def alr(x: Any, *, reference: int | str = -1) -> Any:
     array([1.386, 0.693])
     """
     rows = checked(x)
-    logs, parts = np.log(rows.values), rows.labels.columns
+    logs, parts = np.log(rows.values), rows.labels.names
     j = _position(reference, parts, logs.shape[1])
     names = None if parts is None else [f"{part}/{parts[j]}" for part in parts.delete(j)]
     return rows.like(np.delete(logs - logs[:, [j]], j, axis=1), names)
@@ -155,7 +157,9 @@ def ilr(x: Any, *, basis: Any = None) -> Any:
     if basis is None:
         return rows.like(helmert_coordinates(logs), names)
     matrix, labels = _checked_basis(basis, n_parts), Labels.of(basis)
-    matrix = aligned(Rows(logs[:1], rows.labels, True), Rows(matrix, labels, False))
+    matrix = aligned(
+        Rows(logs[:1], replace(rows.labels, rows=None), True), Rows(matrix, labels, False)
+    )
     return rows.like(logs @ matrix.T, names if labels.rows is None else labels.rows)
 
 
@@ -164,9 +168,12 @@ def ilr_inv(z: Any, *, basis: Any = None, parts: Sequence[str] | None = None) ->
     rows = checked(z, "real")
     n_parts = check_count("The number of parts", rows.values.shape[1] + 1)
     matrix = helmert_basis(n_parts) if basis is None else _checked_basis(basis, n_parts)
-    return _as_parts(
-        rows, rows.values @ matrix, Labels.of(basis).columns if parts is None else parts
-    )
+    balances = Labels.of(basis)
+    # A basis that names its balances is matched to coordinates of the same names.
+    if rows.labels.names is not None and balances.rows is not None:
+        order = reordering(rows.labels.names, balances.rows)
+        matrix = matrix if order is None else matrix[order]
+    return _as_parts(rows, rows.values @ matrix, balances.columns if parts is None else parts)
 
 
 def amalgamate(x: Any, merges: Mapping[str, Sequence[int | str]]) -> Any:
@@ -178,7 +185,7 @@ def amalgamate(x: Any, merges: Mapping[str, Sequence[int | str]]) -> Any:
     array([[1., 5.]])
     """
     rows = checked(x, "missing")
-    values, columns = rows.values.copy(), rows.labels.columns
+    values, columns = rows.values.copy(), rows.labels.names
     names = list(range(values.shape[1]) if columns is None else columns)
     used: list[int] = []
     kept = np.ones(len(names), bool)

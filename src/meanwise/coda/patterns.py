@@ -59,5 +59,5 @@ def zero_patterns(x: Any) -> ZeroPatterns:
     (array([0, 0, 1]), array([0, 1, 0]))
     """
     rows = checked(x, "missing")
-    columns = range(rows.values.shape[1]) if rows.labels.columns is None else rows.labels.columns
+    columns = range(rows.values.shape[1]) if rows.labels.names is None else rows.labels.names
     return find_patterns(rows.values, tuple(map(str, columns)))

@@ -21,7 +21,7 @@ def centre(x: Any, *, total: float = 1.0) -> Any:
     """
     rows = checked(x)
     shares = from_logs(np.log(rows.values).mean(axis=0))
-    return labelled(closure(shares, total=total), rows.labels.columns)
+    return rows.labels.put_on(closure(shares, total=total))
 
 
 def _variation(values: Floats) -> Floats:
@@ -108,4 +108,4 @@ def derive_sbp(x: Any) -> Any:
     rows = checked(x)
     signs = ward_partition(rows.values)
     names = None if rows.labels.columns is None else [f"b{i + 1}" for i in range(len(signs))]
-    return labelled(signs, names, rows.labels.columns)
+    return rows.labels.put_on(signs, names)

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from meanwise.base.aligning import is_numbering, reordering
 from meanwise.base.arrays import Flags, Floats
+from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError, MeanwiseWarning, check_choice, listing
-from meanwise.base.labels import Labels, as_floats, is_pandas
+from meanwise.base.labels import Labels, as_floats
 from meanwise.base.limits import check_limit
 from meanwise.coda.checks import checked
 
@@ -73,13 +75,18 @@ def replace_zeros(x: Any, *, limits: Any = None, method: str = "em") -> Any:
     return rows.like(fill_zeros(values, ceilings, method, labels))
 
 
+def _names_parts(limits: Any, labels: Labels) -> bool:
+    """Whether labelled limits are matched to the parts by name, and not in order."""
+    if labels.headers is not None:
+        return not is_numbering(limits.axes[-1])
+    return labels.columns is not None
+
+
 def spread_limits(limits: Any, shape: tuple[int, ...], labels: Labels) -> Floats:
     """A limit for each cell, NaN where none is stated."""
-    if is_pandas(limits) and limits.ndim == 2 and len(limits) == 1:
-        limits = limits.iloc[0]
-    named = labels.columns is not None
-    if isinstance(limits, Mapping) or (is_pandas(limits) and named):
-        parts = list(labels.columns if named else range(shape[1]))
+    has_index, limits = is_pandas(limits), only_row(limits)
+    if isinstance(limits, Mapping) or (is_pandas(limits) and _names_parts(limits, labels)):
+        parts = list(range(shape[1]) if labels.names is None else labels.names)
         given = dict(limits.items())
         if unknown := [name for name in given if name not in parts]:
             raise InputError(
@@ -87,8 +94,10 @@ def spread_limits(limits: Any, shape: tuple[int, ...], labels: Labels) -> Floats
             )
         if getattr(limits, "ndim", 1) == 2:
             limits = limits.reindex(columns=parts)
-            if labels.rows is not None and not limits.index.equals(labels.rows):
-                raise InputError("A table of limits must have the same row labels as the data.")
+            if has_index and labels.rows is not None and not limits.index.equals(labels.rows):
+                if (order := reordering(labels.rows, limits.index)) is None:
+                    raise InputError("A table of limits must have the same row labels as the data.")
+                limits = limits.iloc[order]
         else:
             limits = [given.get(part, np.nan) for part in parts]
     stated = as_floats(np.nan if limits is None else limits, "limits")

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from meanwise.base.aligning import row_order
 from meanwise.base.arrays import Floats, centred
+from meanwise.base.dataframes import is_pandas
 from meanwise.base.errors import InputError
-from meanwise.base.labels import as_floats
+from meanwise.base.labels import Labels, as_floats
 from meanwise.inference.samples import Samples, check_groups
 
 
@@ -83,16 +85,19 @@ def with_covariates(
         return check_groups(groups, nan_policy)
     if not isinstance(covariates, list | tuple) or len(covariates) != len(groups):
         raise InputError("covariates must be a list with one array for each group.")
-    gaps = []
-    for j, pair in enumerate(zip(groups, covariates, strict=True)):
-        own, given = (np.atleast_1d(np.isnan(as_floats(part, f"Group {j + 1}"))) for part in pair)
-        if len(own) != len(given) or not len(own):
-            raise InputError(f"Group {j + 1} has {len(own)} rows, and its covariates {len(given)}.")
-        gaps.append(np.c_[own, given].any(axis=1) & (nan_policy == "omit"))
-    samples, terms = (
-        check_groups(groups, nan_policy, gaps=gaps),
-        check_groups(covariates, nan_policy, gaps=gaps),
-    )
-    names = range(terms.values.shape[1]) if terms.columns is None else terms.columns
-    check_covariates(samples, terms.values, list(map(str, names)))
-    return replace(samples, covariates=terms.values)
+    gaps, matched, notes = [], [], []
+    for j, (group, given) in enumerate(zip(groups, covariates, strict=True), 1):
+        own, terms = (np.atleast_1d(np.isnan(as_floats(x, f"Group {j}"))) for x in (group, given))
+        if len(own) != len(terms) or not len(own):
+            raise InputError(f"Group {j} has {len(own)} rows, and its covariates {len(terms)}.")
+        rows = Labels.of(group).rows, Labels.of(given).rows
+        order, remarks = row_order(*rows, f"group {j}'s covariates")
+        matched.append(given.iloc[order] if is_pandas(given) else given)
+        gaps.append(np.c_[own, terms[order]].any(axis=1) & (nan_policy == "omit"))
+        notes += remarks
+    samples = check_groups(groups, nan_policy, gaps=gaps)
+    checked = check_groups(matched, nan_policy, gaps=gaps)
+    names = checked.variables.names
+    names = range(checked.values.shape[1]) if names is None else names
+    check_covariates(samples, checked.values, list(map(str, names)))
+    return replace(samples, covariates=checked.values, notes=(*samples.notes, *notes))

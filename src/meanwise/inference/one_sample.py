@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from meanwise.base.aligning import is_numbering
 from meanwise.base.arrays import Floats, Seed
+from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError
-from meanwise.base.labels import as_floats, is_pandas
+from meanwise.base.labels import as_floats
 from meanwise.inference.chen_qin import ONE_SAMPLE_CHEN_QIN
 from meanwise.inference.james import JAMES
 from meanwise.inference.likelihood import EEL, EL
@@ -65,8 +67,10 @@ def against(samples: Samples, mean: Floats) -> Samples:
 
 def _test(name: str, x: Any, popmean: Any, options: Options, nan_policy: str) -> TestResult:
     samples = check_groups([x], nan_policy, least=1)
-    if is_pandas(popmean) and samples.columns is not None:
-        popmean = popmean.reindex(samples.columns)
+    popmean, variables = only_row(popmean), samples.variables
+    if is_pandas(popmean) and variables.names is not None:
+        in_order = variables.headers is not None and is_numbering(popmean.index)
+        popmean = popmean if in_order else popmean.reindex(variables.names)
     mean, d = as_floats(popmean, "popmean"), samples.values.shape[1]
     if mean.shape not in ((), (d,)) or not np.isfinite(mean).all():
         raise InputError(f"popmean must be a finite number, or one for each of the {d} variables.")

@@ -1,16 +1,17 @@
 """The groups that a test is given, checked once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from meanwise.base.aligning import column_order
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, check_choice, counted
-from meanwise.base.labels import Labels, as_floats, labelled
+from meanwise.base.labels import Labels, floats_and_labels, labelled
 from meanwise.base.limits import check_limit
 
 
@@ -29,6 +30,7 @@ class Samples:
     covariates: Floats | None = None  # (rows, q)
     focus: tuple[int, ...] | None = None  # With covariates, the groups compared if not all.
     notes: tuple[str, ...] = ()
+    variables: Labels = field(default_factory=Labels)  # What other inputs' columns are matched to.
 
     @cached_property
     def edges(self) -> Ints:
@@ -86,20 +88,24 @@ class Samples:
                 )
 
 
-def align_columns(values: Floats, labels: Labels, first: Labels, width: int, name: str) -> Floats:
-    """A group's values with its columns in the order of the first group's."""
+def leading_labels(labels: Sequence[Labels]) -> Labels:
+    """The first group's labels that name its columns: the other groups are put in that order."""
+    return next((own for own in labels if own.names is not None), labels[0])
+
+
+def align_columns(values: Floats, labels: Labels, leading: Labels, width: int, name: str) -> Floats:
+    """A group's values with its columns in the leading order."""
     if values.shape[1] != width:
         raise InputError(
             f"Group {name} has {counted(values.shape[1], 'column')} but group 1 has {width:,}. "
             "Rows are samples, and every group needs the same variables."
         )
-    ours, theirs = first.columns, labels.columns
-    if ours is None or theirs is None or ours.equals(theirs):
-        return values
-    if set(ours) != set(theirs) or not theirs.is_unique:
-        odd = next(iter(set(ours) ^ set(theirs)), theirs[0])
-        raise InputError(f"The columns of group {name} do not match those of group 1: see '{odd}'.")
-    return values[:, theirs.get_indexer(ours)]
+    if (order := column_order(leading, labels)) is None:
+        odd = next(iter(set(leading.names) ^ set(labels.names)), labels.names[0])
+        raise InputError(
+            f"The columns of group {name} do not match those of an earlier group: see '{odd}'."
+        )
+    return values[:, order]
 
 
 def check_groups(
@@ -112,9 +118,10 @@ def check_groups(
     check_limit("GROUPS", len(groups), "The number of groups")
     names = tuple(str(j + 1) for j in range(len(groups)))
     arrays: list[Floats] = []
-    rows, notes, first = [], [], Labels.of(groups[0])
-    for name, group in zip(names, groups, strict=True):
-        values, labels = as_floats(group, f"Group {name}"), Labels.of(group)
+    given = [floats_and_labels(group, f"Group {j}") for j, group in enumerate(groups, 1)]
+    (first, first_labels), leading = given[0], leading_labels([labels for _, labels in given])
+    rows, notes = [], []
+    for name, (values, labels) in zip(names, given, strict=True):
         if values.ndim not in (1, 2) or values.size == 0:
             raise InputError(
                 f"Group {name} must have the shape (n,) or (n, d), not {values.shape}."
@@ -129,15 +136,16 @@ def check_groups(
         if not kept.all():
             notes.append(f"Left out {counted((~kept).sum(), 'row')} of group {name} for NaN.")
         width = (arrays[0] if arrays else values).shape[1]
-        arrays.append(align_columns(values[kept], labels, first, width, name))
+        arrays.append(align_columns(values[kept], labels, leading, width, name))
         rows.append(None if labels.rows is None else labels.rows[kept])
     samples = Samples(
         np.concatenate(arrays),
         tuple(map(len, arrays)),
         names,
-        first.columns,
+        first_labels.columns,
         tuple(rows),
-        scalar=np.ndim(groups[0]) == 1,
+        scalar=first.ndim == 1,
+        variables=leading,
         notes=tuple(notes),
     )
     samples.need_rows(1, "a test")

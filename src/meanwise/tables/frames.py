@@ -55,7 +55,9 @@ def frame_table(frame: Any, source: str = "the DataFrame", decimal: str | None =
         block.fill((slice(None), j), _objects(frame.iloc[:, j]))
     settle_decimals(block, decimal, "")
     names = list(map(c.as_label, frame.columns))
-    table = assemble(source, names, [""] * len(names), block, ("row", labels))
+    table = replace(
+        assemble(source, names, [""] * len(names), block, ("row", labels)), _index=labels
+    )
     return replace(table, _id=0, _row_name=partial(_row_name, labels)) if indexed else table
 
 

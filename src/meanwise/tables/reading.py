@@ -6,8 +6,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from meanwise.base.dataframes import as_pandas, is_pandas
 from meanwise.base.errors import InputError, check_choice, check_count
-from meanwise.base.labels import is_pandas
 from meanwise.base.paths import as_path
 from meanwise.tables.building import transposed_table, upright_table
 from meanwise.tables.cells import as_label
@@ -48,7 +48,7 @@ def read_table(
 
     Parameters
     ----------
-    source : path, "-" for standard input, open file, or DataFrame
+    source : path, "-" for standard input, open file, or dataframe
     sheet : str or int, optional
         A sheet's name, or its number from 1. By default, the first that holds anything.
     transpose : bool
@@ -125,6 +125,7 @@ def _read(
             else frame_table(frame, name, decimal)
         )
 
+    source = as_pandas(source)
     if is_pandas(source) and source.ndim == 2:
         return from_frame(source, "the DataFrame")
     name, data = read_bytes(source)

@@ -51,6 +51,7 @@ class Table:
     _row_name: Callable[[int], str]
     _column_limits: Floats
     _id: int | None = None
+    _index: Any = field(default=None, kw_only=True)  # Of the DataFrame, if it was one.
     _features: range | None = None  # The features, where the file had samples in columns.
     _own: int | None = None  # The number of columns before any metadata.
     _readings: Readings = field(default_factory=Readings)
