@@ -11,6 +11,7 @@ from meanwise.base.errors import InputError
 from meanwise.base.labels import Labels, floats_and_labels
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import spans
+from meanwise.base.rounding import without_finer_digits
 from meanwise.inference.samples import align_columns, leading_labels
 
 
@@ -83,6 +84,6 @@ class Arrays:
         if self.totals is None:
             return block
         pairs = zip(block, self.totals, strict=True)
-        return [
-            np.log(x) - total if self.geometry == "logratio" else x / total for x, total in pairs
-        ]
+        if self.geometry == "logratio":
+            return [without_finer_digits(np.log(x) - total) for x, total in pairs]
+        return [x / total for x, total in pairs]

@@ -7,6 +7,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
+from meanwise.base.rounding import with_ties_restored
 from meanwise.inference.batch import Batch
 from meanwise.inference.calibration import extremeness
 from meanwise.inference.options import CONSTANT, EMPTY, RESAMPLED, TOO_FEW, Options, Outcome
@@ -52,7 +53,7 @@ def _batches(
     """
     batch = Batch([group[..., None] for group in groups], sizes)
     if np.isfinite(batch.means).all():
-        yield slice(None), sizes, batch
+        yield slice(None), sizes, batch.steadied()
         return
     if any(np.isinf(group).any() for group in groups):
         raise InfiniteValueError
@@ -65,7 +66,7 @@ def _batches(
     for p, own in enumerate(map(tuple, patterns.T.tolist())):
         columns = np.flatnonzero(which.ravel() == p)
         values = np.concatenate([group[:n, columns] for group, n in zip(packed, own, strict=True)])
-        yield columns, own, Batch(values[..., None], own) if min(own) else values
+        yield columns, own, Batch(values[..., None], own).steadied() if min(own) else values
 
 
 def _testable(task: Task, sizes: tuple[int, ...]) -> bool:
@@ -110,7 +111,8 @@ def _joint_outcome(task: Task, batch: Batch, n_resamples: int) -> Outcome:
         from scipy.stats import rankdata
 
         # The pooled t of the ranks rises with the standardised rank sum, whatever the ties.
-        batch, method = Batch(rankdata(batch.values, axis=0), batch.sizes), find_method("hotelling")
+        ranks = rankdata(with_ties_restored(batch.values), axis=0)
+        batch, method = Batch(ranks, batch.sizes), find_method("hotelling")
         options = replace(options, calibration="permutation")
     elif options.calibration not in RESAMPLED:
         options = replace(options, calibration="bootstrap")

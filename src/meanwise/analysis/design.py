@@ -11,13 +11,12 @@ from meanwise.analysis.covariates import covariate_terms
 from meanwise.analysis.dataset import Dataset
 from meanwise.base.arrays import EPS, Floats, Ints, centred
 from meanwise.base.errors import InputError, counted
+from meanwise.base.rounding import LOG_NOISE, steadied
 from meanwise.coda.geometry import centred_logs, close
 from meanwise.inference.intervals import Contrast
 from meanwise.inference.linear_model import LinearModel, check_covariates
 from meanwise.inference.one_sample import against
 from meanwise.inference.samples import Samples
-
-_LOG_NOISE = 1e-13
 
 
 def _steady(values: Floats, noise: Floats | float) -> Floats:
@@ -31,13 +30,13 @@ def _steady(values: Floats, noise: Floats | float) -> Floats:
 
 
 def _noise(values: Floats, geometry: str) -> Floats | float:
-    return _LOG_NOISE if geometry == "logratio" else 8 * EPS * np.abs(values).max(axis=0)
+    return LOG_NOISE if geometry == "logratio" else 8 * EPS * np.abs(values).max(axis=0)
 
 
 def coordinates(values: Floats, geometry: str) -> Floats:
     """A coordinate for each part. The tests work in their span, so no basis need be chosen."""
     if geometry == "real":
-        return values
+        return steadied([values])[0]
     found = centred_logs(values) if geometry == "logratio" else close(values)
     return _steady(found, _noise(found, geometry))
 
@@ -146,7 +145,7 @@ def build_design(
         raise InputError(
             f"{data.labels.first(np.abs(filled) > 1e150, filled)} is too large to square."
         )
-    noise: Any = {"logratio": _LOG_NOISE, "linear": 1e-300}.get(data.geometry)
+    noise: Any = {"logratio": LOG_NOISE, "linear": 1e-300}.get(data.geometry)
     units = Samples(filled, sizes, tuple(data.names), data.parts, noise=noise)
     if covariates:
         if kind == "paired":

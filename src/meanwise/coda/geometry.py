@@ -10,6 +10,7 @@ from meanwise.base.aligning import reordering
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, check_count, suggestion
 from meanwise.base.labels import Labels, as_floats, labelled
+from meanwise.base.rounding import without_finer_digits
 from meanwise.coda.bases import helmert_basis, helmert_coordinates
 from meanwise.coda.checks import Rows, aligned, checked
 
@@ -22,7 +23,7 @@ def close(values: Floats) -> Floats:
 def centred_logs(values: Floats) -> Floats:
     """The clr along the last axis, unchecked."""
     logs = np.log(values)
-    return logs - logs.mean(axis=-1, keepdims=True)
+    return without_finer_digits(logs - logs.mean(axis=-1, keepdims=True))
 
 
 def from_logs(logs: Floats) -> Floats:
@@ -109,7 +110,7 @@ def alr(x: Any, *, reference: int | str = -1) -> Any:
     logs, parts = np.log(rows.values), rows.labels.names
     j = _position(reference, parts, logs.shape[1])
     names = None if parts is None else [f"{part}/{parts[j]}" for part in parts.delete(j)]
-    return rows.like(np.delete(logs - logs[:, [j]], j, axis=1), names)
+    return rows.like(without_finer_digits(np.delete(logs - logs[:, [j]], j, axis=1)), names)
 
 
 def _as_parts(rows: Rows, logs: Floats, parts: Any) -> Any:
@@ -155,12 +156,13 @@ def ilr(x: Any, *, basis: Any = None) -> Any:
     logs, n_parts = centred_logs(rows.values), rows.values.shape[1]
     names = [f"ilr{j}" for j in range(1, n_parts)]
     if basis is None:
-        return rows.like(helmert_coordinates(logs), names)
+        return rows.like(without_finer_digits(helmert_coordinates(logs)), names)
     matrix, labels = _checked_basis(basis, n_parts), Labels.of(basis)
     matrix = aligned(
         Rows(logs[:1], replace(rows.labels, rows=None), True), Rows(matrix, labels, False)
     )
-    return rows.like(logs @ matrix.T, names if labels.rows is None else labels.rows)
+    coordinates = without_finer_digits(logs @ matrix.T)
+    return rows.like(coordinates, names if labels.rows is None else labels.rows)
 
 
 def ilr_inv(z: Any, *, basis: Any = None, parts: Sequence[str] | None = None) -> Any:

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from meanwise.base.arrays import EPS, Flags, Floats, Ints
+from meanwise.base import rounding
+from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.limits import check_limit
 from meanwise.kernels import columns, resampling
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
@@ -88,7 +89,14 @@ class Batch:
     def constant(self) -> Flags:
         """The problems in which every row is the same, but for the last bit or two."""
         low, high = self._moments[0].min(axis=0), self._moments[1].max(axis=0)
-        return (high - low <= 4 * EPS * np.abs(high)).all(axis=1)
+        return (high - low <= rounding.LAST_BITS * np.abs(high)).all(axis=1)
+
+    def steadied(self) -> "Batch":
+        """The batch with a column made constant wherever it varies only by rounding."""
+        overall, within = rounding.only_rounding_varies(*self._moments[:2])
+        if not (overall.any() or within.any()):
+            return self
+        return Batch(rounding.steadied(self.parts), self.sizes, self.covariates, self.focus)
 
     @cached_property
     def sign(self) -> Floats:

@@ -74,7 +74,8 @@ def _test(name: str, x: Any, popmean: Any, options: Options, nan_policy: str) ->
     mean, d = as_floats(popmean, "popmean"), samples.values.shape[1]
     if mean.shape not in ((), (d,)) or not np.isfinite(mean).all():
         raise InputError(f"popmean must be a finite number, or one for each of the {d} variables.")
-    result = run_test(ONE_SAMPLE[name], against(samples, np.broadcast_to(mean, d)), options)
+    with_mean = against(samples, np.broadcast_to(mean, d)).steadied()
+    result = run_test(ONE_SAMPLE[name], with_mean, options)
     if (interval := result.confidence_interval) is not None:
         interval = Interval(*(end + mean.item() for end in interval))
     estimate = samples.by_variable(samples.means[0])

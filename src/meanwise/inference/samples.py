@@ -13,6 +13,7 @@ from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, check_choice, counted
 from meanwise.base.labels import Labels, floats_and_labels, labelled
 from meanwise.base.limits import check_limit
+from meanwise.base.rounding import could_be_rounding, steadied
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,13 @@ class Samples:
             names=tuple(self.names[j] for j in groups),
             rows=None,
         )
+
+    def steadied(self) -> "Samples":
+        """The samples with a column made constant wherever it varies only by rounding."""
+        first, last = self.values[self.edges[:-1]], self.values[self.edges[1:] - 1]
+        if not could_be_rounding(first, last).any():  # Nearly always, and quickly seen.
+            return self
+        return replace(self, values=np.concatenate(steadied(self.split(self.values))))
 
     def by_variable(self, values: Floats, index: Any = None) -> Any:
         """Label an array whose last axis is the variables, as the input was labelled."""
@@ -149,4 +157,4 @@ def check_groups(
         notes=tuple(notes),
     )
     samples.need_rows(1, "a test")
-    return samples
+    return samples.steadied()

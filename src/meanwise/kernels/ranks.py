@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from meanwise.base.arrays import Floats, Ints
+from meanwise.base.arrays import Flags, Floats, Ints
+from meanwise.base.rounding import LAST_BITS, LOG_NOISE, with_ties_restored
 from meanwise.kernels.compiling import kernel
 
 
 @kernel
-def _merge(x: Floats, y: Floats, doubled: Ints, cubes: Floats, ties: Ints) -> None:
+def _merge(x: Floats, y: Floats, doubled: Ints, cubes: Floats, ties: Ints, closest: Floats) -> None:
     n1, n2 = x.shape[1], y.shape[1]
     for r in range(len(x)):
         i = j = block = 0
+        previous, gap = -np.inf, np.inf
         while i < n1 or j < n2:
             value = min(x[r, i] if i < n1 else np.inf, y[r, j] if j < n2 else np.inf)
             i0, j0 = i, j
@@ -25,16 +27,29 @@ def _merge(x: Floats, y: Floats, doubled: Ints, cubes: Floats, ties: Ints) -> No
             cubes[r] += float(size) * size * size - size
             ties[r, block] = size
             block += 1
+            previous, gap = value, min(gap, value - previous)
+        closest[r] = gap
+
+
+def _rank_sums(x: Floats, y: Floats) -> tuple[Ints, Floats, Ints, Flags]:
+    """With the rows in which two values are so close that rounding may have parted them."""
+    x, y = np.array(x, order="C"), np.array(y, order="C")
+    x.sort(axis=1)
+    y.sort(axis=1)
+    doubled, cubes, closest = np.zeros(len(x), np.int64), np.zeros(len(x)), np.empty(len(x))
+    ties = np.zeros((len(x), x.shape[1] + y.shape[1]), np.int32)
+    _merge(x, y, doubled, cubes, ties, closest)
+    largest = np.maximum(np.maximum(x[:, -1], y[:, -1]), -np.minimum(x[:, 0], y[:, 0]))
+    return doubled, cubes, ties, closest <= np.maximum(LAST_BITS * largest, LOG_NOISE)
 
 
 def rank_sums(x: Floats, y: Floats) -> tuple[Ints, Floats, Ints]:
     """For each row of x and y: twice W, the sum of t³ - t over ties, and the sizes t in order."""
-    x, y = np.array(x, order="C"), np.array(y, order="C")
-    x.sort(axis=1)
-    y.sort(axis=1)
-    doubled, cubes = np.zeros(len(x), np.int64), np.zeros(len(x))
-    ties = np.zeros((len(x), x.shape[1] + y.shape[1]), np.int32)
-    _merge(x, y, doubled, cubes, ties)
+    doubled, cubes, ties, doubtful = _rank_sums(x, y)
+    if doubtful.any():
+        both = with_ties_restored(np.hstack([x[doubtful], y[doubtful]]).T).T
+        again = _rank_sums(both[:, : x.shape[1]], both[:, x.shape[1] :])
+        doubled[doubtful], cubes[doubtful], ties[doubtful] = again[:3]
     return doubled, cubes, ties
 
 
