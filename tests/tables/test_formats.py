@@ -314,3 +314,33 @@ def test_an_open_file_that_cannot_be_read_is_named(tmp_path):
         mw.read_table(file)
     with path.open("ab") as file, pytest.raises(mw.InputError, match=r"Cannot read a\.csv"):
         mw.read_table(file)
+
+
+BIOM = "{}\tDL\tLOD\ts3\ts4\ttaxonomy\n{}\t5\t6\t7\t8\tk__A; p__B\notu2\t1\t0\t3\t4\tk__A; p__C\n"
+SAMPLES_OF_BIOM = "id,age,site\ns4,40,b\nDL,10,a\nLOD,20,a\ns3,30,b\n"
+
+
+@pytest.mark.parametrize(
+    ("corner", "feature", "options"),
+    [
+        ("#OTU ID", "otu1", {}),
+        ("#OTU ID", "MDL", {}),
+        ("#Taxon", "otu1", {}),
+        ("# Constructed from biom file\nTaxon", "otu1", {}),
+        ("Taxon", "otu1", {}),
+        ("gene", "otu1", {"transpose": True}),
+    ],
+)
+def test_samples_in_columns_may_be_named_like_limits(corner, feature, options):
+    counts, metadata = io.StringIO(BIOM.format(corner, feature)), io.StringIO(SAMPLES_OF_BIOM)
+    table = mw.read_table(counts, metadata=metadata, **options)
+    assert table.columns == ("sample", feature, "otu2", "age", "site")
+    assert table.text("sample") == ["DL", "LOD", "s3", "s4"]
+    assert table.values[:, 1:4].T.tolist() == [[5, 6, 7, 8], [1, 0, 3, 4], [10, 20, 30, 40]]
+    assert np.isnan(table.limits).all()
+
+
+def test_specimens_with_a_taxon_column_stay_in_rows():
+    specimens = io.StringIO("Taxon,length,mass\nMus,7,20\nRattus,22,300\n")
+    table = mw.read_table(specimens, metadata=io.StringIO("Taxon,diet\nRattus,all\nMus,seeds\n"))
+    assert table.text("diet") == ["seeds", "all"]

@@ -1,7 +1,7 @@
 """From a sheet to a table, with samples in rows or in columns."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -148,8 +148,11 @@ def _transposed_text(body: Sheet, header: list[str], samples: list[int], j: int)
     return [c.as_label(cells[i]) for i in samples]
 
 
-def transposed_table(layout: Layout, decimal: str | None) -> Table:
-    """A table that has a column for each sample, after a first column of feature names."""
+def transposed_table(layout: Layout, decimal: str | None, known: Collection[str] = ()) -> Table:
+    """A table that has a column for each sample, after a first column of feature names.
+
+    A column that is `known` to be a sample is one, even if its name reads as a kind of limit.
+    """
     (block, _), body, header = _parse(layout, decimal), layout.body, layout.header
     first = next(j for j in range(len(header)) if any(block.texts(j)) or j == len(header) - 1)
     names = list(block.texts(first))
@@ -158,7 +161,7 @@ def transposed_table(layout: Layout, decimal: str | None) -> Table:
     for j in range(first + 1, len(header)):
         if re.fullmatch("units?", header[j].lower()) and not has_number[j]:
             units = list(block.texts(j))
-        elif kind := limit_kind(header[j]):
+        elif (kind := limit_kind(header[j])) and not layout.biom and header[j] not in known:
             known = (block.codes[:, j] <= c.BELOW) & (block.numbers[:, j] > 0)
             stated[kind] = np.where(known, block.numbers[:, j], np.nan)
             layout.notes.append(f"Took {kind} limits from the column '{header[j]}'.")

@@ -2,10 +2,12 @@
 
 import re
 import statistics
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
 from meanwise.base.errors import InputError, listing
+from meanwise.tables.biom import is_biom
 from meanwise.tables.block import Block
 from meanwise.tables.cells import (
     as_label,
@@ -33,6 +35,7 @@ class Layout:
     limits: dict[str, list[Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     block: Block | None = None  # The body, if it is parsed already.
+    biom: bool = False  # Rows are features and columns are samples, whatever their names.
 
 
 def _find_header(sheet: Sheet) -> int:
@@ -44,7 +47,7 @@ def _find_header(sheet: Sheet) -> int:
     numeric = any(map(has_number, rows[1:]))
     for i, cells in enumerate(rows):
         first, label = as_label(cells[0]), (filled(cells) or [""])[0].lower()
-        if re.fullmatch(r"#(otu|sample|feature)[ _-]?(id|name)?", label) and len(cells) > 1:
+        if re.fullmatch(r"#(otu|sample|feature|taxon)[ _-]?(id|name)?", label) and len(cells) > 1:
             return i
         # A header may leave its first names to the unit row, or to no one.
         partial = not first and (
@@ -76,15 +79,18 @@ def _quote(sheet: Sheet, rows: list[int]) -> str:
     )
 
 
-def find_layout(sheet: Sheet, header_row: int | None = None) -> Layout:
-    """Tell the parts of a sheet apart. Every row that is set aside gets a note."""
+def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str] = ()) -> Layout:
+    """Tell the parts of a sheet apart. Every row that is set aside gets a note.
+
+    A row whose label is among `ids` is a sample, even if it reads as DL for detection limit.
+    """
     if not sheet.rows:
         raise InputError(f"{sheet.name} is empty. It needs a header, and a row for each sample.")
     if header_row is not None and header_row not in sheet.lines:
         raise InputError(f"In {sheet.name}, {sheet.noun} {header_row} is empty: it is no header.")
     top = _find_header(sheet) if header_row is None else sheet.lines.index(header_row)
     header = [" ".join(label.split("\n")) for label in map(as_label, sheet.cells(top))]
-    layout, near = Layout(header, sheet), sheet.head(top + 1)
+    layout, near = Layout(header, sheet, biom=is_biom(sheet, header)), sheet.head(top + 1)
     below = [sheet.cells(i) for i in near]
     numeric, end = any(map(has_number, below)), len(sheet.rows)
     widths = [len(cells) for cells in below if len(filled(cells)) > 1]
@@ -111,6 +117,8 @@ def find_layout(sheet: Sheet, header_row: int | None = None) -> Layout:
         if i < top and len(cells) != len(header):
             continue
         label = (filled(cells) or [""])[0]
+        if has_number(cells) and (layout.biom or label in ids):
+            continue
         kind = limit_kind(label) if has_number(cells) and labels.count(label) <= 1 else None
         if is_unit_row(cells) and not layout.units and numeric:
             layout.units = [as_label(cell) for cell in cells]

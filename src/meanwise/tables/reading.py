@@ -1,6 +1,6 @@
 """The one reader that every command uses."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any
 from meanwise.base.dataframes import as_pandas, is_pandas
 from meanwise.base.errors import InputError, check_choice, check_count
 from meanwise.base.paths import as_path
+from meanwise.tables.biom import may_be_biom
 from meanwise.tables.building import transposed_table, upright_table
 from meanwise.tables.cells import as_label
 from meanwise.tables.clean import read_clean
@@ -91,13 +92,34 @@ def read_table(
         )
     if header_row is not None:
         check_count("The header row", header_row)
-    table = _read(source, sheet, transpose, encoding, separator, decimal, header_row)
+    second = _Metadata(metadata)
+    table = _read(
+        source, sheet, transpose, encoding, separator, decimal, header_row, second.samples_among
+    )
     if id_column is not None and (metadata is None or column_names(table).matches(id_column)):
         table = replace(table, _id=find_column(table, id_column))
     if metadata is not None:
-        table = join(table, metadata if isinstance(metadata, Table) else _read(metadata), id_column)
+        table = join(table, second.read(set(table._texts(table._id or 0))), id_column)
     codes = tuple(map(as_label, [missing] if isinstance(missing, str | int | float) else missing))
     return replace(table, _readings=Readings(nd, above, negatives, codes))
+
+
+class _Metadata:
+    """The second table, read once. Each table's IDs help to tell how the other is laid out."""
+
+    def __init__(self, source: Any) -> None:
+        self._source = source
+
+    def read(self, ids: Collection[str]) -> Table:
+        if not isinstance(self._source, Table):
+            self._source = _read(self._source, ids=ids)
+        return self._source
+
+    def samples_among(self, header: Sequence[str]) -> set[str]:
+        if self._source is None:
+            return set()
+        table = self.read(set(header))
+        return set(header) & set(table._texts(table._id or 0))
 
 
 def _read(
@@ -108,15 +130,25 @@ def _read(
     separator: str | None = None,
     decimal: str | None = None,
     header_row: int | None = None,
+    samples_among: Callable[[Sequence[str]], set[str]] = lambda header: set(),
+    ids: Collection[str] = (),
 ) -> Table:
     def from_sheet(rows: Sheet, notes: list[str], top: int | None = header_row) -> Table:
-        layout = find_layout(rows, top)
+        layout = find_layout(rows, top, ids)
         layout.notes[:0] = notes
         return from_layout(layout)
 
     def from_layout(layout: Layout) -> Table:
-        biom = layout.header[0].lower().replace(" ", "") in ("#otuid", "#featureid")
-        return (transposed_table if transpose or biom else upright_table)(layout, decimal)
+        if layout.biom:
+            return transposed_table(layout, decimal)
+        if transpose or may_be_biom(layout.header):
+            samples = samples_among(layout.header[1:])
+            if transpose:
+                return transposed_table(layout, decimal, samples)
+            if 2 * len(samples) > len(layout.header) - 1:
+                layout.notes.append("The metadata name the columns, so those are the samples.")
+                return transposed_table(layout, decimal, samples)
+        return upright_table(layout, decimal)
 
     def from_frame(frame: Any, name: str) -> Table:
         return (
