@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: example test bench
+.PHONY: example test test-versions bench
 
 example: .venv/has-base
 	$(BIN)/meanwise example
@@ -13,6 +13,9 @@ test: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4
+
+test-versions: .venv/has-dev
+	$(BIN)/python tests/versions.py $(ONLY)
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)

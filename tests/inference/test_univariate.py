@@ -47,6 +47,7 @@ def test_welch_agrees_with_scipy(alternative):
 
 
 def test_welch_anova_agrees_with_scipy():
+    pytest.importorskip("scipy", minversion="1.16")
     groups = [group[:, 0] for group in skewed(1, (8, 12, 20, 9), 1)]
     ours = mw.welch_test(*groups)
     assert (ours.statistic, ours.pvalue) == pytest.approx(
