@@ -27,7 +27,7 @@ def install(choice, folder, base_python):
     pins = folder / "pins.txt"
     if choice == "lowest":  # Of what users install. The tools that test it stay new.
         extras = "--extra", "dask", "--extra", "parquet"
-        lowest = "--resolution", "lowest-direct", "--only-binary", ":all:", "--no-deps"
+        lowest = "--resolution", "lowest-direct", "--only-binary", ":all:"
         uv("pip", "compile", "pyproject.toml", "--python", python, *extras, *lowest, "-o", pins)
     else:
         pins.write_text("" if choice == "newest" else choice)
