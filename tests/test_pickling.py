@@ -1,9 +1,10 @@
 """Whatever a call returns or raises can cross to another process."""
 
 import io
+import math
 import multiprocessing
 import pickle
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ from support import GLASS, SAMPLES, frame_of, skewed
 import meanwise as mw
 from meanwise.analysis.replacing import AbsentPartsError, Remedy
 from meanwise.coda.zeros import CannotFitError
+from meanwise.studies.rates import Rate
 
 X, Y = (group + 20 for group in skewed(0, (12, 14), 3))
 FRAME = frame_of(X, Y)
@@ -46,6 +48,13 @@ def test_a_result(kind):
     result = RESULTS[kind]()
     assert type(result).__name__ == kind
     assert (sent(result).to_dict(), str(sent(result))) == (result.to_dict(), str(result))
+
+
+def test_a_rate_with_no_distances_equals_its_copy():
+    rate = Rate("1", (8, 12), 1.0, "welch", "t", 0.5, 0.05, 100, 0, math.nan, math.nan)
+    assert sent(rate) == rate
+    assert hash(sent(rate)) == hash(rate)
+    assert replace(rate, max_distance=0.0) != rate
 
 
 def large_file(folder):

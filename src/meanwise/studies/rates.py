@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from meanwise.base.arrays import Ints
+from meanwise.base.records import plain
 from meanwise.studies.engine import BINS, REJECTED, UNSOLVED, Plan, Setting
 
 
@@ -36,6 +37,13 @@ class Rate:
     no_solution: int
     jensen_shannon: float
     max_distance: float
+
+    def __eq__(self, other: object) -> bool:
+        # Compared field by field, a rate with a NaN would differ from its own copy.
+        return plain(self) == plain(other) if isinstance(other, Rate) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.scenario, self.sizes, self.delta, self.test, self.calibration))
 
 
 def binomial_band(alpha: float, replicates: int) -> tuple[float, float]:
