@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from meanwise.base.errors import InputError
+from meanwise.base.faults import describe_fault
 from meanwise.cli.compare import compare
 from meanwise.cli.example import example
 from meanwise.cli.faults import (
-    describe_fault,
     fail,
     flush_streams,
     prepare_streams,

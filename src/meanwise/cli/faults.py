@@ -2,14 +2,12 @@
 
 import os
 import sys
-import traceback
 import warnings
 from contextlib import suppress
 from typing import Any, NoReturn
 
 import click
 
-from meanwise.base.errors import InputError
 from meanwise.base.text import printable
 
 
@@ -59,25 +57,3 @@ def fail(first: str, *more: str) -> NoReturn:
     """End with one message and exit status 2."""
     tell(f"Error: {first}", *more)
     sys.exit(2)
-
-
-def describe_fault(error: Exception) -> str:
-    """The message for any exception. With MEANWISE_TRACEBACK set, its traceback is shown too."""
-    if os.environ.get("MEANWISE_TRACEBACK"):
-        traceback.print_exception(error)
-    return " ".join([_cause(error), *getattr(error, "__notes__", ())])
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "There is not enough memory for this. Choose fewer rows, parts or resamples."
-    if isinstance(error, ImportError):
-        kind = "A library cannot be loaded, for want of memory or because it is badly installed"
-    elif isinstance(error, OSError):
-        kind = "The system refused"
-    else:
-        kind = f"An unexpected {type(error).__name__}"
-    cause = " ".join(str(error).split()).rstrip(".")
-    return f"{kind}: {cause}. To see where, run again with MEANWISE_TRACEBACK=1."

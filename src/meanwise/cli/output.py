@@ -13,11 +13,12 @@ import click
 
 from meanwise import kernels
 from meanwise.base.errors import InputError
+from meanwise.base.faults import describe_fault
 from meanwise.base.files import check_output, explained
 from meanwise.base.parallel import Progress
 from meanwise.base.paths import as_path
 from meanwise.base.text import printable
-from meanwise.cli.faults import describe_fault, fail, tell
+from meanwise.cli.faults import fail, tell
 from meanwise.cli.options import command_line
 
 
