@@ -1,9 +1,12 @@
 """Real processes in a broken environment: the answer, or one message, and never a traceback."""
 
+import shutil
 from pathlib import Path
 
 import pytest
 from support import shell
+
+import meanwise as mw
 
 SCAN = "scan glass.csv --group type --groups WinF,WinNF --seed 1"
 
@@ -53,6 +56,27 @@ def test_a_broken_library_is_one_message_unless_more_is_asked_for(run):
     done = shell(line)
     assert (done.returncode, done.stderr.count("\n"), "older NumPy" in done.stderr) == (2, 1, True)
     assert "Traceback" in shell(line, MEANWISE_TRACEBACK=1).stderr
+
+
+def test_a_library_that_the_command_starts_with_is_one_message(run):
+    done = shell(broken("click", "raise ImportError('no click')"))
+    assert (done.returncode, done.stderr.count("\n"), "no click" in done.stderr) == (2, 1, True)
+
+
+def test_pythons_compiled_files_are_not_cut_short_and_are_named_if_they_were(run):
+    package = Path(mw.__file__).parent
+    shutil.copytree(package, "site/meanwise", ignore=shutil.ignore_patterns("__pycache__"))
+    writing = {"PYTHONPATH": "site", "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": ""}
+    assert shell("ulimit -f 8; meanwise example --help", **writing).returncode == 0
+    assert shell("meanwise example --help", **writing).returncode == 0
+
+    (compiled,) = Path("site/meanwise/cli/__pycache__").glob("options.*.pyc")
+    compiled.write_bytes(compiled.read_bytes()[:4096])
+    done = shell("meanwise example", **writing)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert f"{compiled} is damaged" in done.stderr
+    compiled.unlink()
+    assert shell("meanwise example --help", **writing).returncode == 0
 
 
 def test_a_library_that_only_figures_need_does_not_cost_the_answer(run):

@@ -3,6 +3,7 @@
 import os
 import traceback
 
+from meanwise.base.bytecode import damaged_file
 from meanwise.base.errors import InputError
 
 
@@ -18,6 +19,8 @@ def _cause(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Choose fewer rows, parts or resamples."
+    if path := damaged_file(error):
+        return f"Python's compiled file {path} is damaged. Delete it, and it will be made again."
     if isinstance(error, ImportError):
         kind = "A library cannot be loaded, for want of memory or because it is badly installed"
     elif isinstance(error, OSError):

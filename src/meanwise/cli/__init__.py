@@ -61,7 +61,7 @@ def _run() -> None:
 
 
 def main() -> None:
-    """The entry point of the installed command."""
+    """Run the command as a process of its own."""
     prepare_streams()
     shorten_asides()
     # No figure is ever shown, and a backend that is not installed would stop matplotlib's import.
