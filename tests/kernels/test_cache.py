@@ -50,14 +50,14 @@ def kernels(tmp_path, monkeypatch):
     return Path("site/meanwise/kernels")
 
 
-def test_a_failed_write_never_leaves_one_tests_code_for_another(kernels):
+def test_a_failed_write_and_first_runs_at_once_leave_each_test_its_own_code(kernels):
     check("el")
     for source in kernels.glob("*.py"):
         source.touch()
     check("james", NEARLY_FULL)
-    assert check("james")
-    assert not check("james")
-    assert not check("el")
+    with ThreadPoolExecutor() as pool:
+        assert list(pool.map(check, ["james", "eel"])) == [True, True]
+    assert not any(map(check, ["james", "eel", "el"]))
 
 
 def test_emptied_torn_changed_and_swapped_files_are_compiled_again():
@@ -88,13 +88,6 @@ def test_code_is_not_shared_across_machines_versions_or_edits(kernels):
     with (kernels / "algebra.py").open("a") as helpers:
         helpers.write("# An edit.\n")
     assert check("wmw")
-
-
-def test_first_runs_at_once_leave_a_sound_cache():
-    with ThreadPoolExecutor() as pool:
-        assert any(list(pool.map(check, ["james", "eel", "james"])))
-    assert not check("james")
-    assert not check("eel")
 
 
 def test_an_installation_that_cannot_be_written_uses_the_users_cache(kernels):
