@@ -3,6 +3,7 @@
 import sys
 
 from meanwise.base.faults import describe_fault
+from meanwise.base.text import printable
 
 
 def main() -> None:
@@ -10,7 +11,7 @@ def main() -> None:
     try:
         from meanwise.cli import main as run
     except Exception as error:
-        print(f"Error: {describe_fault(error)}", file=sys.stderr)
+        print(f"Error: {printable(describe_fault(error))}", file=sys.stderr)
         sys.exit(2)
     run()
 

@@ -59,7 +59,8 @@ def test_a_broken_library_is_one_message_unless_more_is_asked_for(run):
 
 
 def test_a_library_that_the_command_starts_with_is_one_message(run):
-    done = shell(broken("click", "raise ImportError('no click')"))
+    done = shell(broken("click", r"raise ImportError('no click\x1b')"))
+    assert "\x1b" not in done.stderr
     assert (done.returncode, done.stderr.count("\n"), "no click" in done.stderr) == (2, 1, True)
 
 

@@ -4,7 +4,6 @@ Every later import of such a module fails, until the file is deleted.
 """
 
 import sys
-import traceback
 
 _AMPLE_BYTES = 2**22
 
@@ -17,11 +16,3 @@ def write_none_if_files_are_limited() -> None:
         limit, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
         if limit != resource.RLIM_INFINITY and limit < _AMPLE_BYTES:
             sys.dont_write_bytecode = True
-
-
-def damaged_file(error: Exception) -> str | None:
-    """The compiled file that Python was loading, if that is what raised this error."""
-    for frame, _ in traceback.walk_tb(error.__traceback__):
-        if frame.f_code.co_name == "_compile_bytecode":
-            return frame.f_locals.get("bytecode_path")
-    return None

@@ -3,7 +3,6 @@
 import os
 import traceback
 
-from meanwise.base.bytecode import damaged_file
 from meanwise.base.errors import InputError
 
 
@@ -19,7 +18,7 @@ def _cause(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Choose fewer rows, parts or resamples."
-    if path := damaged_file(error):
+    if path := _damaged_bytecode(error):
         return f"Python's compiled file {path} is damaged. Delete it, and it will be made again."
     if isinstance(error, ImportError):
         kind = "A library cannot be loaded, for want of memory or because it is badly installed"
@@ -29,3 +28,11 @@ def _cause(error: Exception) -> str:
         kind = f"An unexpected {type(error).__name__}"
     cause = " ".join(str(error).split()).rstrip(".")
     return f"{kind}: {cause}. To see where, run again with MEANWISE_TRACEBACK=1."
+
+
+def _damaged_bytecode(error: Exception) -> str | None:
+    """The compiled file that Python was loading, if that is what raised this error."""
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        if frame.f_code.co_name == "_compile_bytecode":
+            return frame.f_locals.get("bytecode_path")
+    return None
