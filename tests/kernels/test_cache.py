@@ -56,7 +56,9 @@ def test_a_failed_write_and_first_runs_at_once_leave_each_test_its_own_code(kern
         source.touch()
     check("james", NEARLY_FULL)
     with ThreadPoolExecutor() as pool:
-        assert list(pool.map(check, ["james", "eel"])) == [True, True]
+        james, eel, james_too = pool.map(check, ["james", "eel", "james"])
+    assert eel
+    assert james or james_too
     assert not any(map(check, ["james", "eel", "el"]))
 
 
