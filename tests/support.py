@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import time
@@ -49,6 +50,12 @@ def shell(line, **environment):
         timeout=200,
         check=False,
     )
+
+
+def copy_of_meanwise(folder):
+    """A new installation in this folder, with nothing compiled."""
+    package, compiled = Path(mw.__file__).parent, shutil.ignore_patterns("__pycache__")
+    return shutil.copytree(package, Path(folder, "meanwise"), ignore=compiled)
 
 
 def wait_for(path):

@@ -1,12 +1,9 @@
 """Real processes in a broken environment: the answer, or one message, and never a traceback."""
 
-import shutil
 from pathlib import Path
 
 import pytest
-from support import shell
-
-import meanwise as mw
+from support import copy_of_meanwise, shell
 
 SCAN = "scan glass.csv --group type --groups WinF,WinNF --seed 1"
 
@@ -65,8 +62,7 @@ def test_a_library_that_the_command_starts_with_is_one_message(run):
 
 
 def test_pythons_compiled_files_are_not_cut_short_and_are_named_if_they_were(run):
-    package = Path(mw.__file__).parent
-    shutil.copytree(package, "site/meanwise", ignore=shutil.ignore_patterns("__pycache__"))
+    copy_of_meanwise("site")
     writing = {"PYTHONPATH": "site", "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": ""}
     assert shell("ulimit -f 8; meanwise example --help", **writing).returncode == 0
     assert shell("meanwise example --help", **writing).returncode == 0

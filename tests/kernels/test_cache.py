@@ -1,12 +1,11 @@
 """Real processes with a cache that has gone wrong. The answer must stay the same."""
 
 import json
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from support import shell, skewed
+from support import copy_of_meanwise, shell, skewed
 
 import meanwise as mw
 
@@ -45,9 +44,7 @@ def kernels(tmp_path, monkeypatch):
     """A new installation, and the folder of its kernels."""
     monkeypatch.chdir(tmp_path)
     Path("script.py").write_text(SCRIPT)
-    package = Path(mw.__file__).parent
-    shutil.copytree(package, "site/meanwise", ignore=shutil.ignore_patterns("__pycache__"))
-    return Path("site/meanwise/kernels")
+    return copy_of_meanwise("site") / "kernels"
 
 
 def test_a_failed_write_and_first_runs_at_once_leave_each_test_its_own_code(kernels):

@@ -3,16 +3,14 @@
 import json
 import multiprocessing
 import os
-import shutil
 import signal
 import socket
 import subprocess
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import distributed
 import pytest
-from support import ENDLESS, skewed, wait_for
+from support import ENDLESS, copy_of_meanwise, skewed, wait_for
 
 import meanwise as mw
 
@@ -52,11 +50,6 @@ class Cluster:
 @pytest.fixture
 def cluster(start, tmp_path):
     return Cluster(start, tmp_path)
-
-
-def copy_of_meanwise(folder):
-    package = Path(mw.__file__).parent
-    return shutil.copytree(package, folder / "meanwise", ignore=shutil.ignore_patterns("*.pyc"))
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster, run):
