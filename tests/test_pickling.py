@@ -11,8 +11,8 @@ import pytest
 from support import GLASS, SAMPLES, frame_of, skewed
 
 import meanwise as mw
-from meanwise.analysis.replacing import AbsentPartsError, Remedy
 from meanwise.coda.zeros import CannotFitError
+from meanwise.prepare.zeros import AbsentPartsError, Remedy
 from meanwise.studies.rates import Rate
 
 X, Y = (group + 20 for group in skewed(0, (12, 14), 3))

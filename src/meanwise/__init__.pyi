@@ -1,16 +1,16 @@
 # The public names. This file is also what tells the package where to load each one from.
 from . import coda as coda
 from . import figures as figures
-from .analysis.compare import compare as compare
-from .analysis.comparison import Comparison as Comparison
-from .analysis.power import PowerResult as PowerResult
-from .analysis.power import power as power
-from .analysis.scan import scan as scan
-from .analysis.scan_result import ScanResult as ScanResult
-from .analysis.standalone import FollowUpResult as FollowUpResult
-from .analysis.standalone import balance_test as balance_test
-from .analysis.standalone import pairwise_test as pairwise_test
-from .analysis.standalone import ratio_intervals as ratio_intervals
+from .analysis.compare.compare import compare as compare
+from .analysis.compare.on_arrays import FollowUpResult as FollowUpResult
+from .analysis.compare.on_arrays import balance_test as balance_test
+from .analysis.compare.on_arrays import pairwise_test as pairwise_test
+from .analysis.compare.on_arrays import ratio_intervals as ratio_intervals
+from .analysis.compare.result import Comparison as Comparison
+from .analysis.power.power import PowerResult as PowerResult
+from .analysis.power.power import power as power
+from .analysis.scan.result import ScanResult as ScanResult
+from .analysis.scan.scan import scan as scan
 from .base.errors import InputError as InputError
 from .base.errors import MeanwiseWarning as MeanwiseWarning
 from .inference.box import box_m_test as box_m_test

@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 from support import frame_of, near_level, skewed
 
-from meanwise.analysis.preparing import prepare
 from meanwise.inference.intervals import INTERVALS, contrast_intervals
 from meanwise.inference.options import check_options
+from meanwise.prepare.route import prepare
 
 
 def contrast(frame, **options):

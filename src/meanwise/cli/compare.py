@@ -50,7 +50,7 @@ def compare(**given: Any) -> None:
     outputs = Outputs.take(given, options.input_files(given))
     table, arguments = options.library_arguments(given)
 
-    from meanwise.analysis.compare import compare
+    from meanwise.analysis.compare.compare import compare
     from meanwise.tables.partition import read_partition
 
     if "sbp" in arguments:

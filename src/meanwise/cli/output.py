@@ -57,7 +57,7 @@ def announce_compiling() -> Iterator[None]:
 @contextmanager
 def advising() -> Iterator[None]:
     """Turn the remedies for absent parts into whole commands."""
-    from meanwise.analysis.replacing import AbsentPartsError
+    from meanwise.prepare.zeros import AbsentPartsError
 
     try:
         yield

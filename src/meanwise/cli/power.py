@@ -44,7 +44,7 @@ def power(scheduler: str | None, **given: Any) -> None:
                 f"--sizes takes whole numbers, as in 20,40,80, not '{given['sizes']}'."
             ) from None
 
-    from meanwise.analysis.power import power
+    from meanwise.analysis.power.power import power
 
     with advising(), cluster(scheduler) as executor, progress_bar("Simulating") as progress:
         result = power(table, executor=executor, progress=progress, **arguments)

@@ -33,7 +33,7 @@ def scan(scheduler: str | None, **given: Any) -> None:
     outputs = Outputs.take(given, options.input_files(given))
     table, arguments = options.library_arguments(given)
 
-    from meanwise.analysis.scan import scan
+    from meanwise.analysis.scan.scan import scan
 
     with advising(), cluster(scheduler) as executor, progress_bar("Scanning") as progress:
         result = scan(table, executor=executor, progress=progress, **arguments)

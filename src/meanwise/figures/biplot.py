@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from meanwise.analysis.comparison import Comparison
+from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import InputError, check_choice
 from meanwise.figures import style
 

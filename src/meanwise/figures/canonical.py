@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
 from scipy import special
 
-from meanwise.analysis.comparison import Comparison
+from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import check_fraction
 from meanwise.figures import style
 from meanwise.inference.canonical import CanonicalVariates

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from meanwise.analysis.comparison import Comparison
-from meanwise.analysis.followups import Balance
+from meanwise.analysis.compare.followups import Balance
+from meanwise.analysis.compare.result import Comparison
 from meanwise.base.arrays import Floats
 from meanwise.base.numbers import number
 from meanwise.coda.bases import sbp_basis

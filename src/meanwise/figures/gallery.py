@@ -14,10 +14,10 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from meanwise.analysis.comparison import Comparison
-from meanwise.analysis.power import PowerResult
-from meanwise.analysis.scan_result import ScanResult
-from meanwise.analysis.wording import column_noun
+from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.wording import column_noun
+from meanwise.analysis.power.power import PowerResult
+from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.errors import InputError, check_choice
 from meanwise.base.files import make_folder, write_whole
 from meanwise.base.paths import PathLike

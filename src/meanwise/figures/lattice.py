@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from meanwise.analysis.comparison import Comparison
+from meanwise.analysis.compare.result import Comparison
 from meanwise.base.numbers import p_is
 from meanwise.figures import style
 from meanwise.inference.lattice import LatticeResult

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from meanwise.analysis.comparison import Comparison
+from meanwise.analysis.compare.result import Comparison
 from meanwise.figures import style
 from meanwise.inference.radii import RadiiResult
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from meanwise.analysis.comparison import Comparison
+from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import InputError
 from meanwise.base.text import shortened
 from meanwise.figures import style

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from meanwise.analysis.comparison import Comparison
+from meanwise.analysis.compare.result import Comparison
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, check_fraction
 from meanwise.base.text import shortened

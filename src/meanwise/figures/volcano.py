@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from meanwise.analysis.scan_result import ScanResult
+from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.errors import InputError
 from meanwise.base.text import shortened
 from meanwise.figures import style

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from meanwise.analysis.dataset import Reading
-from meanwise.analysis.replacing import ZeroReport
 from meanwise.base.errors import counted, listing
 from meanwise.base.numbers import p_is, p_value
 from meanwise.coda.zeros import ZERO_METHODS
+from meanwise.prepare.dataset import Reading
+from meanwise.prepare.zeros import ZeroReport
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document
 from meanwise.report.inference import patterns_table
 

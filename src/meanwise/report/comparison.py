@@ -1,7 +1,7 @@
 """The document of a comparison."""
 
-from meanwise.analysis.comparison import Comparison
-from meanwise.analysis.wording import column_noun
+from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.wording import column_noun
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value
 from meanwise.inference.lattice import STEPS

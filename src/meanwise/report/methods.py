@@ -2,13 +2,13 @@
 
 from importlib.resources import files
 
-from meanwise.analysis.comparison import Comparison
-from meanwise.analysis.replacing import ZeroReport
-from meanwise.analysis.scan_result import SCAN_CORRECTIONS, ScanResult
-from meanwise.analysis.wording import column_noun
+from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.wording import column_noun
+from meanwise.analysis.scan.result import SCAN_CORRECTIONS, ScanResult
 from meanwise.base.errors import listing
 from meanwise.coda.zeros import ZERO_METHODS
 from meanwise.inference.registry import find_method
+from meanwise.prepare.zeros import ZeroReport
 from meanwise.report.document import PAGE, Document
 
 _LISTED = (files("meanwise.report") / "references.txt").read_text(encoding="utf-8")

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from meanwise.analysis.scan_result import ScanResult
-from meanwise.analysis.wording import hypothesis
+from meanwise.analysis.compare.wording import hypothesis
+from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.numbers import number, p_value
 from meanwise.report import account
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe

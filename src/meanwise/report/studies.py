@@ -4,8 +4,8 @@ from itertools import groupby
 
 import numpy as np
 
-from meanwise.analysis.power import PowerResult
-from meanwise.analysis.wording import column_noun
+from meanwise.analysis.compare.wording import column_noun
+from meanwise.analysis.power.power import PowerResult
 from meanwise.base.errors import counted
 from meanwise.base.numbers import number
 from meanwise.report import account

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from meanwise.analysis.design import Design
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import limit
 from meanwise.inference.method import Method, run_test
@@ -11,6 +10,7 @@ from meanwise.inference.registry import find_method
 from meanwise.inference.results import TestResult
 from meanwise.inference.samples import Samples
 from meanwise.inference.span import TooFewRowsError, total_span
+from meanwise.prepare.response import Design
 
 DIFFER, NO_EVIDENCE, UNDECIDED = "differ", "no evidence", "cannot decide"
 SIDE_BY_SIDE = ("hotelling", "james", "el", "eel")

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.design import Design
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
 from meanwise.base.labels import as_floats
+from meanwise.prepare.response import Design
 from meanwise.studies.pilot import Pilot
 from meanwise.tables.names import Names
 

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis import followups
-from meanwise.analysis.choosing import Choice
-from meanwise.analysis.design import Design
+from meanwise.analysis.compare import followups
+from meanwise.analysis.defaults import Choice
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_choice, check_fraction, listing
 from meanwise.base.labels import Labels, as_floats
@@ -20,6 +19,7 @@ from meanwise.inference.options import check_options
 from meanwise.inference.registry import find_method
 from meanwise.inference.results import announce
 from meanwise.inference.samples import Samples, check_groups
+from meanwise.prepare.response import Design
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.blocks import Block
+from meanwise.analysis.scan.column_tests import Block
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError
 from meanwise.base.labels import Labels, floats_and_labels

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.covariates import covariate_terms
-from meanwise.analysis.dataset import Dataset
 from meanwise.base.arrays import EPS, Floats, Ints, centred
 from meanwise.base.errors import InputError, counted
 from meanwise.base.rounding import LOG_NOISE, steadied
@@ -17,6 +15,8 @@ from meanwise.inference.intervals import Contrast
 from meanwise.inference.linear_model import LinearModel, check_covariates
 from meanwise.inference.one_sample import against
 from meanwise.inference.samples import Samples
+from meanwise.prepare.covariates import covariate_terms
+from meanwise.prepare.dataset import Dataset
 
 
 def _steady(values: Floats, noise: Floats | float) -> Floats:

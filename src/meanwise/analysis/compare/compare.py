@@ -4,12 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from meanwise.analysis import followups, wording
-from meanwise.analysis.choosing import main_test, verdict
-from meanwise.analysis.comparison import Comparison, Group
-from meanwise.analysis.parts import Merges
-from meanwise.analysis.pieces import Pieces
-from meanwise.analysis.preparing import SHARED_OPTIONS, prepare
+from meanwise.analysis.compare import followups, wording
+from meanwise.analysis.compare.result import Comparison, Group
+from meanwise.analysis.compare.sections import Pieces
+from meanwise.analysis.defaults import main_test, verdict
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_choice, check_fraction
 from meanwise.base.labels import labelled
@@ -22,6 +20,8 @@ from meanwise.inference.intervals import INTERVALS
 from meanwise.inference.one_sample import ONE_SAMPLE
 from meanwise.inference.options import check_options
 from meanwise.inference.registry import METHODS
+from meanwise.prepare.parts import Merges
+from meanwise.prepare.route import SHARED_OPTIONS, prepare
 
 
 def compare(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from meanwise.analysis.dataset import Dataset
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, listing
+from meanwise.prepare.dataset import Dataset
 
 
 def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:

@@ -7,12 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from meanwise.analysis import followups
-from meanwise.analysis.choosing import DIFFER, UNDECIDED, Choice, procedures, verdict
-from meanwise.analysis.design import Design
-from meanwise.analysis.preparing import Prepared
-from meanwise.analysis.replacing import Sensitivity, ZeroReport, alternatives
-from meanwise.analysis.scanning import scan_design
+from meanwise.analysis.compare import followups
+from meanwise.analysis.defaults import DIFFER, UNDECIDED, Choice, procedures, verdict
+from meanwise.analysis.scan.scanning import scan_design
 from meanwise.base.errors import InputError, listing
 from meanwise.base.numbers import p_is
 from meanwise.base.parallel import Progress
@@ -26,6 +23,9 @@ from meanwise.inference.options import Options
 from meanwise.inference.permanova import PERMANOVA
 from meanwise.inference.radii import run_radii
 from meanwise.inference.results import TestResult
+from meanwise.prepare.response import Design
+from meanwise.prepare.route import Prepared
+from meanwise.prepare.zeros import Sensitivity, ZeroReport, alternatives
 from meanwise.studies.rates import Rate, binomial_band
 
 _MOST_PARTS = 60

@@ -8,13 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from meanwise.analysis.choosing import choose_test
-from meanwise.analysis.dataset import Reading
-from meanwise.analysis.effects import effect_means
-from meanwise.analysis.parts import Merges
-from meanwise.analysis.preparing import SHARED_OPTIONS, prepare
-from meanwise.analysis.replacing import ZeroReport
-from meanwise.analysis.wording import hypothesis
+from meanwise.analysis.compare.wording import hypothesis
+from meanwise.analysis.defaults import choose_test
+from meanwise.analysis.power.assumed_effect import effect_means
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_count, check_fraction
 from meanwise.base.limits import check_limit
@@ -23,6 +19,10 @@ from meanwise.base.records import BULKY, Record, python_call
 from meanwise.base.seeds import as_seed, derive
 from meanwise.base.text import without_article
 from meanwise.inference.options import check_options
+from meanwise.prepare.dataset import Reading
+from meanwise.prepare.parts import Merges
+from meanwise.prepare.route import SHARED_OPTIONS, prepare
+from meanwise.prepare.zeros import ZeroReport
 from meanwise.studies.engine import Plan
 from meanwise.studies.pilot import Pilot, rejection_rates
 from meanwise.studies.rates import binomial_band

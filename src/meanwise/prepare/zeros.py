@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.dataset import Dataset
 from meanwise.base.arrays import Flags, Floats
 from meanwise.base.errors import InputError, check_choice, counted, listing
 from meanwise.coda.patterns import ZeroPatterns, find_patterns
 from meanwise.coda.zeros import JEFFREYS, ZERO_METHODS, CannotFitError, complete_limits, fill_zeros
+from meanwise.prepare.dataset import Dataset
 from meanwise.tables.names import fold
 
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from meanwise.analysis.choosing import Choice, verdict
-from meanwise.analysis.design import Design
+from meanwise.analysis.defaults import Choice, verdict
 from meanwise.base.arrays import Floats
 from meanwise.base.dataframes import as_pandas, is_pandas
 from meanwise.base.errors import InputError
@@ -22,6 +21,7 @@ from meanwise.inference.intervals import Contrast, contrast_intervals, standard_
 from meanwise.inference.method import run_test
 from meanwise.inference.options import Options
 from meanwise.inference.results import TestResult
+from meanwise.prepare.response import Design
 from meanwise.tables.names import Names
 
 Pairs = list[tuple[int, int]]

@@ -3,11 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from meanwise.analysis.dataset import Reading
-from meanwise.analysis.design import Design
-from meanwise.analysis.followups import Balance, PairTest, PartRatios
-from meanwise.analysis.replacing import ZeroReport
-from meanwise.analysis.scan_result import ScanResult
+from meanwise.analysis.compare.followups import Balance, PairTest, PartRatios
+from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.records import BULKY, Record
 from meanwise.inference.canonical import CanonicalVariates
 from meanwise.inference.lattice import LatticeResult
@@ -15,6 +12,9 @@ from meanwise.inference.manova import ManovaResult
 from meanwise.inference.permanova import PermanovaResult
 from meanwise.inference.radii import RadiiResult
 from meanwise.inference.results import TestResult
+from meanwise.prepare.dataset import Reading
+from meanwise.prepare.response import Design
+from meanwise.prepare.zeros import ZeroReport
 from meanwise.studies.rates import Rate
 from meanwise.version import __version__
 

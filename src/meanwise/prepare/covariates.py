@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from meanwise.analysis.dataset import Dataset
 from meanwise.base.arrays import Floats, Texts
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
+from meanwise.prepare.dataset import Dataset
 from meanwise.tables import cells
 from meanwise.tables.extracting import extract
 from meanwise.tables.names import categories

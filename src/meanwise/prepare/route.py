@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from meanwise.analysis.covariates import complete_covariates
-from meanwise.analysis.dataset import Dataset, select_groups
-from meanwise.analysis.design import Design, build_design
-from meanwise.analysis.parts import Merges, complete_rows, take_parts, thin_parts
-from meanwise.analysis.replacing import ZeroReport, replace_in
-from meanwise.analysis.subjects import arrange_subjects
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
+from meanwise.prepare.covariates import complete_covariates
+from meanwise.prepare.dataset import Dataset, select_groups
+from meanwise.prepare.parts import Merges, complete_rows, take_parts, thin_parts
+from meanwise.prepare.response import Design, build_design
+from meanwise.prepare.subjects import arrange_subjects
+from meanwise.prepare.zeros import ZeroReport, replace_in
 from meanwise.tables.names import column_names
 from meanwise.tables.reading import as_table
 

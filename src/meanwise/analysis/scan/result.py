@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.dataset import Reading
-from meanwise.analysis.replacing import ZeroReport
 from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.files import write_csv
 from meanwise.base.paths import PathLike
 from meanwise.base.records import BULKY, Record
 from meanwise.inference.corrections import CORRECTIONS
+from meanwise.prepare.dataset import Reading
+from meanwise.prepare.zeros import ZeroReport
 from meanwise.version import __version__
 
 SCAN_CORRECTIONS = CORRECTIONS | {"westfall-young": "Westfall-Young"}

@@ -2,9 +2,9 @@
 
 import math
 
-from meanwise.analysis.choosing import DIFFER, UNDECIDED
-from meanwise.analysis.comparison import Comparison
-from meanwise.analysis.followups import PairTest, PartRatio
+from meanwise.analysis.compare.followups import PairTest, PartRatio
+from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.defaults import DIFFER, UNDECIDED
 from meanwise.base.errors import listing
 from meanwise.base.numbers import p_is, p_value, with_interval
 from meanwise.base.text import without_article

@@ -7,14 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.arrays import Arrays
-from meanwise.analysis.blocks import InfiniteValueError, Task
-from meanwise.analysis.dataset import GEOMETRIES, select_groups
-from meanwise.analysis.design import coordinates
-from meanwise.analysis.parts import complete_rows, take_parts, thin_parts
-from meanwise.analysis.replacing import replace_in
-from meanwise.analysis.scan_result import SCAN_CORRECTIONS, ScanResult
-from meanwise.analysis.scanning import Columns, Workers, in_memory, run_scan
+from meanwise.analysis.scan.column_tests import InfiniteValueError, Task
+from meanwise.analysis.scan.result import SCAN_CORRECTIONS, ScanResult
+from meanwise.analysis.scan.scanning import Columns, Workers, in_memory, run_scan
+from meanwise.analysis.scan.sources import Arrays
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_choice, check_fraction
 from meanwise.base.parallel import Progress
@@ -22,6 +18,10 @@ from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
 from meanwise.inference.options import check_options
 from meanwise.inference.registry import find_method
+from meanwise.prepare.dataset import GEOMETRIES, select_groups
+from meanwise.prepare.parts import complete_rows, take_parts, thin_parts
+from meanwise.prepare.response import coordinates
+from meanwise.prepare.zeros import replace_in
 from meanwise.tables.reading import as_table
 
 

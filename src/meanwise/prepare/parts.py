@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.dataset import Dataset
 from meanwise.base.aligning import reordering, row_order
 from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError, check_fraction, counted, listing
 from meanwise.base.labels import Labels
 from meanwise.coda.zeros import spread_limits
+from meanwise.prepare.dataset import Dataset
 from meanwise.tables.cells import as_label
 from meanwise.tables.extracting import extract
 from meanwise.tables.guessing import guess_parts, numeric_columns

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from meanwise.analysis.blocks import Block, Task, joint_null, scan_block
-from meanwise.analysis.design import Design
-from meanwise.analysis.scan_result import SCAN_CORRECTIONS, ScanResult
+from meanwise.analysis.scan.column_tests import Block, Task, joint_null, scan_block
+from meanwise.analysis.scan.result import SCAN_CORRECTIONS, ScanResult
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.parallel import Progress, run_pieces, spans
@@ -19,6 +18,7 @@ from meanwise.inference.corrections import adjusted
 from meanwise.inference.options import OK, RESAMPLED, STATUSES, Options
 from meanwise.inference.registry import find_method
 from meanwise.kernels.draws import arrangements
+from meanwise.prepare.response import Design
 
 
 @dataclass(frozen=True)

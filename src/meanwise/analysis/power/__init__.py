@@ -1,0 +1,1 @@
+"""`power`: sample sizes from a pilot study. Begin at power.py."""

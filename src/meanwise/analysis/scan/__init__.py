@@ -1,0 +1,1 @@
+"""`scan`: one test on every column. Begin at scan.py."""
