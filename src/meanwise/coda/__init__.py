@@ -5,7 +5,8 @@ comes back with its labels.
 """
 
 from meanwise.coda.bases import helmert_basis, sbp_basis
-from meanwise.coda.geometry import (
+from meanwise.coda.patterns import ZeroPatterns, zero_patterns
+from meanwise.coda.simplex import (
     alr,
     alr_inv,
     amalgamate,
@@ -17,7 +18,6 @@ from meanwise.coda.geometry import (
     perturb,
     power,
 )
-from meanwise.coda.patterns import ZeroPatterns, zero_patterns
 from meanwise.coda.summaries import (
     aitchison_distance,
     centre,

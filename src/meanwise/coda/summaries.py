@@ -8,7 +8,7 @@ from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
 from meanwise.base.labels import labelled
 from meanwise.coda.checks import aligned, checked
-from meanwise.coda.geometry import centred_logs, closure, from_logs
+from meanwise.coda.simplex import centred_logs, closure, from_logs
 
 
 def centre(x: Any, *, total: float = 1.0) -> Any:

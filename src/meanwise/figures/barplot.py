@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from meanwise.analysis.compare.result import Comparison
-from meanwise.coda.geometry import from_logs
+from meanwise.coda.simplex import from_logs
 from meanwise.figures import style
 
 

@@ -10,7 +10,7 @@ from scipy import special
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import check_fraction
 from meanwise.figures import style
-from meanwise.inference.canonical import CanonicalVariates
+from meanwise.inference.diagnostics.canonical import CanonicalVariates
 
 
 def canonical(

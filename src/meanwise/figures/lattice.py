@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.numbers import p_is
 from meanwise.figures import style
-from meanwise.inference.lattice import LatticeResult
+from meanwise.inference.diagnostics.lattice import LatticeResult
 
 # In the order of the walk: the conclusion, its test, its place and its name.
 _NODES = (

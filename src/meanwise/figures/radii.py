@@ -6,7 +6,7 @@ from scipy import special
 
 from meanwise.analysis.compare.result import Comparison
 from meanwise.figures import style
-from meanwise.inference.radii import RadiiResult
+from meanwise.inference.diagnostics.radii import RadiiResult
 
 
 def radii(result: Comparison | RadiiResult, *, ax: Axes | None = None) -> Axes:

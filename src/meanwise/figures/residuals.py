@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from meanwise.analysis.compare.result import Comparison
 from meanwise.figures import style
-from meanwise.inference.radii import RadiiResult
+from meanwise.inference.diagnostics.radii import RadiiResult
 
 
 def residuals(result: Comparison | RadiiResult, *, ax: Axes | None = None) -> Axes:

@@ -12,7 +12,7 @@ from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, check_fraction
 from meanwise.base.text import shortened
 from meanwise.coda.bases import helmert_basis
-from meanwise.coda.geometry import from_logs
+from meanwise.coda.simplex import from_logs
 from meanwise.figures import style
 from meanwise.tables.names import Names
 

@@ -3,9 +3,18 @@
 from dataclasses import replace
 
 from meanwise.base.errors import check_choice
-from meanwise.inference import chen_qin, hotelling, james, likelihood, permanova, wald, welch, wmw
+from meanwise.inference.means import (
+    chen_qin,
+    hotelling,
+    james,
+    likelihood,
+    permanova,
+    wald,
+    welch,
+    wmw,
+)
+from meanwise.inference.means.one_sample import ONE_SAMPLE
 from meanwise.inference.method import Method
-from meanwise.inference.one_sample import ONE_SAMPLE
 
 METHODS = {
     method.name: method

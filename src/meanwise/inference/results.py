@@ -8,7 +8,7 @@ import numpy as np
 
 from meanwise.base.errors import MeanwiseWarning
 from meanwise.base.records import BULKY, Record
-from meanwise.inference.calibration import extremeness, reach
+from meanwise.inference.calibrations.calibration import extremeness, reach
 from meanwise.inference.options import STATUSES, Outcome
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from meanwise.base.arrays import EPS, Floats, Ints, centred
 from meanwise.base.errors import InputError, counted
 from meanwise.base.rounding import LOG_NOISE, steadied
-from meanwise.coda.geometry import centred_logs, close
+from meanwise.coda.simplex import centred_logs, close
 from meanwise.inference.intervals import Contrast
 from meanwise.inference.linear_model import LinearModel, check_covariates
-from meanwise.inference.one_sample import against
+from meanwise.inference.means.one_sample import against
 from meanwise.inference.samples import Samples
 from meanwise.prepare.covariates import covariate_terms
 from meanwise.prepare.dataset import Dataset

@@ -4,7 +4,7 @@ from meanwise.analysis.compare.result import Comparison
 from meanwise.analysis.compare.wording import column_noun
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value
-from meanwise.inference.lattice import STEPS
+from meanwise.inference.diagnostics.lattice import STEPS
 from meanwise.report import account
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
 from meanwise.report.followups import add_balances, add_pairs, add_ratios

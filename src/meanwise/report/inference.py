@@ -9,11 +9,11 @@ from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_is, p_value
 from meanwise.base.text import sentence, without_article
 from meanwise.coda.patterns import ZeroPatterns
-from meanwise.inference.canonical import CanonicalVariates
-from meanwise.inference.lattice import STEPS, LatticeResult
-from meanwise.inference.manova import ManovaResult
-from meanwise.inference.permanova import PermanovaResult
-from meanwise.inference.radii import RadiiResult
+from meanwise.inference.diagnostics.canonical import CanonicalVariates
+from meanwise.inference.diagnostics.lattice import STEPS, LatticeResult
+from meanwise.inference.diagnostics.radii import RadiiResult
+from meanwise.inference.means.manova import ManovaResult
+from meanwise.inference.means.permanova import PermanovaResult
 from meanwise.inference.results import TestResult
 from meanwise.report.document import BRIEF, PAGE, Document, describe
 

@@ -11,7 +11,7 @@ from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
 from meanwise.base.parallel import run_pieces
 from meanwise.coda.bases import helmert_coordinates
-from meanwise.coda.geometry import close
+from meanwise.coda.simplex import close
 from meanwise.inference.batch import Batch
 from meanwise.inference.options import APART, OK, SEPARATED, Options
 from meanwise.inference.registry import find_method

@@ -7,7 +7,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
-from meanwise.coda.geometry import from_logs
+from meanwise.coda.simplex import from_logs
 
 
 class Population(Protocol):

@@ -14,10 +14,10 @@ from meanwise.base.labels import labelled
 from meanwise.base.parallel import Progress
 from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
-from meanwise.coda.geometry import from_logs
+from meanwise.coda.simplex import from_logs
 from meanwise.inference.corrections import CORRECTIONS
 from meanwise.inference.intervals import INTERVALS
-from meanwise.inference.one_sample import ONE_SAMPLE
+from meanwise.inference.means.one_sample import ONE_SAMPLE
 from meanwise.inference.options import check_options
 from meanwise.inference.registry import METHODS
 from meanwise.prepare.parts import Merges

@@ -16,8 +16,8 @@ from meanwise.base.labels import as_floats
 from meanwise.coda.bases import sbp_basis
 from meanwise.coda.summaries import ward_partition
 from meanwise.inference.corrections import adjusted
-from meanwise.inference.hotelling import HOTELLING
 from meanwise.inference.intervals import Contrast, contrast_intervals, standard_errors
+from meanwise.inference.means.hotelling import HOTELLING
 from meanwise.inference.method import run_test
 from meanwise.inference.options import Options
 from meanwise.inference.results import TestResult

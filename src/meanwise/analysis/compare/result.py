@@ -6,11 +6,11 @@ from typing import Any
 from meanwise.analysis.compare.followups import Balance, PairTest, PartRatios
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.records import BULKY, Record
-from meanwise.inference.canonical import CanonicalVariates
-from meanwise.inference.lattice import LatticeResult
-from meanwise.inference.manova import ManovaResult
-from meanwise.inference.permanova import PermanovaResult
-from meanwise.inference.radii import RadiiResult
+from meanwise.inference.diagnostics.canonical import CanonicalVariates
+from meanwise.inference.diagnostics.lattice import LatticeResult
+from meanwise.inference.diagnostics.radii import RadiiResult
+from meanwise.inference.means.manova import ManovaResult
+from meanwise.inference.means.permanova import PermanovaResult
 from meanwise.inference.results import TestResult
 from meanwise.prepare.dataset import Reading
 from meanwise.prepare.response import Design

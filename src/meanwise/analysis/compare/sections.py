@@ -14,14 +14,14 @@ from meanwise.base.errors import InputError, listing
 from meanwise.base.numbers import p_is
 from meanwise.base.parallel import Progress
 from meanwise.base.text import sentence
-from meanwise.inference.box import run_box_m
-from meanwise.inference.canonical import run_canonical
-from meanwise.inference.lattice import LatticeResult, run_lattice
-from meanwise.inference.manova import run_manova
+from meanwise.inference.diagnostics.box import run_box_m
+from meanwise.inference.diagnostics.canonical import run_canonical
+from meanwise.inference.diagnostics.lattice import LatticeResult, run_lattice
+from meanwise.inference.diagnostics.radii import run_radii
+from meanwise.inference.means.manova import run_manova
+from meanwise.inference.means.permanova import PERMANOVA
 from meanwise.inference.method import run_test
 from meanwise.inference.options import Options
-from meanwise.inference.permanova import PERMANOVA
-from meanwise.inference.radii import run_radii
 from meanwise.inference.results import TestResult
 from meanwise.prepare.response import Design
 from meanwise.prepare.route import Prepared

@@ -9,7 +9,7 @@ from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
 from meanwise.base.rounding import with_ties_restored
 from meanwise.inference.batch import Batch
-from meanwise.inference.calibration import extremeness
+from meanwise.inference.calibrations.calibration import extremeness
 from meanwise.inference.options import CONSTANT, EMPTY, RESAMPLED, TOO_FEW, Options, Outcome
 from meanwise.inference.registry import find_method
 

@@ -11,7 +11,7 @@ from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
 from meanwise.inference.batch import Batch
-from meanwise.inference.calibration import extremeness
+from meanwise.inference.calibrations.calibration import extremeness
 from meanwise.inference.method import Method, Run, run_test
 from meanwise.inference.options import CONSTANT, OK, Options, Outcome, check_options
 from meanwise.inference.results import TestResult, announce

@@ -13,14 +13,14 @@ from meanwise.base.arrays import Floats, Seed
 from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError
 from meanwise.base.labels import as_floats
-from meanwise.inference.chen_qin import ONE_SAMPLE_CHEN_QIN
-from meanwise.inference.james import JAMES
-from meanwise.inference.likelihood import EEL, EL
+from meanwise.inference.means.chen_qin import ONE_SAMPLE_CHEN_QIN
+from meanwise.inference.means.james import JAMES
+from meanwise.inference.means.likelihood import EEL, EL
+from meanwise.inference.means.welch import WELCH
 from meanwise.inference.method import Method, run_test
 from meanwise.inference.options import Options, check_options
 from meanwise.inference.results import Interval, TestResult, announce
 from meanwise.inference.samples import Samples, check_groups
-from meanwise.inference.welch import WELCH
 
 
 def _form(method: Method, name: str, title: str, *calibrations: str) -> Method:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from meanwise.base.arrays import Seed
-from meanwise.inference.calibration import calibrate
+from meanwise.inference.calibrations.calibration import calibrate
 from meanwise.inference.method import Method, run_test
 from meanwise.inference.options import check_options
 from meanwise.inference.results import TestResult, announce

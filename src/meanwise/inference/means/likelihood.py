@@ -8,7 +8,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Seed
 from meanwise.inference.batch import Batch
-from meanwise.inference.calibration import calibrate, critical_root
+from meanwise.inference.calibrations.calibration import calibrate, critical_root
 from meanwise.inference.method import Method, Run, run_test
 from meanwise.inference.options import Options, Outcome, check_options
 from meanwise.inference.results import Interval, TestResult, announce

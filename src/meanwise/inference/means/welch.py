@@ -9,7 +9,7 @@ import numpy as np
 from meanwise.base.arrays import Floats, Seed
 from meanwise.base.parallel import spans
 from meanwise.inference.batch import Batch
-from meanwise.inference.calibration import (
+from meanwise.inference.calibrations.calibration import (
     Reference,
     by_resampling,
     calibrate,

@@ -9,7 +9,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Seed, centred
 from meanwise.inference.batch import Batch
-from meanwise.inference.gram import by_permutation, gram_matrix, ratio, times
+from meanwise.inference.means.gram import by_permutation, gram_matrix, ratio, times
 from meanwise.inference.method import Method, Run, run_test
 from meanwise.inference.options import Options, Outcome, check_options
 from meanwise.inference.results import TestResult, announce, numbers

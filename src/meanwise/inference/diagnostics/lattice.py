@@ -9,7 +9,7 @@ from scipy import special
 from meanwise.base.arrays import Floats, Seed
 from meanwise.base.errors import check_choice, check_fraction
 from meanwise.base.records import Record
-from meanwise.inference.calibration import by_resampling
+from meanwise.inference.calibrations.calibration import by_resampling
 from meanwise.inference.options import Options, check_options
 from meanwise.inference.results import TestResult, announce, numbers
 from meanwise.inference.samples import Samples, check_groups

@@ -1,0 +1,1 @@
+"""How a p-value is found."""

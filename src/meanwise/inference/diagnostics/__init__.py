@@ -1,0 +1,1 @@
+"""The classical checks and views that stand beside a test of means."""
