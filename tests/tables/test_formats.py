@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from support import GLASS, SAMPLES
 
 import meanwise as mw
-from meanwise.tables import clean
+from meanwise.tables.parsing import clean
 
 FRAME = pd.read_csv(GLASS)
 NAMED = FRAME.set_axis([f"s{i}" for i in range(len(FRAME))]).rename_axis("id")
@@ -265,7 +265,7 @@ def test_the_short_cuts_for_large_files_change_nothing(tmp_path, monkeypatch, fl
     assert (clean.read_clean(path, path.read_bytes()) is None) == bool(flaw)
     fast = read()
     monkeypatch.setattr(clean, "_LEAST_BYTES", 10**9)
-    monkeypatch.setattr("meanwise.tables.block._CHUNK_CELLS", 10**9)
+    monkeypatch.setattr("meanwise.tables.parsing.parsed._CHUNK_CELLS", 10**9)
     assert fast == middling == read()
 
 

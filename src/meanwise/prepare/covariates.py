@@ -8,9 +8,9 @@ from meanwise.base.arrays import Floats, Texts
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
 from meanwise.prepare.dataset import Dataset
-from meanwise.tables import cells
 from meanwise.tables.extracting import extract
 from meanwise.tables.names import categories
+from meanwise.tables.parsing import cells
 
 
 def complete_covariates(data: Dataset, columns: Sequence[int]) -> None:

@@ -11,8 +11,8 @@ from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, check_choice, counted, listing
 from meanwise.base.labels import Labels
 from meanwise.base.limits import check_limit
-from meanwise.tables.cells import TEXT
 from meanwise.tables.names import Names, categories, column_names
+from meanwise.tables.parsing.cells import TEXT
 from meanwise.tables.table import Table
 
 GEOMETRIES = ("logratio", "linear", "real")

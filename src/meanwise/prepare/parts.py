@@ -12,10 +12,10 @@ from meanwise.base.errors import InputError, check_fraction, counted, listing
 from meanwise.base.labels import Labels
 from meanwise.coda.zeros import spread_limits
 from meanwise.prepare.dataset import Dataset
-from meanwise.tables.cells import as_label
 from meanwise.tables.extracting import extract
 from meanwise.tables.guessing import guess_parts, numeric_columns
 from meanwise.tables.names import Names, column_names
+from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.table import Table
 
 Merges = Mapping[str, Sequence[str] | str]

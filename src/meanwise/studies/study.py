@@ -17,7 +17,7 @@ from meanwise.inference.registry import find_method
 from meanwise.studies.engine import Setting
 from meanwise.studies.fields import Fields
 from meanwise.studies.kinds import read_population
-from meanwise.tables.source import decode, read_bytes
+from meanwise.tables.parsing.source import decode, read_bytes
 
 VERSION = 1
 _KEYS = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, counted
-from meanwise.tables import cells as c
+from meanwise.tables.parsing import cells as c
 from meanwise.tables.table import Table
 from meanwise.tables.units import common_unit
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
-from meanwise.tables import cells as c
-from meanwise.tables.block import Block, settle_decimals
-from meanwise.tables.building import assemble
-from meanwise.tables.sheet import Sheet
+from meanwise.tables.parsing import cells as c
+from meanwise.tables.parsing.building import assemble
+from meanwise.tables.parsing.parsed import Block, settle_decimals
+from meanwise.tables.parsing.sheet import Sheet
+from meanwise.tables.parsing.texts import ColumnTexts
 from meanwise.tables.table import Table
-from meanwise.tables.texts import ColumnTexts
 
 
 def _objects(column: Any) -> Any:

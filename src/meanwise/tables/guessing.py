@@ -9,8 +9,8 @@ import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, listing
-from meanwise.tables import cells as c
-from meanwise.tables.rowkinds import is_id_name
+from meanwise.tables.parsing import cells as c
+from meanwise.tables.parsing.rowkinds import is_id_name
 from meanwise.tables.table import Table
 from meanwise.tables.units import common_unit
 

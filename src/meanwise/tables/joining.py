@@ -10,10 +10,10 @@ from itertools import product
 import numpy as np
 
 from meanwise.base.errors import InputError, counted, listing
-from meanwise.tables.building import is_counter
-from meanwise.tables.cells import MISSING, TEXT
 from meanwise.tables.names import column_names, find_column, fold
-from meanwise.tables.rowkinds import is_id_name
+from meanwise.tables.parsing.building import is_counter
+from meanwise.tables.parsing.cells import MISSING, TEXT
+from meanwise.tables.parsing.rowkinds import is_id_name
 from meanwise.tables.table import Table
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, listing, suggestion
-from meanwise.tables.cells import as_label
+from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.units import split_unit
 
 if TYPE_CHECKING:

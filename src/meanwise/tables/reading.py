@@ -9,19 +9,19 @@ from typing import Any
 from meanwise.base.dataframes import as_pandas, is_pandas
 from meanwise.base.errors import InputError, check_choice, check_count
 from meanwise.base.paths import as_path
-from meanwise.tables.biom import may_be_biom
-from meanwise.tables.building import transposed_table, upright_table
-from meanwise.tables.cells import as_label
-from meanwise.tables.clean import read_clean
+from meanwise.tables.formats.geo import is_series_matrix, series_table
+from meanwise.tables.formats.workbook import is_workbook, percent_caution, workbook_sheet
 from meanwise.tables.frames import frame_sheet, frame_table, read_parquet
-from meanwise.tables.geo import is_series_matrix, series_table
 from meanwise.tables.joining import join
-from meanwise.tables.layout import Layout, find_layout
 from meanwise.tables.names import column_names, find_column
-from meanwise.tables.sheet import Sheet, text_sheet
-from meanwise.tables.source import decode, is_decoded, read_bytes
+from meanwise.tables.parsing.biom import may_be_biom
+from meanwise.tables.parsing.building import transposed_table, upright_table
+from meanwise.tables.parsing.cells import as_label
+from meanwise.tables.parsing.clean import read_clean
+from meanwise.tables.parsing.layout import Layout, find_layout
+from meanwise.tables.parsing.sheet import Sheet, text_sheet
+from meanwise.tables.parsing.source import decode, is_decoded, read_bytes
 from meanwise.tables.table import Readings, Table
-from meanwise.tables.workbooks import is_workbook, percent_caution, workbook_sheet
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 

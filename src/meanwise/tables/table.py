@@ -9,7 +9,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.errors import counted
-from meanwise.tables.cells import BELOW, MISSING, NAN, NUMBER, STATES
+from meanwise.tables.parsing.cells import BELOW, MISSING, NAN, NUMBER, STATES
 
 
 @dataclass(frozen=True)

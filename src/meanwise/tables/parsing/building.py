@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.errors import InputError, listing
-from meanwise.tables import cells as c
-from meanwise.tables.block import Block, implied_units, read_block, settle_decimals
-from meanwise.tables.layout import Layout
-from meanwise.tables.rowkinds import is_id_name, is_unit_row, limit_kind
-from meanwise.tables.sheet import Sheet
+from meanwise.tables.parsing import cells as c
+from meanwise.tables.parsing.layout import Layout
+from meanwise.tables.parsing.parsed import Block, implied_units, read_block, settle_decimals
+from meanwise.tables.parsing.rowkinds import is_id_name, is_unit_row, limit_kind
+from meanwise.tables.parsing.sheet import Sheet
+from meanwise.tables.parsing.texts import ColumnTexts
 from meanwise.tables.table import Table
-from meanwise.tables.texts import ColumnTexts
 from meanwise.tables.units import may_hold_units, split_unit
 
 

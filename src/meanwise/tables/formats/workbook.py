@@ -9,7 +9,7 @@ from typing import Any
 
 from meanwise.base.errors import InputError, listing, suggestion
 from meanwise.base.limits import check_limit
-from meanwise.tables.sheet import Sheet
+from meanwise.tables.parsing.sheet import Sheet
 
 _REFERENCE = re.compile(
     rb"<(?:\w+:)?c [^<>]{0,80}?r=[\"']([A-Za-z]{1,7})(\d{1,12})[\"'][^<>/]{0,80}>"

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from meanwise.base.errors import InputError, listing
-from meanwise.tables.biom import is_biom
-from meanwise.tables.block import Block
-from meanwise.tables.cells import (
+from meanwise.tables.parsing.biom import is_biom
+from meanwise.tables.parsing.cells import (
     as_label,
 )
-from meanwise.tables.rowkinds import (
+from meanwise.tables.parsing.parsed import Block
+from meanwise.tables.parsing.rowkinds import (
     filled,
     has_number,
     is_id_name,
@@ -21,7 +21,7 @@ from meanwise.tables.rowkinds import (
     is_unit_row,
     limit_kind,
 )
-from meanwise.tables.sheet import Sheet
+from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.units import is_unit
 
 

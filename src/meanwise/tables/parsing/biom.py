@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from meanwise.tables.cells import as_label
-from meanwise.tables.sheet import Sheet
+from meanwise.tables.parsing.cells import as_label
+from meanwise.tables.parsing.sheet import Sheet
 
 _CORNER = re.compile(r"(#?) *(otu[ _-]?id|feature[ _-]?id|taxon)", re.IGNORECASE)
 

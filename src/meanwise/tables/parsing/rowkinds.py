@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from meanwise.tables.cells import MISSING, NOT_DETECTED, NUMBER, TEXT, as_label, parse
+from meanwise.tables.parsing.cells import MISSING, NOT_DETECTED, NUMBER, TEXT, as_label, parse
 from meanwise.tables.units import is_unit
 
 GLANCE = 300

@@ -11,9 +11,9 @@ from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import spans
-from meanwise.tables import cells as c
-from meanwise.tables.sheet import Sheet
-from meanwise.tables.texts import ColumnTexts
+from meanwise.tables.parsing import cells as c
+from meanwise.tables.parsing.sheet import Sheet
+from meanwise.tables.parsing.texts import ColumnTexts
 
 _CHUNK_CELLS = 2**15
 

@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from meanwise.base.errors import InputError
-from meanwise.tables.building import transposed_table, upright_table
 from meanwise.tables.joining import attach
-from meanwise.tables.layout import Layout
-from meanwise.tables.sheet import Sheet, text_sheet
+from meanwise.tables.parsing.building import transposed_table, upright_table
+from meanwise.tables.parsing.layout import Layout
+from meanwise.tables.parsing.sheet import Sheet, text_sheet
 from meanwise.tables.table import Table
 
 _BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"

@@ -1,0 +1,1 @@
+"""From bytes to a sheet of cells, to its layout, to numbers. The formats share these steps."""
