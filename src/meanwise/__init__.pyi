@@ -7,8 +7,8 @@ from .analysis.compare.on_arrays import balance_test as balance_test
 from .analysis.compare.on_arrays import pairwise_test as pairwise_test
 from .analysis.compare.on_arrays import ratio_intervals as ratio_intervals
 from .analysis.compare.result import Comparison as Comparison
-from .analysis.power.power import PowerResult as PowerResult
 from .analysis.power.power import power as power
+from .analysis.power.result import PowerResult as PowerResult
 from .analysis.scan.result import ScanResult as ScanResult
 from .analysis.scan.scan import scan as scan
 from .base.errors import InputError as InputError

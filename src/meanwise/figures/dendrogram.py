@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from meanwise.analysis.compare.followups import Balance
+from meanwise.analysis.compare.balances import Balance
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.arrays import Floats
 from meanwise.base.numbers import number

@@ -16,7 +16,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from meanwise.analysis.compare.result import Comparison
 from meanwise.analysis.compare.wording import column_noun
-from meanwise.analysis.power.power import PowerResult
+from meanwise.analysis.power.result import PowerResult
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.errors import InputError, check_choice
 from meanwise.base.files import make_folder, write_whole

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from meanwise.analysis.power.power import PowerResult
+from meanwise.analysis.power.result import PowerResult
 from meanwise.base.errors import InputError
 from meanwise.figures import style
 from meanwise.studies.rates import binomial_band

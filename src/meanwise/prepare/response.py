@@ -11,8 +11,9 @@ from meanwise.base.arrays import EPS, Floats, Ints, centred
 from meanwise.base.errors import InputError, counted
 from meanwise.base.rounding import LOG_NOISE, steadied
 from meanwise.coda.simplex import centred_logs, close
+from meanwise.design.linear_model import LinearModel
+from meanwise.inference.covariates import check_covariates
 from meanwise.inference.intervals import Contrast
-from meanwise.inference.linear_model import LinearModel, check_covariates
 from meanwise.inference.means.one_sample import against
 from meanwise.inference.samples import Samples
 from meanwise.prepare.covariates import covariate_terms

@@ -7,9 +7,10 @@ from typing import Any
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
 from meanwise.prepare.covariates import complete_covariates
-from meanwise.prepare.dataset import Dataset, select_groups
+from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.parts import Merges, complete_rows, take_parts, thin_parts
 from meanwise.prepare.response import Design, build_design
+from meanwise.prepare.rows import select_groups
 from meanwise.prepare.subjects import arrange_subjects
 from meanwise.prepare.zeros import ZeroReport, replace_in
 from meanwise.tables.names import column_names

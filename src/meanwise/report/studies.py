@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from meanwise.analysis.compare.wording import column_noun
-from meanwise.analysis.power.power import PowerResult
+from meanwise.analysis.power.result import PowerResult
 from meanwise.base.errors import counted
 from meanwise.base.numbers import number
 from meanwise.report import account

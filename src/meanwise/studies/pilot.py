@@ -7,7 +7,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.parallel import Progress
-from meanwise.inference.linear_model import LinearModel
+from meanwise.design.linear_model import LinearModel
 from meanwise.inference.method import Method
 from meanwise.inference.samples import Samples
 from meanwise.inference.span import whiten

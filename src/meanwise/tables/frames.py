@@ -1,6 +1,5 @@
-"""DataFrames and Parquet files as tables."""
+"""DataFrames as tables."""
 
-import io
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -68,24 +67,3 @@ def frame_sheet(frame: Any, name: str) -> Sheet:
         frame = frame.reset_index(allow_duplicates=True)
     rows = [list(frame.columns), *_objects(frame).tolist()]
     return Sheet(name, rows, list(range(len(rows))), noun="row")
-
-
-def read_parquet(name: str, data: bytes) -> Any:
-    """The DataFrame in a Parquet file."""
-    try:
-        import pyarrow.parquet
-    except ImportError:
-        raise InputError(
-            "Reading Parquet needs an extra: pip install 'meanwise[parquet]'."
-        ) from None
-    try:
-        file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
-        facts = file.metadata
-        check_limit("CELLS", facts.num_rows * facts.num_columns, f"The number of cells in {name}")
-        size = sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
-        check_limit("UNPACKED_BYTES", size, f"The unpacked size of {name} in bytes")
-        return file.read().to_pandas()
-    except InputError:
-        raise
-    except (pyarrow.ArrowException, OSError, ValueError, KeyError) as error:
-        raise InputError(f"{name} is a damaged Parquet file: {error}") from None

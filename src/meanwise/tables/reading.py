@@ -10,8 +10,9 @@ from meanwise.base.dataframes import as_pandas, is_pandas
 from meanwise.base.errors import InputError, check_choice, check_count
 from meanwise.base.paths import as_path
 from meanwise.tables.formats.geo import is_series_matrix, series_table
+from meanwise.tables.formats.parquet import read_parquet
 from meanwise.tables.formats.workbook import is_workbook, percent_caution, workbook_sheet
-from meanwise.tables.frames import frame_sheet, frame_table, read_parquet
+from meanwise.tables.frames import frame_sheet, frame_table
 from meanwise.tables.joining import join
 from meanwise.tables.names import column_names, find_column
 from meanwise.tables.parsing.biom import may_be_biom

@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from meanwise.analysis.compare import followups, wording
+from meanwise.analysis.compare import wording
+from meanwise.analysis.compare.balances import BALANCE_TESTS, partition
+from meanwise.analysis.compare.pairs import choose_pairs, pair_tests
 from meanwise.analysis.compare.result import Comparison, Group
 from meanwise.analysis.compare.sections import Pieces
 from meanwise.analysis.defaults import main_test, verdict
@@ -106,22 +108,22 @@ def compare(
     if test not in (None, "all"):
         check_choice("The test", test, dict.fromkeys([*METHODS, *ONE_SAMPLE, "all"]))
     check_choice("correction", correction, CORRECTIONS)
-    check_choice("balance_test", balance_test, followups.BALANCE_TESTS)
+    check_choice("balance_test", balance_test, BALANCE_TESTS)
     check_choice("interval", interval or "t", INTERVALS)
     alpha, seed = check_fraction("alpha", alpha), as_seed(rng)
     options = check_options("", n_resamples, seed, n_jobs, confidence_level=1 - alpha)
     prepared = prepare(data, **{name: given[name] for name in SHARED_OPTIONS})
     design, dataset = prepared.design, prepared.data
-    pairs = followups.choose_pairs(design.units.names, reference)
+    pairs = choose_pairs(design.units.names, reference)
     if sbp is not None:
         if geometry != "logratio":
             raise InputError(
                 "A partition gives balances, which exist only in the log-ratio geometry."
             )
-        followups.partition(sbp, dataset.parts, prepared.filled)  # A bad one stops the work now.
+        partition(sbp, dataset.parts, prepared.filled)  # A bad one stops the work now.
     choice, result = main_test(design, None if test == "all" else test, calibration, options, alpha)
     job = Pieces(prepared, choice, result, alpha)
-    job.attempt("pairs", followups.pair_tests, design, pairs, choice, result, correction, alpha)
+    job.attempt("pairs", pair_tests, design, pairs, choice, result, correction, alpha)
     job.follow_parts(pairs, interval, sbp, balance_test, correction)
     job.classical()
     if test == "all":

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.compare import followups
+from meanwise.analysis.compare.balances import BALANCE_TESTS, Balance, balance_tests, partition
+from meanwise.analysis.compare.pairs import PairTest, choose_pairs, pair_tests
+from meanwise.analysis.compare.ratios import PartRatios, part_ratios
 from meanwise.analysis.defaults import Choice
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_choice, check_fraction, listing
@@ -34,9 +36,9 @@ class FollowUpResult(Record):
     parts: tuple[str, ...]
     sizes: tuple[int, ...]
     correction: str
-    pairs: tuple[followups.PairTest, ...] = ()
-    ratios: followups.PartRatios | None = None
-    balances: tuple[followups.Balance, ...] = ()
+    pairs: tuple[PairTest, ...] = ()
+    ratios: PartRatios | None = None
+    balances: tuple[Balance, ...] = ()
     balance_test: str | None = None
     warnings: tuple[str, ...] = ()
 
@@ -121,9 +123,9 @@ def pairwise_test(
         calibration or method.calibrations[0], n_resamples, rng, n_jobs, confidence_level=1 - alpha
     )
     samples = check_groups(groups, nan_policy)
-    pairs = followups.pair_tests(
+    pairs = pair_tests(
         _design(samples, "real"),
-        followups.choose_pairs(samples.names, reference),
+        choose_pairs(samples.names, reference),
         Choice(method, options, wide=not method.inverts and samples.values.shape[1] > 1),
         None,
         correction,
@@ -162,14 +164,14 @@ def balance_test(
     >>> first.numerator, first.tests[0].adjusted < 0.01
     (('0',), True)
     """
-    check_choice("The test", test, followups.BALANCE_TESTS)
+    check_choice("The test", test, BALANCE_TESTS)
     check_choice("correction", correction, CORRECTIONS)
     samples = _compositions(groups, nan_policy)
     check_limit("DIMENSIONS", len(samples.columns) - 1, "The number of balances")
-    balances = followups.balance_tests(
+    balances = balance_tests(
         _design(samples, "logratio"),
-        followups.choose_pairs(samples.names, reference),
-        *followups.partition(sbp, samples.columns, samples.values),
+        choose_pairs(samples.names, reference),
+        *partition(sbp, samples.columns, samples.values),
         test == "pooled",
         correction,
     )
@@ -213,9 +215,9 @@ def ratio_intervals(
     check_choice("interval", interval or "t", INTERVALS)
     options = check_options("", n_resamples, rng, n_jobs, confidence_level=confidence_level)
     samples = _compositions(groups, nan_policy)
-    ratios = followups.part_ratios(
+    ratios = part_ratios(
         _design(samples, "logratio"),
-        followups.choose_pairs(samples.names, reference),
+        choose_pairs(samples.names, reference),
         interval,
         round(1 - options.confidence_level, 15),  # As alpha would be typed.
         options,

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from meanwise.analysis.compare.followups import Balance, PairTest, PartRatios
+from meanwise.analysis.compare.balances import Balance
+from meanwise.analysis.compare.pairs import PairTest
+from meanwise.analysis.compare.ratios import PartRatios
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.records import BULKY, Record
 from meanwise.inference.diagnostics.canonical import CanonicalVariates

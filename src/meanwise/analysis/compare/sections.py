@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from meanwise.analysis.compare import followups
+from meanwise.analysis.compare.balances import balance_tests, partition
+from meanwise.analysis.compare.pairs import Pairs
+from meanwise.analysis.compare.ratios import part_ratios
 from meanwise.analysis.defaults import DIFFER, UNDECIDED, Choice, procedures, verdict
 from meanwise.analysis.scan.scanning import scan_design
 from meanwise.base.errors import InputError, listing
@@ -72,7 +74,7 @@ class Pieces:
 
     def follow_parts(
         self,
-        pairs: followups.Pairs,
+        pairs: Pairs,
         interval: str | None,
         sbp: Any,
         balance_test: str,
@@ -82,14 +84,12 @@ class Pieces:
         design, options, parts = self.design, self.choice.options, self.prepared.data.parts
         few = len(parts) <= _MOST_PARTS
         if few or interval is not None:
-            self.attempt(
-                "ratios", followups.part_ratios, design, pairs, interval, self.alpha, options
-            )
+            self.attempt("ratios", part_ratios, design, pairs, interval, self.alpha, options)
         if design.geometry == "logratio" and (few or sbp is not None):
-            signs, names = followups.partition(sbp, parts, self.prepared.filled)
+            signs, names = partition(sbp, parts, self.prepared.filled)
             self.attempt(
                 "balances",
-                followups.balance_tests,
+                balance_tests,
                 design,
                 pairs,
                 signs,

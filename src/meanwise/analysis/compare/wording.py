@@ -2,7 +2,8 @@
 
 import math
 
-from meanwise.analysis.compare.followups import PairTest, PartRatio
+from meanwise.analysis.compare.pairs import PairTest
+from meanwise.analysis.compare.ratios import PartRatio
 from meanwise.analysis.compare.result import Comparison
 from meanwise.analysis.defaults import DIFFER, UNDECIDED
 from meanwise.base.errors import listing

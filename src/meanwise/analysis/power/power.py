@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,60 +11,22 @@ from scipy import special
 from meanwise.analysis.compare.wording import hypothesis
 from meanwise.analysis.defaults import choose_test
 from meanwise.analysis.power.assumed_effect import effect_means
+from meanwise.analysis.power.result import PowerPoint, PowerResult
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_count, check_fraction
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import Progress
-from meanwise.base.records import BULKY, Record, python_call
+from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed, derive
 from meanwise.base.text import without_article
 from meanwise.inference.options import check_options
-from meanwise.prepare.dataset import Reading
 from meanwise.prepare.parts import Merges
 from meanwise.prepare.route import SHARED_OPTIONS, prepare
-from meanwise.prepare.zeros import ZeroReport
 from meanwise.studies.engine import Plan
 from meanwise.studies.pilot import Pilot, rejection_rates
 from meanwise.studies.rates import binomial_band
-from meanwise.version import __version__
 
 _GROWTH = 1.35
-
-
-@dataclass(frozen=True)
-class PowerPoint:
-    """The `power` with `n` rows (or subjects) in each group, and its standard error."""
-
-    n: int
-    power: float
-    se: float
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PowerResult(Record):
-    """The power `curve`, and `n_needed` in each group for the `target` (None if out of reach)."""
-
-    answer: str
-    hypothesis: str
-    n_needed: int | None
-    target: float
-    curve: tuple[PowerPoint, ...]
-    effect: str
-    geometry: str
-    design: str
-    groups: tuple[str, ...]
-    parts: tuple[str, ...]
-    test: str
-    calibration: str
-    alpha: float
-    replicates: int
-    n_resamples: int
-    zeros: ZeroReport | None
-    reading: Reading
-    warnings: tuple[str, ...]
-    seed: int
-    version: str = __version__
-    command: str = field(default="", metadata=BULKY)
 
 
 def _needed(curve: Sequence[PowerPoint], target: float, replicates: int) -> int | None:

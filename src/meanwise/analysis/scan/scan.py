@@ -18,9 +18,10 @@ from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
 from meanwise.inference.options import check_options
 from meanwise.inference.registry import find_method
-from meanwise.prepare.dataset import GEOMETRIES, select_groups
+from meanwise.prepare.dataset import GEOMETRIES
 from meanwise.prepare.parts import complete_rows, take_parts, thin_parts
 from meanwise.prepare.response import coordinates
+from meanwise.prepare.rows import select_groups
 from meanwise.prepare.zeros import replace_in
 from meanwise.tables.reading import as_table
 

@@ -9,8 +9,8 @@ from scipy import special
 from meanwise.base.arrays import Floats, Seed
 from meanwise.base.errors import InputError
 from meanwise.base.records import BULKY, Record
+from meanwise.design.linear_model import LinearModel
 from meanwise.inference.calibrations.calibration import by_resampling
-from meanwise.inference.linear_model import LinearModel
 from meanwise.inference.options import Options, check_options
 from meanwise.inference.results import TestResult, announce, numbers
 from meanwise.inference.samples import Samples, check_groups

@@ -9,7 +9,8 @@ from scipy import special
 
 from meanwise.base.errors import InputError
 from meanwise.base.records import BULKY, Record
-from meanwise.inference.linear_model import LinearModel, standardised, with_covariates
+from meanwise.design.linear_model import LinearModel, standardised
+from meanwise.inference.covariates import with_covariates
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.samples import Samples
 from meanwise.inference.span import span_notes, whiten_regular

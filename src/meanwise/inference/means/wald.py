@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Floats, Seed
+from meanwise.design.linear_model import LinearModel
 from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.calibration import by_resampling, chi2_tail, settle
-from meanwise.inference.linear_model import LinearModel, with_covariates
+from meanwise.inference.covariates import with_covariates
 from meanwise.inference.method import Method, Run, run_test
 from meanwise.inference.options import SEPARATED, Options, Outcome, check_options
 from meanwise.inference.results import TestResult, announce

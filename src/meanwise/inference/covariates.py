@@ -1,4 +1,4 @@
-"""The least-squares fit of group means and covariates."""
+"""Checking the covariates that a test is given."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,53 +7,12 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.aligning import row_order
-from meanwise.base.arrays import Floats, centred
+from meanwise.base.arrays import Floats
 from meanwise.base.dataframes import is_pandas
 from meanwise.base.errors import InputError
 from meanwise.base.labels import Labels, as_floats
+from meanwise.design.linear_model import standardised
 from meanwise.inference.samples import Samples, check_groups
-
-
-class LinearModel:
-    """A mean for each group, at the covariates' overall mean, and common slopes."""
-
-    def __init__(self, sizes: Sequence[int], covariates: Floats | None) -> None:
-        self.groups, self.edges = len(sizes), np.cumsum([0, *sizes])
-        self.design = np.repeat(np.eye(self.groups), sizes, axis=0)
-        if covariates is not None:
-            self.design = np.hstack([self.design, standardised(covariates)])
-        # In a simulated replicate, a category may be missing.
-        left, spreads, right = np.linalg.svd(self.design, full_matrices=False)
-        kept = spreads > 1e-12 * spreads[0]
-        self.q = left[:, kept]
-        self.solver: Floats = right[kept].T / spreads[kept] @ self.q.T  # From rows to coefficients.
-        room = 1 - (self.q**2).sum(axis=1)
-        # A row that is alone in its category is fitted exactly, and says nothing about spread.
-        self.stretch: Floats = np.where(room > 1e-9, 1 / np.sqrt(np.maximum(room, 1e-9)), 0.0)
-
-    def means(self, values: Floats) -> Floats:
-        """Each group's adjusted mean."""
-        return self.solver[: self.groups] @ values
-
-    def residuals(self, values: Floats) -> Floats:
-        """The values less their fit."""
-        return values - self.q @ (self.q.T @ values)
-
-    def errors(self, values: Floats) -> Floats:
-        """Residuals corrected for the covariates' leverage, and centred in each group."""
-        stretched = np.split(self.residuals(values) * self.stretch[:, None], self.edges[1:-1])
-        return np.concatenate([(g - g.mean(axis=0)) * np.sqrt(1 - 1 / len(g)) for g in stretched])
-
-    def adjusted(self, values: Floats) -> Floats:
-        """The values as they would be if every row had the mean covariates."""
-        return values - self.design[:, self.groups :] @ (self.solver[self.groups :] @ values)
-
-
-def standardised(covariates: Floats) -> Floats:
-    """Centred, and scaled to at most one; a constant column becomes zero."""
-    shifted = centred(covariates)
-    scale = np.abs(shifted).max(axis=0)
-    return shifted / np.where(scale > 0, scale, 1.0)
 
 
 def check_covariates(samples: Samples, covariates: Floats, names: Sequence[str]) -> None:

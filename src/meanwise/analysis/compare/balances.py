@@ -1,0 +1,99 @@
+"""Which balances differ."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from meanwise.analysis.compare.pairs import Pairs
+from meanwise.base.arrays import Floats
+from meanwise.base.dataframes import as_pandas, is_pandas
+from meanwise.base.errors import InputError
+from meanwise.base.labels import as_floats
+from meanwise.coda.bases import sbp_basis
+from meanwise.coda.summaries import ward_partition
+from meanwise.inference.corrections import adjusted
+from meanwise.inference.intervals import Contrast, standard_errors
+from meanwise.prepare.response import Design
+from meanwise.tables.names import Names
+
+BALANCE_TESTS = ("welch", "pooled")
+
+
+@dataclass(frozen=True)
+class BalanceTest:
+    """The t-test of one balance between a `group` and a `reference`."""
+
+    group: str
+    reference: str
+    difference: float
+    statistic: float
+    df: float
+    pvalue: float
+    adjusted: float
+
+
+@dataclass(frozen=True)
+class Balance:
+    """A log-ratio of two sets of parts: each group's mean and variance, and the `tests`."""
+
+    name: str
+    numerator: tuple[str, ...]
+    denominator: tuple[str, ...]
+    means: Floats
+    variances: Floats
+    tests: tuple[BalanceTest, ...]
+
+
+def partition(sbp: Any, parts: list[str], filled: Floats) -> tuple[Floats, list[str]]:
+    """The user's partition with its columns in the parts' order, or else one derived; and names."""
+    sbp = as_pandas(sbp)
+    signs = ward_partition(filled) if sbp is None else as_floats(sbp, "The partition")
+    names = [f"b{i + 1}" for i in range(len(signs))]
+    if is_pandas(sbp) and sbp.ndim == 2 and sbp.columns.dtype.kind not in "iu":
+        places = Names(parts, "part", "this comparison").find_all(list(sbp.columns))
+        signs = signs[:, np.argsort(places)]
+        names = names if sbp.index.dtype.kind in "iu" else list(map(str, sbp.index))
+    if signs.ndim == 2 and signs.shape[1] != len(parts):
+        raise InputError(
+            f"The partition has {signs.shape[1]} columns, but there are {len(parts)} parts."
+        )
+    sbp_basis(signs if sbp is None else sbp)
+    return signs, names
+
+
+def balance_tests(
+    design: Design, pairs: Pairs, signs: Floats, labels: list[str], pooled: bool, correction: str
+) -> tuple[Balance, ...]:
+    """A t-test of each balance in each pair, corrected for all of them."""
+    units, basis = design.adjusted, sbp_basis(signs).T
+    if pooled and (design.kind == "paired" or design.units.covariates is not None):
+        raise InputError("Pooled t-tests are for independent groups without covariates.")
+    found = []
+    for a, b in pairs:
+        parts = design.contrast(a, b)
+        contrast = Contrast(parts.means @ basis, parts.pulls @ basis, parts.edges, closed=False)
+        difference, (error, df) = (
+            contrast.parameter(contrast.means),
+            standard_errors(contrast, pooled),
+        )
+        t = difference / np.where(error > 1e-13, error, np.nan)
+        found.append([difference, t, df, 2 * special.stdtr(df, -np.abs(t))])
+    table = np.array(found)
+    table = np.concatenate([table, adjusted(table[:, 3], correction)[:, None]], axis=1)
+    groups, parts_of = units.split(units.values @ basis), np.array(units.columns, object)
+    return tuple(
+        Balance(
+            name,
+            tuple(parts_of[signs[i] > 0]),
+            tuple(parts_of[signs[i] < 0]),
+            np.array([group[:, i].mean() for group in groups]),
+            np.array([group[:, i].var(ddof=1) for group in groups]),
+            tuple(
+                BalanceTest(units.names[a], units.names[b], *row[:, i].tolist())
+                for (a, b), row in zip(pairs, table, strict=True)
+            ),
+        )
+        for i, name in enumerate(labels)
+    )

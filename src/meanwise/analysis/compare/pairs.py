@@ -1,0 +1,89 @@
+"""Which pairs of groups differ."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from meanwise.analysis.defaults import Choice, verdict
+from meanwise.base.errors import InputError
+from meanwise.inference.corrections import adjusted
+from meanwise.inference.means.hotelling import HOTELLING
+from meanwise.inference.method import run_test
+from meanwise.inference.results import TestResult
+from meanwise.prepare.response import Design
+from meanwise.tables.names import Names
+
+Pairs = list[tuple[int, int]]
+"""Each pair is (group, reference): ratios are the first over the second."""
+
+
+@dataclass(frozen=True)
+class PairTest:
+    """A `first` and a `second` group, by the main `test` and by `hotelling`'s where it applies.
+
+    `adjusted` and `hotelling_adjusted` are their p-values corrected for the number of pairs.
+    """
+
+    first: str
+    second: str
+    test: TestResult
+    adjusted: float
+    verdict: str
+    hotelling: TestResult | None
+    hotelling_adjusted: float
+
+
+def choose_pairs(names: tuple[str, ...], reference: Any) -> Pairs:
+    """Each group against the reference, or else against each earlier group."""
+    if reference is None:
+        return [(later, earlier) for earlier, later in combinations(range(len(names)), 2)]
+    base = Names(names, "group", "this comparison").find(reference)
+    return [(j, base) for j in range(len(names)) if j != base]
+
+
+def pair_tests(
+    design: Design,
+    pairs: Pairs,
+    choice: Choice,
+    main: TestResult | None,
+    correction: str,
+    alpha: float,
+) -> tuple[PairTest, ...]:
+    """Test each pair, in the groups' own order. For two groups that is any `main` test."""
+    tests, classical, names = [], [], design.units.names
+    for pair in pairs:
+        samples = design.samples(sorted(pair))
+        tests.append(main if main and len(names) == 2 else choice.run(samples))
+        try:
+            applies = design.kind != "paired" and samples.covariates is None and not choice.wide
+            classical.append(
+                run_test(HOTELLING, samples, replace(choice.options, calibration="f"))
+                if applies
+                else None
+            )
+        except InputError:
+            classical.append(None)
+    ours, theirs = (
+        adjusted(np.array([np.nan if test is None else test.pvalue for test in found]), correction)
+        for found in (tests, classical)
+    )
+    found = []
+    for (a, b), test, p, other, q in zip(
+        pairs, tests, ours.tolist(), classical, theirs.tolist(), strict=True
+    ):
+        # A pair that could not have passed the correction is undecided, not alike.
+        level = alpha if p <= alpha else alpha / len(pairs)
+        found.append(
+            PairTest(
+                names[min(a, b)],
+                names[max(a, b)],
+                test,
+                p,
+                verdict(replace(test, pvalue=p), level),
+                other,
+                q,
+            )
+        )
+    return tuple(found)

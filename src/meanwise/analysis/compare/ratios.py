@@ -1,0 +1,80 @@
+"""Which parts differ, and by how much."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from meanwise.analysis.compare.pairs import Pairs
+from meanwise.base.errors import InputError
+from meanwise.inference.intervals import contrast_intervals
+from meanwise.inference.options import Options
+from meanwise.prepare.response import Design
+
+_TAIL_RESAMPLES, _MOST_RESAMPLES, _FEWEST_ROWS = 10, 100_000, 8
+
+
+@dataclass(frozen=True)
+class PartRatio:
+    """One part in a `group` over a `reference` (or, outside log-ratios, less it), and its interval.
+
+    `status` is "ok", or "degenerate" for a part that does not vary.
+    """
+
+    group: str
+    reference: str
+    part: str
+    estimate: float
+    low: float
+    high: float
+    differs: bool
+    status: str
+
+
+@dataclass(frozen=True)
+class PartRatios:
+    """Intervals that all hold at once with chance `confidence_level`.
+
+    `measure` is "ratio" or "difference", and `interval` is their kind.
+    """
+
+    measure: str
+    interval: str
+    confidence_level: float
+    n_resamples: int | None
+    rows: tuple[PartRatio, ...]
+
+
+def part_ratios(
+    design: Design, pairs: Pairs, kind: str | None, alpha: float, options: Options
+) -> PartRatios:
+    """Intervals for every part and pair, at the level corrected for their number (Bonferroni)."""
+    units, closed = design.units, design.geometry == "logratio"
+    level = alpha / (len(pairs) * len(units.columns))
+    needed = max(options.n_resamples, math.ceil(2 * _TAIL_RESAMPLES / level))
+    if needed > max(options.n_resamples, _MOST_RESAMPLES):
+        if kind not in (None, "t"):
+            raise InputError(f"So many intervals need --resamples {needed}, or --interval t.")
+        kind = "t"
+    kind = kind or ("t" if min(units.sizes) < _FEWEST_ROWS else "bootstrap-t")
+    rows = []
+    for a, b in pairs:
+        *ends, flat = contrast_intervals(
+            design.contrast(a, b), kind, level, replace(options, n_resamples=needed)
+        )
+        differs = (ends[1] > 0) | (ends[2] < 0)
+        with np.errstate(over="ignore"):
+            shown = (np.exp(ends) if closed else np.array(ends)).T.tolist()
+        rows += [
+            PartRatio(
+                units.names[a],
+                units.names[b],
+                part,
+                *shown[j],
+                bool(differs[j]),
+                "degenerate" if flat[j] else "ok",
+            )  # type: ignore[call-arg]
+            for j, part in enumerate(units.columns)
+        ]
+    measure = "ratio" if closed else "difference"
+    return PartRatios(measure, kind, 1 - alpha, None if kind == "t" else needed, tuple(rows))

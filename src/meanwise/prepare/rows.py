@@ -1,0 +1,89 @@
+"""Choosing the rows, and putting them in groups."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.errors import InputError, check_choice, listing
+from meanwise.base.limits import check_limit
+from meanwise.prepare.dataset import GEOMETRIES, Dataset
+from meanwise.tables.names import Names, categories, column_names
+from meanwise.tables.parsing.cells import TEXT
+from meanwise.tables.table import Table
+
+_SUMMARY = re.compile(
+    r"((?P<plain>mean|average|avg|median|total|sum|mittelwert|moyenne)"
+    r"|sd|s\.d|std|st\.? ?dev|standard deviation|se|sem|rsd|min|max|minimum|maximum|n|"
+    r"count)\.?( .*)?",
+    re.IGNORECASE,
+)
+
+
+def _drop_summaries(data: Dataset) -> None:
+    """Leave out the rows of means and the like that a spreadsheet keeps among its samples."""
+    table = data.table
+    if table._id is None and (table._codes[:, 0] != TEXT).all():
+        return
+    column = table._id or 0
+    labels = (
+        [table._texts(column)[i] for i in data.rows.tolist()] if column not in data.used else []
+    )
+    found = [_SUMMARY.fullmatch(label[:40]) for label in labels]
+    # "SD" or "Max" alone may well be a sample's name.
+    if any(match and match["plain"] for match in found) and not all(found):
+        which = listing(dict.fromkeys(repr(match[0]) for match in found if match), 4)
+        data.warnings.append(f"Rows called {which} were taken for summaries, and left out.")
+        data.leave_out(np.array(list(map(bool, found))), "of summaries")
+
+
+def select_groups(
+    table: Table,
+    geometry: str,
+    group: Any,
+    groups: Sequence[Any] | str | None,
+    where: Mapping[str, Any] | None,
+) -> Dataset:
+    """The rows of the chosen groups, group by group, in the order chosen or else first seen."""
+    check_choice("geometry", geometry, GEOMETRIES)
+    columns = column_names(table)
+    key = columns.find(group)
+    names, codes, notes = categories(table._labels(key))
+    data = Dataset(table, geometry, table.columns[key], names, np.arange(len(table)), codes, [key])
+    data.notes, data.warnings = list(table.notes), [*table.warnings, *notes]
+    for column, wanted in (where or {}).items():
+        data.used.append(j := columns.find(column))
+        levels, found, _ = categories(table._texts(j))
+        kept = Names(levels, "value", f"the column '{table.columns[j]}'").find_all(wanted)
+        reason = (
+            f"where '{table.columns[j]}' is not {listing((levels[i] for i in kept), last='or')}"
+        )
+        data.leave_out(~np.isin(found[data.rows], kept), reason, asked=True)
+    data.leave_out(data.codes < 0, f"with no '{data.group}'")
+    _drop_summaries(data)
+    chosen = list(dict.fromkeys(data.codes.tolist()))
+    if groups is not None:
+        present, chosen = (
+            chosen,
+            Names(names, "group", f"the column '{data.group}'").find_all(groups),
+        )
+        others = listing((names[j] for j in present if j not in chosen), 5)
+        data.leave_out(~np.isin(data.codes, chosen), f"of other groups ({others})", asked=True)
+    if len(chosen) < 2:
+        what = f"only one group, '{names[chosen[0]]}'" if chosen else "no group"
+        raise InputError(
+            f"'{data.group}' gives {what}, and a comparison needs two. Check --group and --groups."
+        )
+    check_limit(
+        "GROUPS", len(chosen), f"The number of groups in '{data.group}'", "Is it the right column?"
+    )
+    for name in (names[j] for j in chosen if names[j] in ("NA", "N/A", "NaN", "null")):
+        data.notes.append(
+            f"'{name}' is taken as a group; if it means missing, add --missing {name}."
+        )
+    places = np.zeros(len(names), int)
+    places[chosen] = range(len(chosen))
+    data.names, data.codes = [names[j] for j in chosen], places[data.codes]
+    data.keep_rows(np.argsort(data.codes, kind="stable"))
+    return data

@@ -1,0 +1,28 @@
+"""Parquet files."""
+
+import io
+from typing import Any
+
+from meanwise.base.errors import InputError
+from meanwise.base.limits import check_limit
+
+
+def read_parquet(name: str, data: bytes) -> Any:
+    """The DataFrame in a Parquet file."""
+    try:
+        import pyarrow.parquet
+    except ImportError:
+        raise InputError(
+            "Reading Parquet needs an extra: pip install 'meanwise[parquet]'."
+        ) from None
+    try:
+        file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
+        facts = file.metadata
+        check_limit("CELLS", facts.num_rows * facts.num_columns, f"The number of cells in {name}")
+        size = sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
+        check_limit("UNPACKED_BYTES", size, f"The unpacked size of {name} in bytes")
+        return file.read().to_pandas()
+    except InputError:
+        raise
+    except (pyarrow.ArrowException, OSError, ValueError, KeyError) as error:
+        raise InputError(f"{name} is a damaged Parquet file: {error}") from None
