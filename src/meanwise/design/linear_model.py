@@ -12,34 +12,42 @@ class LinearModel:
 
     def __init__(self, sizes: Sequence[int], covariates: Floats | None) -> None:
         self.groups, self.edges = len(sizes), np.cumsum([0, *sizes])
-        self.design = np.repeat(np.eye(self.groups), sizes, axis=0)
+        self.matrix = np.repeat(np.eye(self.groups), sizes, axis=0)
         if covariates is not None:
-            self.design = np.hstack([self.design, standardised(covariates)])
+            self.matrix = np.hstack([self.matrix, standardised(covariates)])
         # In a simulated replicate, a category may be missing.
-        left, spreads, right = np.linalg.svd(self.design, full_matrices=False)
+        left, spreads, right = np.linalg.svd(self.matrix, full_matrices=False)
         kept = spreads > 1e-12 * spreads[0]
-        self.q = left[:, kept]
-        self.solver: Floats = right[kept].T / spreads[kept] @ self.q.T  # From rows to coefficients.
-        room = 1 - (self.q**2).sum(axis=1)
+        self.basis = left[:, kept]
+        self.pseudo_inverse: Floats = (
+            right[kept].T / spreads[kept] @ self.basis.T
+        )  # From rows to coefficients.
+        leverage = (self.basis**2).sum(axis=1)
         # A row that is alone in its category is fitted exactly, and says nothing about spread.
-        self.stretch: Floats = np.where(room > 1e-9, 1 / np.sqrt(np.maximum(room, 1e-9)), 0.0)
+        self.leverage_correction: Floats = np.where(
+            1 - leverage > 1e-9, 1 / np.sqrt(np.maximum(1 - leverage, 1e-9)), 0.0
+        )
 
     def means(self, values: Floats) -> Floats:
         """Each group's adjusted mean."""
-        return self.solver[: self.groups] @ values
+        return self.pseudo_inverse[: self.groups] @ values
 
     def residuals(self, values: Floats) -> Floats:
         """The values less their fit."""
-        return values - self.q @ (self.q.T @ values)
+        return values - self.basis @ (self.basis.T @ values)
 
     def errors(self, values: Floats) -> Floats:
         """Residuals corrected for the covariates' leverage, and centred in each group."""
-        stretched = np.split(self.residuals(values) * self.stretch[:, None], self.edges[1:-1])
+        stretched = np.split(
+            self.residuals(values) * self.leverage_correction[:, None], self.edges[1:-1]
+        )
         return np.concatenate([(g - g.mean(axis=0)) * np.sqrt(1 - 1 / len(g)) for g in stretched])
 
     def adjusted(self, values: Floats) -> Floats:
         """The values as they would be if every row had the mean covariates."""
-        return values - self.design[:, self.groups :] @ (self.solver[self.groups :] @ values)
+        return values - self.matrix[:, self.groups :] @ (
+            self.pseudo_inverse[self.groups :] @ values
+        )
 
 
 def standardised(covariates: Floats) -> Floats:

@@ -13,7 +13,7 @@ def barplot(result: Comparison, *, ax: Axes | None = None) -> Axes:
 
     A bar is the log of their ratio; outside the log-ratio geometry, their difference.
     """
-    units = style.piece(result, "_design", "groups").adjusted
+    units = style.section(result, "_design", "groups").adjusted
     means, overall, k = units.means, units.values.mean(axis=0), len(units.sizes)
     if result.geometry == "logratio":
         heights, label = (

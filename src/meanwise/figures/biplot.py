@@ -18,7 +18,7 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
     The rays have their own scale, on the top and right axes.
     """
     check_choice("scaling", scaling, ("covariance", "form"))
-    units = style.piece(result, "_design", "groups").adjusted
+    units = style.section(result, "_design", "groups").adjusted
     centred = units.values - units.values.mean(axis=0)
     if result.geometry == "real":
         centred = centred / np.where(centred.any(axis=0), centred.std(axis=0, ddof=1), 1)

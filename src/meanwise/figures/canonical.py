@@ -26,7 +26,7 @@ def canonical(
     found = (
         result
         if isinstance(result, CanonicalVariates)
-        else style.piece(result, "canonical", "canonical variates")
+        else style.section(result, "canonical", "canonical variates")
     )
     scores, centres = (
         [np.asarray(rows)[:, :2] for rows in found.scores],

@@ -60,7 +60,7 @@ def dendrogram(result: Comparison, *, sphericised: bool = False, ax: Axes | None
     ends are printed; the variances share one. With `sphericised`, the balances are first
     multiplied by the inverse root of their pooled covariance.
     """
-    balances, units = style.piece(result, "balances", "balances"), result._design.adjusted
+    balances, units = style.section(result, "balances", "balances"), result._design.adjusted
     signs = [
         [(part in b.numerator) - (part in b.denominator) for part in result.parts] for b in balances
     ]

@@ -19,7 +19,7 @@ _NODES = (
 def lattice(result: Comparison | LatticeResult, *, ax: Axes | None = None) -> Axes:
     """The four hypotheses. Arrows lead from the simplest to the first that is not rejected."""
     found = (
-        result if isinstance(result, LatticeResult) else style.piece(result, "lattice", "lattice")
+        result if isinstance(result, LatticeResult) else style.section(result, "lattice", "lattice")
     )
     stop = [node[0] for node in _NODES].index(found.conclusion)
     ax = style.axes(ax, 7, 3.4)

@@ -13,7 +13,7 @@ from meanwise.inference.results import TestResult
 def null_distribution(result: Comparison | TestResult, *, ax: Axes | None = None) -> Axes:
     """The histogram of the resampled statistics. What lies off its scale is counted above it."""
     test = result.test if isinstance(result, Comparison) else result
-    null = style.piece(test, "null_distribution", "resampled statistics")
+    null = style.section(test, "null_distribution", "resampled statistics")
     finite = null[np.isfinite(null)]
     if not len(finite) or np.isnan(test.statistic):
         raise InputError("This result has no finite statistics to draw.")

@@ -11,7 +11,7 @@ from meanwise.inference.diagnostics.radii import RadiiResult
 
 def radii(result: Comparison | RadiiResult, *, ax: Axes | None = None) -> Axes:
     """Each residual's squared Mahalanobis distance against its χ² quantile."""
-    found = result if isinstance(result, RadiiResult) else style.piece(result, "radii", "radii")
+    found = result if isinstance(result, RadiiResult) else style.section(result, "radii", "radii")
     values, d = np.concatenate(found.radii), found.watson.dimension
     groups = np.repeat(range(len(found.radii)), [len(own) for own in found.radii])
     # Of many rows, keep the whole upper tail, where the departures are, and a sample of the rest.

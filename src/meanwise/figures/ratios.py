@@ -23,7 +23,7 @@ def ratios(
     The marker is filled if the interval excludes no difference.
     """
     found, names = (
-        style.piece(result, "ratios", "intervals"),
+        style.section(result, "ratios", "intervals"),
         [group.name for group in result.groups],
     )
     pairs: dict[tuple[str, str], list] = {}

@@ -10,7 +10,9 @@ from meanwise.inference.diagnostics.radii import RadiiResult
 
 def residuals(result: Comparison | RadiiResult, *, ax: Axes | None = None) -> Axes:
     """A histogram for each sphericised coordinate (at most twelve), under the normal curve."""
-    found = result if isinstance(result, RadiiResult) else style.piece(result, "radii", "residuals")
+    found = (
+        result if isinstance(result, RadiiResult) else style.section(result, "radii", "residuals")
+    )
     values = np.concatenate(found.residuals)
     values = values / np.maximum(values.std(axis=0), 1e-6)
     ax = style.axes(ax, 7, 1.3 + 0.5 * min(values.shape[1], 12))

@@ -47,8 +47,8 @@ def axes(ax: Axes | None, width: float = 7.0, height: float = 4.4) -> Axes:
     return ax
 
 
-def piece(result: Any, name: str, what: str) -> Any:
-    """A piece of a result, or an error that says why it is not there."""
+def section(result: Any, name: str, what: str) -> Any:
+    """A section of a result, or an error that says why it is not there."""
     found = getattr(result, name, None)
     if found is None or (isinstance(found, tuple) and not found):
         reason = getattr(result, "not_computed", {}).get(name, "")

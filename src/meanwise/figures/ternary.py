@@ -54,7 +54,7 @@ def ternary(
     rest. With `centred`, log-ratio data are first divided by their overall centre, which spreads
     out rows that crowd an edge. A plain `ax` is replaced by ternary Axes in the same place.
     """
-    units, logs = style.piece(result, "_design", "groups").adjusted, result.geometry == "logratio"
+    units, logs = style.section(result, "_design", "groups").adjusted, result.geometry == "logratio"
     if result.geometry == "real" or len(result.parts) < 3:
         raise InputError("A ternary diagram needs a composition of at least three parts.")
     level, count = (

@@ -13,7 +13,7 @@ from meanwise.figures import style
 
 def tested_scan(result: Any) -> ScanResult:
     """The scan itself, or a comparison's."""
-    scan = result if isinstance(result, ScanResult) else style.piece(result, "scan", "scan")
+    scan = result if isinstance(result, ScanResult) else style.section(result, "scan", "scan")
     if np.isnan(scan.pvalue).all():
         raise InputError("No feature of this scan has a p-value to draw.")
     return scan

@@ -20,7 +20,7 @@ def zero_patterns(result: Any, *, ax: Axes | None = None) -> Axes:
     found = (
         result
         if isinstance(result, ZeroPatterns)
-        else style.piece(result, "zeros", "zeros").patterns
+        else style.section(result, "zeros", "zeros").patterns
     )
     patterns = found.patterns[:_MOST_PATTERNS]
     ax = style.axes(

@@ -38,22 +38,22 @@ class Batch:
         self.n: Floats = np.array(sizes, float)
         self._observed: dict[tuple[type, bool], Floats] = {}
         self._tables: dict[bool, Floats] = {}
-        self.parts = values if isinstance(values, list) else self.split(values)
+        self.by_group = values if isinstance(values, list) else self.split(values)
         if not isinstance(values, list):
             self.values = values
 
     @cached_property
     def values(self) -> Floats:
         """The rows of all the groups. A test that needs only moments never copies them."""
-        return np.concatenate(self.parts)
+        return np.concatenate(self.by_group)
 
     @cached_property
     def _moments(self) -> tuple[Floats, ...]:
-        found = moments([part.reshape(len(part), -1) for part in self.parts])
+        found = moments([group.reshape(len(group), -1) for group in self.by_group])
         low, high, means, variances = found.reshape(4, self.groups, self.problems, self.dimension)
         shares = (self.n - 1) / max(self.rows - self.groups, 1)
         with np.errstate(invalid="ignore"):
-            means += [part[0] - self.parts[0][0] for part in self.parts]
+            means += [group[0] - self.by_group[0][0] for group in self.by_group]
             scale = (high - low).max(axis=0)
             # Groups that do not vary have only the gaps between them to be measured by.
             if not scale.all():
@@ -62,8 +62,8 @@ class Batch:
             variances *= ((high - low) / scale) ** 2
             pooled = (shares[:, None, None] * variances).sum(axis=0)
             pooled[pooled == 0] = 1.0
-            unit = scale * np.sqrt(pooled)
-            return low, high, means / unit, variances / pooled, unit, means
+            sd = scale * np.sqrt(pooled)
+            return low, high, means / sd, variances / pooled, sd, means
 
     @property
     def means(self) -> Floats:
@@ -76,7 +76,7 @@ class Batch:
         return self._moments[3]
 
     @property
-    def unit(self) -> Floats:
+    def pooled_sd(self) -> Floats:
         """(problems, d): the pooled standard deviation."""
         return self._moments[4]
 
@@ -96,7 +96,7 @@ class Batch:
         overall, within = rounding.only_rounding_varies(*self._moments[:2])
         if not (overall.any() or within.any()):
             return self
-        return Batch(rounding.steadied(self.parts), self.sizes, self.covariates, self.focus)
+        return Batch(rounding.steadied(self.by_group), self.sizes, self.covariates, self.focus)
 
     @cached_property
     def sign(self) -> Floats:
@@ -111,10 +111,10 @@ class Batch:
     def residuals(self) -> Floats:
         """The values less their group's mean: the population that the bootstrap draws from."""
         residuals = np.empty((self.rows, self.problems, self.dimension))
-        for group, out in zip(self.parts, self.split(residuals), strict=True):
+        for group, out in zip(self.by_group, self.split(residuals), strict=True):
             np.subtract(group, group[0], out=out)
             out -= out.mean(axis=0)
-        residuals *= 1 / self.unit
+        residuals *= 1 / self.pooled_sd
         return residuals
 
     @cached_property
@@ -122,7 +122,7 @@ class Batch:
         """The values less the middle of the groups' overlap, where precision matters most."""
         middle = 0.5 * self._moments[0].max(axis=0) + 0.5 * self._moments[1].min(axis=0)
         centred = self.values - middle
-        centred *= 1 / self.unit
+        centred *= 1 / self.pooled_sd
         return centred
 
     @cached_property
@@ -135,7 +135,7 @@ class Batch:
             total = (freedom[:, None] * (1 - weights / weights.sum(axis=0)) ** 2).sum(axis=0)
             return total, total
         # With contrasts C, Mj is Vj times a block of C' inv(C V C') C, even if Vj is singular.
-        groups = [part.swapaxes(0, 1) for part in self.split(self.residuals)]
+        groups = [group.swapaxes(0, 1) for group in self.split(self.residuals)]
         v = np.stack(
             [g.mT @ g * (f / size) for g, f, size in zip(groups, freedom, n, strict=True)], 1
         )
@@ -148,31 +148,33 @@ class Batch:
         m = v @ blocks
         return np.einsum("rjaa->rj", m) ** 2 @ freedom, np.einsum("rjab,rjba->rj", m, m) @ freedom
 
-    def _source(self, by_group: bool) -> Floats:
-        return self.residuals if by_group else self.centred
+    def _source(self, of_residuals: bool) -> Floats:
+        return self.residuals if of_residuals else self.centred
 
-    def tables(self, by_group: bool) -> Floats:
+    def tables(self, of_residuals: bool) -> Floats:
         """The kernels' tables, of the residuals or of the centred values."""
-        if by_group not in self._tables:
+        if of_residuals not in self._tables:
             products = self.rows * (self.dimension + 1) * (self.dimension + 2) // 2
             check_limit("PRODUCTS", products, "Rows times pairs of variables")
-            self._tables[by_group] = make_tables(self._source(by_group).swapaxes(0, 1))
-        return self._tables[by_group]
+            self._tables[of_residuals] = make_tables(self._source(of_residuals).swapaxes(0, 1))
+        return self._tables[of_residuals]
 
     def observe(self, statistic: Statistic) -> Floats:
         """The statistic of each problem."""
         key = type(statistic), statistic[0]
         if key not in self._observed:
             # From residuals and means, a variance keeps its precision however far the groups are.
-            by_group = isinstance(statistic, Quadratic)
+            of_residuals = isinstance(statistic, Quadratic)
             if self.dimension == 1 and self.problems >= WIDTH:
-                shifts = self.means[..., 0] if by_group else None
+                shifts = self.means[..., 0] if of_residuals else None
                 found = columns.observe(
-                    statistic, self._source(by_group)[..., 0], self.edges, shifts
+                    statistic, self._source(of_residuals)[..., 0], self.edges, shifts
                 )
             else:
-                shifts = self.means.swapaxes(0, 1) if by_group else None
-                found = resampling.observe(statistic, self.tables(by_group), self.edges, shifts)[0]
+                shifts = self.means.swapaxes(0, 1) if of_residuals else None
+                found = resampling.observe(
+                    statistic, self.tables(of_residuals), self.edges, shifts
+                )[0]
             self._observed[key] = found
         return self._observed[key]
 
@@ -190,13 +192,13 @@ class Batch:
         thresholds: Floats | None = None,
     ) -> Floats:
         """The statistic of these resamples under the null hypothesis, as (problems, resamples)."""
-        by_group = scheme.mode == BOOTSTRAP
+        of_residuals = scheme.mode == BOOTSTRAP
         if self.shares_draws(keys):
             values, draws = (
-                self._source(by_group)[..., 0],
+                self._source(of_residuals)[..., 0],
                 draw(scheme, keys[0], numbers, self.edges),
             )
             return columns.resample(statistic, values, self.edges, draws, thresholds, signed).T
         keys = np.resize(keys, self.problems)
-        tables = self.tables(by_group)
+        tables = self.tables(of_residuals)
         return resampling.resample(statistic, tables, self.edges, scheme, keys, numbers, signed)

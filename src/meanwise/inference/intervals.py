@@ -22,7 +22,7 @@ class Contrast:
     """
 
     means: Floats  # (2, parts): the numerator, then the denominator
-    pulls: Floats  # (units, 2, parts), summing to zero in each stratum
+    influence: Floats  # (units, 2, parts), summing to zero in each stratum
     edges: Ints
     closed: bool
 
@@ -33,12 +33,12 @@ class Contrast:
             means = means - top - np.log(np.exp(means - top).sum(axis=-1, keepdims=True))
         return means[..., 0, :] - means[..., 1, :]
 
-    def influence(self, pulls: Floats) -> Floats:
-        """What these pulls do to the parameter, to first order."""
+    def linearised(self, influence: Floats) -> Floats:
+        """What these influence values do to the parameter, to first order."""
         if self.closed:
             shares = special.softmax(self.means, axis=-1)
-            pulls = pulls - np.einsum("...cp,cp->...c", pulls, shares)[..., None]
-        return pulls[..., 0, :] - pulls[..., 1, :]
+            influence = influence - np.einsum("...cp,cp->...c", influence, shares)[..., None]
+        return influence[..., 0, :] - influence[..., 1, :]
 
 
 def _quantiles(values: Floats, levels: Floats | float) -> Floats:
@@ -57,14 +57,14 @@ def _quantiles(values: Floats, levels: Floats | float) -> Floats:
 def _resample(contrast: Contrast, u: Floats, options: Options) -> tuple[Floats, ...]:
     """Each resample's parameter, its linear part, and its standard error."""
     n, parts = np.diff(contrast.edges)[:, None], u.shape[1]
-    table = np.hstack([contrast.pulls.reshape(len(u), -1), u**2])
+    table = np.hstack([contrast.influence.reshape(len(u), -1), u**2])
 
     def piece(numbers: range) -> Floats:
         sums = bootstrap_sums(table, contrast.edges, options.keys[0], numbers)
-        pulls = sums[..., : 2 * parts].reshape(len(numbers), -1, 2, parts)
-        linear = contrast.influence(pulls)
+        influence = sums[..., : 2 * parts].reshape(len(numbers), -1, 2, parts)
+        linear = contrast.linearised(influence)
         variance = ((sums[..., 2 * parts :] - linear**2 / n) * (n / (n - 1))).sum(axis=1)
-        values = contrast.parameter(contrast.means + pulls.sum(axis=1))
+        values = contrast.parameter(contrast.means + influence.sum(axis=1))
         return np.array([values, linear.sum(axis=1), np.sqrt(np.maximum(variance, 0))])
 
     pieces = spans(options.n_resamples, min(2048, max(16, 2**29 // table.size // 16 * 16)))
@@ -83,7 +83,7 @@ def _tilt(contrast: Contrast, u: Floats, beyond: Flags, linear: Floats, tail: fl
         low, high = np.where(chance > tail, tilt, low), np.where(chance > tail, high, tilt)
     counts = np.concatenate([len(s) * special.softmax(-high * s, axis=0) for s in strata])
     return np.diag(
-        contrast.parameter(contrast.means + np.tensordot(counts, contrast.pulls, (0, 0)))
+        contrast.parameter(contrast.means + np.tensordot(counts, contrast.influence, (0, 0)))
     )
 
 
@@ -92,7 +92,7 @@ def standard_errors(contrast: Contrast, pooled: bool = False) -> tuple[Floats, F
 
     For two independent groups they are Welch's, or with `pooled` Student's.
     """
-    u, n = contrast.influence(contrast.pulls), np.diff(contrast.edges)[:, None]
+    u, n = contrast.linearised(contrast.influence), np.diff(contrast.edges)[:, None]
     variances = np.add.reduceat(u**2, contrast.edges[:-1]) * (n / (n - 1))
     if pooled:
         variances = variances * n * (n - 1) / (n - 1).sum() * (1 / n).sum()
@@ -107,7 +107,7 @@ def contrast_intervals(
     contrast: Contrast, kind: str, alpha: float, options: Options
 ) -> tuple[Floats, Floats, Floats, Flags]:
     """Each part's estimate, the ends of its 1 - alpha interval, and whether it has none."""
-    estimate, u = contrast.parameter(contrast.means), contrast.influence(contrast.pulls)
+    estimate, u = contrast.parameter(contrast.means), contrast.linearised(contrast.influence)
     error, df = standard_errors(contrast)
     degenerate = np.isnan(error)
     error = np.where(degenerate, 1.0, error)

@@ -70,8 +70,12 @@ def whiten(samples: Samples) -> Span:
     means = np.repeat(samples.group_means(values), samples.sizes, axis=0)
     _, spreads, axes = np.linalg.svd(values - means, full_matrices=False)
     flat = spreads <= min(noise, 1e-6)
-    turn = axes.T * np.where(flat, np.sqrt(n), np.sqrt(n - k) / np.maximum(spreads, 1e-300))
-    return Span(np.where(flat, means @ turn, values @ turn), loadings @ turn, bool(flat.any()))
+    whitening = axes.T * np.where(flat, np.sqrt(n), np.sqrt(n - k) / np.maximum(spreads, 1e-300))
+    return Span(
+        np.where(flat, means @ whitening, values @ whitening),
+        loadings @ whitening,
+        bool(flat.any()),
+    )
 
 
 def whiten_regular(samples: Samples) -> Span:

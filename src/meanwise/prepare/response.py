@@ -108,18 +108,20 @@ class Design:
         units, pair, closed = self.units, [top, bottom], self.geometry == "logratio"
         if units.covariates is not None:
             errors = self.model.errors(units.values)
-            pulls = self.model.solver[pair].T[:, :, None] * errors[:, None]
-            pulls = np.concatenate([group - group.mean(axis=0) for group in units.split(pulls)])
-            return Contrast(self.means[pair], pulls, units.edges, closed)
+            influence = self.model.pseudo_inverse[pair].T[:, :, None] * errors[:, None]
+            influence = np.concatenate(
+                [group - group.mean(axis=0) for group in units.split(influence)]
+            )
+            return Contrast(self.means[pair], influence, units.edges, closed)
         groups = units.split(units.values)
         a, b = (centred(groups[j]) / len(groups[j]) for j in pair)
         if self.kind == "paired":
             return Contrast(
                 self.means[pair], np.stack([a, b], axis=1), np.array([0, len(a)]), closed
             )
-        pulls = np.zeros((len(a) + len(b), 2, a.shape[1]))
-        pulls[: len(a), 0], pulls[len(a) :, 1] = a, b
-        return Contrast(self.means[pair], pulls, np.array([0, len(a), len(pulls)]), closed)
+        influence = np.zeros((len(a) + len(b), 2, a.shape[1]))
+        influence[: len(a), 0], influence[len(a) :, 1] = a, b
+        return Contrast(self.means[pair], influence, np.array([0, len(a), len(influence)]), closed)
 
 
 def _average(rows: Floats, starts: Ints) -> Floats:

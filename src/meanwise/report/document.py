@@ -6,11 +6,11 @@ from functools import singledispatch
 from typing import Any
 
 BRIEF, VERBOSE, PAGE = range(3)
-"""A block is shown always, or with --verbose and on the page, or on the page alone."""
+"""A passage is shown always, or with --verbose and on the page, or on the page alone."""
 
 
 @dataclass(frozen=True)
-class Block:
+class Passage:
     """One "answer", "caution", "heading", "text", "list", "table", "code" or "figures"."""
 
     kind: str
@@ -26,15 +26,15 @@ class Document:
     """Blocks in reading order. All text is plain: each renderer escapes it."""
 
     title: str
-    blocks: list[Block] = field(default_factory=list)
+    passages: list[Passage] = field(default_factory=list)
 
     def add(self, kind: str, text: str, level: int = BRIEF) -> None:
-        """A block of text, unless it is empty."""
-        self.blocks += [Block(kind, level, text)] * bool(text or kind == "figures")
+        """A passage of text, unless it is empty."""
+        self.passages += [Passage(kind, level, text)] * bool(text or kind == "figures")
 
     def summary(self, text: str) -> None:
         """Text that only the brief form shows."""
-        self.blocks.append(Block("text", BRIEF, text, only_brief=True))
+        self.passages.append(Passage("text", BRIEF, text, only_brief=True))
 
     def opening(self, answer: str, cautions: Iterable[str]) -> None:
         """The answer, and what needs care."""
@@ -45,7 +45,7 @@ class Document:
     def items(self, lines: Iterable[str], level: int = BRIEF) -> None:
         """A list, unless it is empty."""
         rows = [[line] for line in lines]
-        self.blocks += [Block("list", level, rows=rows)] * bool(rows)
+        self.passages += [Passage("list", level, rows=rows)] * bool(rows)
 
     def table(
         self,
@@ -59,16 +59,16 @@ class Document:
         """A table of at most so many rows, unless it has none."""
         cells = [list(map(str, row)) for row in rows]
         caption += f" (the first {most} of {len(cells):,}; the JSON has all)" * (len(cells) > most)
-        self.blocks += [
-            Block("table", level, caption, [list(map(str, header)), *cells[:most]], labels)
+        self.passages += [
+            Passage("table", level, caption, [list(map(str, header)), *cells[:most]], labels)
         ] * bool(cells)
 
-    def shown(self, level: int) -> list[Block]:
-        """The blocks of one form."""
+    def shown(self, level: int) -> list[Passage]:
+        """The passages of one form."""
         return [
-            block
-            for block in self.blocks
-            if block.level <= level and not (block.only_brief and level)
+            passage
+            for passage in self.passages
+            if passage.level <= level and not (passage.only_brief and level)
         ]
 
 

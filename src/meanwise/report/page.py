@@ -45,15 +45,15 @@ def _figures(result: Any) -> list[dict[str, Any]]:
 
 def render_page(document: Document, result: Any) -> str:
     """The whole page."""
-    blocks = document.shown(PAGE)
-    figures = _figures(result) if any(block.kind == "figures" for block in blocks) else []
+    passages = document.shown(PAGE)
+    figures = _figures(result) if any(passage.kind == "figures" for passage in passages) else []
     return _template("page.html").render(
-        title=document.title, blocks=blocks, figures=figures, version=__version__
+        title=document.title, passages=passages, figures=figures, version=__version__
     )
 
 
 def render_fragment(document: Document) -> str:
     """The brief form, in the notebook's own style."""
     # The class names keep a notebook's MathJax from reading a label with dollar signs.
-    body = _template("blocks.html").render(blocks=document.shown(BRIEF), figures=[])
+    body = _template("blocks.html").render(passages=document.shown(BRIEF), figures=[])
     return f'<div class="meanwise tex2jax_ignore mathjax_ignore">{body}</div>'

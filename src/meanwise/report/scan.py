@@ -50,7 +50,7 @@ def _scan(result: ScanResult) -> Document:
     document.add("heading", "Which features differ", VERBOSE)
     brief = Document("")
     features_table(brief, result, BRIEF, most=10)
-    document.blocks += [replace(block, only_brief=True) for block in brief.blocks]
+    document.passages += [replace(passage, only_brief=True) for passage in brief.passages]
     features_table(document, result, VERBOSE)
     document.add("figures", "", PAGE)
     document.add("heading", "Zeros" * (result.zeros is not None), VERBOSE)

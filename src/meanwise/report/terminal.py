@@ -6,23 +6,23 @@ import textwrap
 from rich.cells import cell_len
 
 from meanwise.base.text import encodable, printable, shortened
-from meanwise.report.document import BRIEF, VERBOSE, Block, Document
+from meanwise.report.document import BRIEF, VERBOSE, Document, Passage
 
 
-def _table(block: Block, width: int, encoding: str | None) -> list[str]:
+def _table(passage: Passage, width: int, encoding: str | None) -> list[str]:
     """Aligned columns; those that do not fit go on below, with the labels repeated."""
     columns = [
         [encodable(shortened(cell, 60), encoding) for cell in column]
-        for column in zip(*block.rows, strict=True)
+        for column in zip(*passage.rows, strict=True)
     ]
     for j, column in enumerate(columns):
         size = max(map(cell_len, column))
         gaps = (" " * (size - cell_len(cell)) for cell in column)
         columns[j] = [
-            cell + gap if j < block.labels else gap + cell
+            cell + gap if j < passage.labels else gap + cell
             for cell, gap in zip(column, gaps, strict=True)
         ]
-    labels, rest, lines = columns[: block.labels], columns[block.labels :], list[str]()
+    labels, rest, lines = columns[: passage.labels], columns[passage.labels :], list[str]()
     while not lines or rest:
         chosen = [*labels, *rest[:1]]
         rest = rest[1:]
@@ -53,22 +53,22 @@ def render_text(document: Document, verbose: bool, encoding: str | None = None) 
 
     lines: list[str] = []
     before = ""
-    for block in document.shown(VERBOSE if verbose else BRIEF):
+    for passage in document.shown(VERBOSE if verbose else BRIEF):
         apart = (
-            {block.kind, before} & {"table", "list"}
-            or block.kind == "heading"
+            {passage.kind, before} & {"table", "list"}
+            or passage.kind == "heading"
             or before == "answer"
         )
         lines += [""] * bool(lines and apart and before != "heading")
-        if block.kind == "table":
-            lines += wrap(block.text) + _table(block, width, encoding)
-        elif block.kind == "list":
-            lines += [line for (item,) in block.rows for line in wrap(item, "- ")]
-        elif block.kind == "heading":
-            lines += [printable(block.text), "─" * cell_len(block.text)]
-        elif block.kind == "code":
-            lines.append("  " + printable(block.text))
+        if passage.kind == "table":
+            lines += wrap(passage.text) + _table(passage, width, encoding)
+        elif passage.kind == "list":
+            lines += [line for (item,) in passage.rows for line in wrap(item, "- ")]
+        elif passage.kind == "heading":
+            lines += [printable(passage.text), "─" * cell_len(passage.text)]
+        elif passage.kind == "code":
+            lines.append("  " + printable(passage.text))
         else:
-            lines += wrap(block.text, "Caution: " * (block.kind == "caution"))
-        before = block.kind
+            lines += wrap(passage.text, "Caution: " * (passage.kind == "caution"))
+        before = passage.kind
     return encodable("\n".join(lines), encoding)

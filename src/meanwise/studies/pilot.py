@@ -23,7 +23,7 @@ class Pilot:
     samples: Samples
     errors: list[Floats]
     means: Floats
-    turn: Floats | None  # From a difference in the samples' variables to these coordinates.
+    whitening: Floats | None  # From a difference in the samples' variables to these coordinates.
 
     @classmethod
     def of(cls, samples: Samples, method: Method) -> "Pilot":

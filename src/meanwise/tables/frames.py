@@ -10,7 +10,7 @@ from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.building import assemble
-from meanwise.tables.parsing.parsed import Block, settle_decimals
+from meanwise.tables.parsing.parsed import Parsed, settle_decimals
 from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.parsing.texts import ColumnTexts
 from meanwise.tables.table import Table
@@ -42,20 +42,20 @@ def frame_table(frame: Any, source: str = "the DataFrame", decimal: str | None =
     if frame.empty:
         raise InputError(f"There are no rows or no columns in {source}.")
     check_limit("CELLS", frame.size, f"The number of cells in {source}")
-    block = Block.empty(len(frame), frame.shape[1], ColumnTexts(_column_text, frame))
+    parsed = Parsed.empty(len(frame), frame.shape[1], ColumnTexts(_column_text, frame))
     numeric = np.array([kind.kind in "fiu" for kind in frame.dtypes])
     values = frame.iloc[:, numeric].to_numpy(float, na_value=np.nan)
-    block.numbers[:, numeric] = values
+    parsed.numbers[:, numeric] = values
     if not np.isfinite(values).all():
-        block.codes[:, numeric] = np.select(
+        parsed.codes[:, numeric] = np.select(
             [np.isnan(values), np.isinf(values)], [c.MISSING, c.TEXT]
         )
     for j in np.flatnonzero(~numeric):
-        block.fill((slice(None), j), _objects(frame.iloc[:, j]))
-    settle_decimals(block, decimal, "")
+        parsed.fill((slice(None), j), _objects(frame.iloc[:, j]))
+    settle_decimals(parsed, decimal, "")
     names = list(map(c.as_label, frame.columns))
     table = replace(
-        assemble(source, names, [""] * len(names), block, ("row", labels)), _index=labels
+        assemble(source, names, [""] * len(names), parsed, ("row", labels)), _index=labels
     )
     return replace(table, _id=0, _row_name=partial(_row_name, labels)) if indexed else table
 

@@ -73,7 +73,7 @@ def balance_tests(
     found = []
     for a, b in pairs:
         parts = design.contrast(a, b)
-        contrast = Contrast(parts.means @ basis, parts.pulls @ basis, parts.edges, closed=False)
+        contrast = Contrast(parts.means @ basis, parts.influence @ basis, parts.edges, closed=False)
         difference, (error, df) = (
             contrast.parameter(contrast.means),
             standard_errors(contrast, pooled),

@@ -8,7 +8,7 @@ from meanwise.analysis.compare import wording
 from meanwise.analysis.compare.balances import BALANCE_TESTS, partition
 from meanwise.analysis.compare.pairs import choose_pairs, pair_tests
 from meanwise.analysis.compare.result import Comparison, Group
-from meanwise.analysis.compare.sections import Pieces
+from meanwise.analysis.compare.sections import Sections
 from meanwise.analysis.defaults import main_test, verdict
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_choice, check_fraction
@@ -122,7 +122,7 @@ def compare(
             )
         partition(sbp, dataset.parts, prepared.filled)  # A bad one stops the work now.
     choice, result = main_test(design, None if test == "all" else test, calibration, options, alpha)
-    job = Pieces(prepared, choice, result, alpha)
+    job = Sections(prepared, choice, result, alpha)
     job.attempt("pairs", pair_tests, design, pairs, choice, result, correction, alpha)
     job.follow_parts(pairs, interval, sbp, balance_test, correction)
     job.classical()

@@ -46,7 +46,7 @@ def _is_blunt(result: TestResult, alpha: float) -> bool:
     return bool(np.mean(~(result.null_distribution < 5 * critical)) > alpha)
 
 
-class Pieces:
+class Sections:
     """Collects the fields `found`, the `reasons` for those missing, and the `warnings`."""
 
     def __init__(

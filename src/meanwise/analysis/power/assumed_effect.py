@@ -41,14 +41,16 @@ def _stated_means(design: Design, pilot: Pilot, effect: Mapping[str, float]) -> 
     shift = np.pad(
         shift, (values.shape[1] - len(shift), 0)
     )  # Paired differences end with the last's.
-    if pilot.turn is not None:
+    if pilot.whitening is not None:
         centred = values - values.mean(axis=0)
-        reached = np.linalg.lstsq(centred @ pilot.turn, centred)[0].T @ (shift @ pilot.turn)
+        reached = np.linalg.lstsq(centred @ pilot.whitening, centred)[0].T @ (
+            shift @ pilot.whitening
+        )
         if np.abs(reached - shift).max() > 1e-6 * np.abs(shift).max():
             raise InputError(
                 "That effect changes a combination of the parts that never varies in the pilot."
             )
-    means[-1] = shift if pilot.turn is None else shift @ pilot.turn
+    means[-1] = shift if pilot.whitening is None else shift @ pilot.whitening
     return means
 
 

@@ -32,7 +32,7 @@ class Task:
 
 
 @dataclass
-class Found:
+class BlockResults:
     """A block's results, with columns along the last axis."""
 
     sizes: Ints
@@ -75,10 +75,10 @@ def _testable(task: Task, sizes: tuple[int, ...]) -> bool:
     )
 
 
-def scan_block(task: Task, block: Block) -> Found:
+def scan_block(task: Task, block: Block) -> BlockResults:
     """Test each column of a block."""
     k, width = len(task.sizes), block[0].shape[1]
-    found = Found(
+    found = BlockResults(
         np.empty((k, width), np.int32),
         np.full((k, width), np.nan),
         *np.full((2, width), np.nan),
@@ -92,7 +92,7 @@ def scan_block(task: Task, block: Block) -> Found:
             for j, group in enumerate(np.split(batch, np.cumsum(sizes)[:-1])):
                 found.means[j, columns] = group.mean(axis=0) if len(group) else np.nan
             continue
-        found.means[:, columns] = (batch.parts[0][0] + batch.offsets)[..., 0]
+        found.means[:, columns] = (batch.by_group[0][0] + batch.offsets)[..., 0]
         if _testable(task, sizes):
             outcome = find_method(task.test, task.paired).evaluate(batch, task.options)
             found.statistic[columns], found.pvalue[columns] = outcome.statistic, outcome.pvalue

@@ -52,8 +52,8 @@ def _starts(n: Floats, means: Floats, spreads: Floats, precisions: Floats) -> Fl
     """Common means to iterate from, as (problems, starts, d)."""
     if len(n) > 2:
         total = np.einsum("j,rjab->rab", n, precisions)
-        pull = np.einsum("j,rjab,rjb->ra", n, precisions, means)
-        return np.concatenate([means, np.linalg.solve(total, pull[..., None]).mT], axis=1)
+        weighted = np.einsum("j,rjab,rjb->ra", n, precisions, means)
+        return np.concatenate([means, np.linalg.solve(total, weighted[..., None]).mT], axis=1)
     # Every stationary mean lies on one curve. Where both covariances are diagonal it is cheap to
     # scan, and its three lowest dips are then polished.
     root = np.linalg.cholesky(spreads[:, 0])
@@ -75,7 +75,7 @@ def _starts(n: Floats, means: Floats, spreads: Floats, precisions: Floats) -> Fl
 def _common_centre(n: Floats, means: Floats, spreads: Floats) -> tuple[Floats, Floats]:
     """Q for equal centres, the least sum of n log(1 + squared distance), and where it is."""
     precisions = np.linalg.inv(spreads)
-    pulls = (precisions @ means[..., None])[..., 0]
+    weighted_means = (precisions @ means[..., None])[..., 0]
     starts = _starts(n, means, spreads, precisions)
     problems, each, d = starts.shape
     points, values = starts.reshape(-1, d).copy(), np.full(problems * each, np.inf)
@@ -92,7 +92,7 @@ def _common_centre(n: Floats, means: Floats, spreads: Floats) -> tuple[Floats, F
         # Reweighting never raises Q: log(1 + x) lies under its tangent.
         moving, weights = moving[falling], (n / (1 + distances[falling]))[:, None]
         total = (weights @ own[falling].reshape(len(moving), len(n), -1)).reshape(-1, d, d)
-        points[moving] = np.linalg.solve(total, (weights @ pulls[r[falling]]).mT)[..., 0]
+        points[moving] = np.linalg.solve(total, (weights @ weighted_means[r[falling]]).mT)[..., 0]
     best = values.reshape(problems, each).argmin(axis=1) + each * np.arange(problems)
     return values[best], points[best]
 

@@ -60,7 +60,7 @@ def _sphericise(whitened: Floats, residuals: Floats, freedom: int) -> Floats:
 def run_radii(samples: Samples, options: Options) -> RadiiResult:
     """`radii_test` on checked samples."""
     span, model = whiten_regular(samples), LinearModel(samples.sizes, samples.covariates)
-    (n, d), terms = span.values.shape, model.design.shape[1]
+    (n, d), terms = span.values.shape, model.matrix.shape[1]
     if n - terms < d + 2:
         raise InputError(
             f"Not computable: {n} rows are too few to judge normality in {d} dimensions."
@@ -70,7 +70,7 @@ def run_radii(samples: Samples, options: Options) -> RadiiResult:
     radii = (residuals**2).sum(axis=1)
     if n > (most := max(_LIMIT_ROWS, 25 * (d + terms))):
         model = LinearModel([-(-size * most // n) for size in samples.sizes], None)
-    rows, freedom = len(model.design), len(model.design) - model.design.shape[1]
+    rows, freedom = len(model.matrix), len(model.matrix) - model.matrix.shape[1]
 
     def simulate(numbers: range) -> Floats:
         rng = np.random.default_rng([options.keys[0], numbers.start])

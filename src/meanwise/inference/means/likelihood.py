@@ -55,7 +55,7 @@ def _invert(kind: Kind, run: Run) -> Interval:
         # The residuals meet at shifts between these bounds, and the statistic is infinite beyond.
         bounds = 1.01 * (y.min() - x.max()), 1.01 * (y.max() - x.min())
         shift = brentq(excess, *bounds, (target,), 1e-12) if np.isfinite(target) else target
-        return float((batch.means[0, 0, 0] - batch.means[1, 0, 0] - shift) * batch.unit[0, 0])
+        return float((batch.means[0, 0, 0] - batch.means[1, 0, 0] - shift) * batch.pooled_sd[0, 0])
 
     low = -np.inf if options.alternative == "less" else end(critical)
     return Interval(low, np.inf if options.alternative == "greater" else end(-critical))

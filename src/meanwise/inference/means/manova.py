@@ -46,12 +46,12 @@ class ManovaResult(Record):
 def run_manova(samples: Samples) -> ManovaResult:
     """`manova` on checked samples."""
     span, model = whiten_regular(samples), LinearModel(samples.sizes, samples.covariates)
-    p, q, v = span.dimension, len(samples.sizes) - 1, len(span.values) - model.design.shape[1]
+    p, q, v = span.dimension, len(samples.sizes) - 1, len(span.values) - model.matrix.shape[1]
     # The hypothesis is what the groups add to the fit of a constant and the covariates.
     reduced = np.ones((len(span.values), 1))
     if samples.covariates is not None:
         reduced = np.hstack([reduced, standardised(samples.covariates)])
-    added = np.linalg.qr(np.hstack([reduced, model.design[:, :q]]))[0][:, -q:]
+    added = np.linalg.qr(np.hstack([reduced, model.matrix[:, :q]]))[0][:, -q:]
     spreads, axes = np.linalg.svd(model.residuals(span.values), full_matrices=False)[1:]
     if v < p or spreads[-1] < 1e-7 * spreads[0]:
         raise InputError("Not computable: the covariates leave too little residual variation.")

@@ -22,15 +22,17 @@ class _Problem:
     def __init__(self, batch: Batch, r: int) -> None:
         covariates = None if batch.covariates is None else batch.covariates[:, r]
         self.model = model = LinearModel(batch.sizes, covariates)
-        if batch.rows - model.design.shape[1] < batch.dimension:
+        if batch.rows - model.matrix.shape[1] < batch.dimension:
             raise TooFewRowsError(
-                f"Too few rows: {batch.rows} cannot fit {model.design.shape[1]} terms and a "
+                f"Too few rows: {batch.rows} cannot fit {model.matrix.shape[1]} terms and a "
                 f"covariance in {batch.dimension} dimensions. Use fewer variables or covariates."
             )
         first, *others = batch.focus or range(batch.groups)
-        self.contrasts = model.solver[others] - model.solver[first]
+        self.contrasts = model.pseudo_inverse[others] - model.pseudo_inverse[first]
         # Each group's covariance enters that of the contrasts with a weight of its own.
-        pairs = zip(batch.split(self.contrasts.T), batch.split(model.stretch), strict=True)
+        pairs = zip(
+            batch.split(self.contrasts.T), batch.split(model.leverage_correction), strict=True
+        )
         self.weights = np.array([c.T @ c / max(np.count_nonzero(s), 1) for c, s in pairs])
         self.values = batch.centred[:, r]
         self.errors = model.errors(self.values)
@@ -40,7 +42,7 @@ class _Problem:
         model, (n, sets, d) = self.model, values.shape
         flat = values.reshape(n, -1)
         effects = (self.contrasts @ flat).reshape(-1, sets, d).swapaxes(0, 1).reshape(sets, -1)
-        errors = (model.residuals(flat) * model.stretch[:, None]).reshape(values.shape)
+        errors = (model.residuals(flat) * model.leverage_correction[:, None]).reshape(values.shape)
         groups = np.split(errors.swapaxes(0, 1), model.edges[1:-1], axis=1)
         spreads = np.array([group.mT @ group for group in groups])
         sandwich = np.tensordot(spreads, self.weights, (0, 0)).transpose(0, 3, 1, 4, 2)
@@ -79,7 +81,7 @@ def _complete(result: TestResult, run: Run) -> TestResult:
     differences, n = means[0] - means[1:], run.batch.n[chosen]
     values = run.batch.centred[:, 0]
     residuals, means = model.residuals(values), model.means(values)[chosen]
-    pooled = residuals.T @ residuals / (len(values) - model.design.shape[1])
+    pooled = residuals.T @ residuals / (len(values) - model.matrix.shape[1])
     gaps = (
         means[:1] - means[1:]
         if len(n) == 2

@@ -89,7 +89,7 @@ def _complete(result: TestResult, run: Run) -> TestResult:
         result = replace(result, null_distribution=signed_root(null))
     if result.status != "ok":
         return result
-    error = np.sqrt((1 / batch.n) @ batch.variances[:, 0, 0]) * batch.unit[0, 0]
+    error = np.sqrt((1 / batch.n) @ batch.variances[:, 0, 0]) * batch.pooled_sd[0, 0]
     margin, middle = critical_root(batch, run.outcome, options) * error, np.sum(result.estimate)
     low = -np.inf if options.alternative == "less" else float(middle - margin)
     interval = Interval(low, np.inf if options.alternative == "greater" else float(middle + margin))

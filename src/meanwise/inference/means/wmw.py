@@ -51,7 +51,7 @@ def _exact(doubled: Ints, cubes: Floats, ties: Ints, batch: Batch, alternative: 
 
 def _evaluate(batch: Batch, options: Options) -> Outcome:
     (n1, n2), n = batch.sizes, batch.rows
-    doubled, cubes, ties = rank_sums(*(group[..., 0].T for group in batch.parts))
+    doubled, cubes, ties = rank_sums(*(group[..., 0].T for group in batch.by_group))
     constant, calibration = ties[:, 0] == n, options.calibration
     if calibration == "auto":
         calibration = "exact" if n1 * n2 <= _CHEAP_PAIRS else "normal"

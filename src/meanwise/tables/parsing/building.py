@@ -11,7 +11,7 @@ import numpy as np
 from meanwise.base.errors import InputError, listing
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.layout import Layout
-from meanwise.tables.parsing.parsed import Block, implied_units, read_block, settle_decimals
+from meanwise.tables.parsing.parsed import Parsed, implied_units, parse_rows, settle_decimals
 from meanwise.tables.parsing.rowkinds import is_id_name, is_unit_row, limit_kind
 from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.parsing.texts import ColumnTexts
@@ -26,22 +26,22 @@ def is_counter(labels: Sequence[str]) -> bool:
     )
 
 
-def _find_id(names: list[str], block: Block) -> int | None:
+def _find_id(names: list[str], parsed: Parsed) -> int | None:
     """The first column if it can only be an ID; else the first that is named as one."""
-    first = block.texts(0)
+    first = parsed.texts(0)
     named = [j for j, name in enumerate(names[:50]) if name and is_id_name(name)]
     if len(set(first)) == len(first) > 1:
         padded = any(re.fullmatch(r"0\d+", label) for label in first[:1000])
-        if padded or (block.codes[:, 0] == c.TEXT).mean() > 0.5:
+        if padded or (parsed.codes[:, 0] == c.TEXT).mean() > 0.5:
             return 0
         if not named and (not names[0] or (len(first) > 5 and is_counter(first))):
             return 0
     return next(iter(named), None)
 
 
-def _check_one_unit_row(layout: Layout, block: Block) -> None:
+def _check_one_unit_row(layout: Layout, parsed: Parsed) -> None:
     """Stacked batches may change their units midway, and only the first row of them is read."""
-    for i in np.flatnonzero((block.codes != c.NUMBER).all(axis=1))[:1000].tolist():
+    for i in np.flatnonzero((parsed.codes != c.NUMBER).all(axis=1))[:1000].tolist():
         cells = layout.body.cells(i)
         if is_unit_row(cells) and list(map(c.as_label, cells)) != layout.units:
             raise InputError(
@@ -67,15 +67,15 @@ def assemble(
     source: str,
     names: list[str],
     units: list[str],
-    block: Block,
+    parsed: Parsed,
     places: list[str] | tuple[str, Any],
 ) -> Table:
     """A table from parsed cells. `places` names the rows, or gives a noun and their numbers."""
     units = list(units)
     if may_hold_units(names):
         units = [unit or split_unit(name)[1] for name, unit in zip(names, units, strict=True)]
-    implied_units(block.codes, block.numbers, block.marks, units)
-    key = _find_id(names, block)
+    implied_units(parsed.codes, parsed.numbers, parsed.marks, units)
+    key = _find_id(names, parsed)
     columns = tuple(
         names if all(names) else (name or f"column {j + 1}" for j, name in enumerate(names))
     )
@@ -84,36 +84,36 @@ def assemble(
         source,
         columns,
         tuple(units),
-        block.numbers,
-        block.codes,
-        block.texts,
-        partial(_row_name, places, block.texts, key),
+        parsed.numbers,
+        parsed.codes,
+        parsed.texts,
+        partial(_row_name, places, parsed.texts, key),
         limits,
         key,
-        notes=tuple(block.notes),
+        notes=tuple(parsed.notes),
     )
 
 
-def _parse(layout: Layout, decimal: str | None) -> tuple[Block, dict[str, np.ndarray]]:
+def _parse(layout: Layout, decimal: str | None) -> tuple[Parsed, dict[str, np.ndarray]]:
     """The body's cells and the limit rows', which share one way of writing numbers."""
     body, width = layout.body, len(layout.header)
-    block = layout.block or read_block(body, width, decimal)
+    parsed = layout.parsed or parse_rows(body, width, decimal)
     if not layout.limits:
-        settle_decimals(block, decimal, body.separator)
-        return block, {}
+        settle_decimals(parsed, decimal, body.separator)
+        return parsed, {}
     rows = [(cells + [""] * width)[:width] for cells in layout.limits.values()]
-    extra = Block.empty(len(rows), width, block.texts)
+    extra = Parsed.empty(len(rows), width, parsed.texts)
     extra.fill(slice(None), np.array(rows, object))
     arrays = (
-        np.vstack([getattr(part, name) for part in (block, extra)])
+        np.vstack([getattr(part, name) for part in (parsed, extra)])
         for name in ("numbers", "codes", "marks")
     )
     numbers, codes, marks = arrays
-    both, n = Block(numbers, codes, marks, block.texts, block.notes), len(block.codes)
+    both, n = Parsed(numbers, codes, marks, parsed.texts, parsed.notes), len(parsed.codes)
     settle_decimals(both, decimal, body.separator)
     stated = np.isin(both.codes[n:], (c.NUMBER, c.BELOW)) & (both.numbers[n:] > 0)
     limits = dict(zip(layout.limits, np.where(stated, both.numbers[n:], np.nan), strict=True))
-    return Block(both.numbers[:n], both.codes[:n], both.marks[:n], both.texts, both.notes), limits
+    return Parsed(both.numbers[:n], both.codes[:n], both.marks[:n], both.texts, both.notes), limits
 
 
 def _kept_text(texts: Callable[[int], Sequence[str]], kept: list[int], j: int) -> Sequence[str]:
@@ -122,19 +122,19 @@ def _kept_text(texts: Callable[[int], Sequence[str]], kept: list[int], j: int) -
 
 def upright_table(layout: Layout, decimal: str | None) -> Table:
     """A table that has a row for each sample."""
-    (block, limits), body, header = _parse(layout, decimal), layout.body, layout.header
-    _check_one_unit_row(layout, block)
+    (parsed, limits), body, header = _parse(layout, decimal), layout.body, layout.header
+    _check_one_unit_row(layout, parsed)
     if "quantification" in limits:
-        block.numbers = np.where(
-            block.marks & c.QUANTIFICATION, limits["quantification"], block.numbers
+        parsed.numbers = np.where(
+            parsed.marks & c.QUANTIFICATION, limits["quantification"], parsed.numbers
         )
     units = (layout.units + [""] * len(header))[: len(header)]
-    kept = [j for j, name in enumerate(header) if name or any(block.texts(j))]
+    kept = [j for j, name in enumerate(header) if name or any(parsed.texts(j))]
     if len(kept) < len(header):
-        arrays = block.numbers[:, kept], block.codes[:, kept], block.marks[:, kept]
-        block = Block(*arrays, partial(_kept_text, block.texts, kept), block.notes)
+        arrays = parsed.numbers[:, kept], parsed.codes[:, kept], parsed.marks[:, kept]
+        parsed = Parsed(*arrays, partial(_kept_text, parsed.texts, kept), parsed.notes)
         header, units = [header[j] for j in kept], [units[j] for j in kept]
-    table = assemble(body.name, header, units, block, (body.noun, body.lines))
+    table = assemble(body.name, header, units, parsed, (body.noun, body.lines))
     column_limits = limits.get("detection", limits.get("quantification"))
     return replace(
         table,
@@ -153,35 +153,35 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
 
     A column that is `known` to be a sample is one, even if its name reads as a kind of limit.
     """
-    (block, _), body, header = _parse(layout, decimal), layout.body, layout.header
-    first = next(j for j in range(len(header)) if any(block.texts(j)) or j == len(header) - 1)
-    names = list(block.texts(first))
-    has_number = ((block.codes == c.NUMBER) | (block.codes == c.BELOW)).any(axis=0)
+    (parsed, _), body, header = _parse(layout, decimal), layout.body, layout.header
+    first = next(j for j in range(len(header)) if any(parsed.texts(j)) or j == len(header) - 1)
+    names = list(parsed.texts(first))
+    has_number = ((parsed.codes == c.NUMBER) | (parsed.codes == c.BELOW)).any(axis=0)
     samples, units, stated, annotations = [], [""] * len(names), {}, []
     for j in range(first + 1, len(header)):
         if re.fullmatch("units?", header[j].lower()) and not has_number[j]:
-            units = list(block.texts(j))
+            units = list(parsed.texts(j))
         elif (kind := limit_kind(header[j])) and not layout.biom and header[j] not in known:
-            known = (block.codes[:, j] <= c.BELOW) & (block.numbers[:, j] > 0)
-            stated[kind] = np.where(known, block.numbers[:, j], np.nan)
+            known = (parsed.codes[:, j] <= c.BELOW) & (parsed.numbers[:, j] > 0)
+            stated[kind] = np.where(known, parsed.numbers[:, j], np.nan)
             layout.notes.append(f"Took {kind} limits from the column '{header[j]}'.")
-        elif not has_number[j] and (block.codes[:, j] == c.TEXT).mean() > 0.5:
+        elif not has_number[j] and (parsed.codes[:, j] == c.TEXT).mean() > 0.5:
             annotations.append(repr(header[j]))
         elif header[j] or has_number[j]:
             samples.append(j)
     if (higher := stated.get("quantification")) is not None:
-        block.numbers = np.where(block.marks & c.QUANTIFICATION, higher[:, None], block.numbers)
+        parsed.numbers = np.where(parsed.marks & c.QUANTIFICATION, higher[:, None], parsed.numbers)
     limits = stated.get("detection", np.full(len(names), np.nan) if higher is None else higher)
     if not samples:
         raise InputError(f"{body.name} has no column of numbers to take as a sample.")
     layout.notes += [f"Set aside the text in {listing(annotations)}."] * bool(annotations)
     ids = [header[j] for j in samples]
     texts = ColumnTexts(_transposed_text, body, header, samples)
-    turned = Block.empty(len(samples), len(names) + 1, texts)
+    turned = Parsed.empty(len(samples), len(names) + 1, texts)
     run = slice(samples[0], samples[-1] + 1) if samples[-1] - samples[0] < len(samples) else samples
-    turned.numbers[:, 1:], turned.numbers[:, 0] = block.numbers[:, run].T, np.nan
-    turned.codes[:, 1:], turned.codes[:, 0] = block.codes[:, run].T, c.TEXT
-    turned.marks[:, 1:] = block.marks[:, run].T
+    turned.numbers[:, 1:], turned.numbers[:, 0] = parsed.numbers[:, run].T, np.nan
+    turned.codes[:, 1:], turned.codes[:, 0] = parsed.codes[:, run].T, c.TEXT
+    turned.marks[:, 1:] = parsed.marks[:, run].T
     # The corner names the features, unless it says "sample" or the header holds groups, not IDs.
     own = len(set(ids)) < len(ids) or header[first].lower().startswith("sample")
     corner = header[first] if own and header[first] else "sample"
@@ -193,5 +193,5 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
         _column_limits=np.append(np.nan, limits),
         _id=0,
         _features=range(1, len(names) + 1),
-        notes=(*layout.notes, *block.notes),
+        notes=(*layout.notes, *parsed.notes),
     )

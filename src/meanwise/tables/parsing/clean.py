@@ -18,7 +18,7 @@ from meanwise.base.errors import InputError
 from meanwise.base.limits import limit
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.layout import Layout, find_layout
-from meanwise.tables.parsing.parsed import Block, mark_points, plain_columns
+from meanwise.tables.parsing.parsed import Parsed, mark_points, plain_columns
 from meanwise.tables.parsing.sheet import Sheet, text_sheet
 from meanwise.tables.parsing.texts import ColumnTexts
 
@@ -108,14 +108,14 @@ def read_clean(path: Path, data: bytes) -> Layout | None:
     body = replace(layout.body, rows=_Lines(data, n), lines=range(2, n + 2))
     texts = ColumnTexts(_column_text, body, labels)
     codes, marks = np.zeros((2, len(plain), n), np.uint8)
-    block = Block(np.empty((len(plain), n)).T, codes.T, marks.T, texts, [])
+    parsed = Parsed(np.empty((len(plain), n)).T, codes.T, marks.T, texts, [])
     for j, column in frame.items():
         if j in labels:
-            block.fill((slice(None), j), labels[j])
+            parsed.fill((slice(None), j), labels[j])
             continue
         values = column.to_numpy()
         if values.dtype.kind not in "fi" or not np.isfinite(values.sum()):
             return None
-        block.numbers[:, j] = values
-    mark_points(block, plain)
-    return replace(layout, body=body, block=block)
+        parsed.numbers[:, j] = values
+    mark_points(parsed, plain)
+    return replace(layout, body=body, parsed=parsed)

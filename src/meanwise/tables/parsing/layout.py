@@ -11,7 +11,7 @@ from meanwise.tables.parsing.biom import is_biom
 from meanwise.tables.parsing.cells import (
     as_label,
 )
-from meanwise.tables.parsing.parsed import Block
+from meanwise.tables.parsing.parsed import Parsed
 from meanwise.tables.parsing.rowkinds import (
     filled,
     has_number,
@@ -34,7 +34,7 @@ class Layout:
     units: list[str] = field(default_factory=list)
     limits: dict[str, list[Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    block: Block | None = None  # The body, if it is parsed already.
+    parsed: Parsed | None = None  # The body, if it is parsed already.
     biom: bool = False  # Rows are features and columns are samples, whatever their names.
 
 

@@ -19,7 +19,7 @@ _CHUNK_CELLS = 2**15
 
 
 @dataclass
-class Block:
+class Parsed:
     """Parsed cells, as (rows, columns), and the way back to their text."""
 
     numbers: Floats
@@ -29,7 +29,7 @@ class Block:
     notes: list[str]
 
     @classmethod
-    def empty(cls, rows: int, columns: int, texts: Callable[[int], Sequence[str]]) -> "Block":
+    def empty(cls, rows: int, columns: int, texts: Callable[[int], Sequence[str]]) -> "Parsed":
         """Room for this many cells."""
         codes, marks = np.zeros((2, rows, columns), np.uint8)
         return cls(np.empty((rows, columns)), codes, marks, texts, [])
@@ -68,7 +68,7 @@ def plain_columns(body: Sheet, width: int) -> Any:
 
 
 def _load_plain(
-    lines: Sequence[Any], separator: str, plain: Any, block: Block, rows: slice, text: Texts
+    lines: Sequence[Any], separator: str, plain: Any, parsed: Parsed, rows: slice, text: Texts
 ) -> bool:
     """Read lines with NumPy's parser, if each has the right width and the numbers expected."""
     ends = [0, *(np.flatnonzero(np.diff(plain)) + 1).tolist(), len(plain)]
@@ -91,7 +91,7 @@ def _load_plain(
     if len(found) != len(lines) or not all(np.isfinite(values).all() for _, values in numbers):
         return False
     for run, values in numbers:
-        block.numbers[rows, run] = values
+        parsed.numbers[rows, run] = values
     text[rows] = np.hstack([found[f"f{run.start}"] for run in runs if not plain[run.start]])
     return True
 
@@ -120,7 +120,7 @@ def _column_text(body: Sheet, kept: Texts, places: dict[int, int], j: int) -> li
     return [c.as_label("".join(body.cells(i)[j : j + 1])) for i in range(len(kept))]
 
 
-def read_block(body: Sheet, width: int, decimal: str | None) -> Block:
+def parse_rows(body: Sheet, width: int, decimal: str | None) -> Parsed:
     """Parse the rows of a table whose header has this many cells."""
     n, short = len(body.rows), dict[int, int]()
     plain = (
@@ -135,56 +135,56 @@ def read_block(body: Sheet, width: int, decimal: str | None) -> Block:
         {j: place for place, j in enumerate(kept.tolist())},
     )
 
-    block = Block.empty(n, width, ColumnTexts(_column_text, body, text, places))
+    parsed = Parsed.empty(n, width, ColumnTexts(_column_text, body, text, places))
     for span in spans(n, _CHUNK_CELLS // width):
         rows = slice(span.start, span.stop)
         if plain is not None and _load_plain(
-            body.rows[rows], body.separator, plain, block, rows, text
+            body.rows[rows], body.separator, plain, parsed, rows, text
         ):
-            block.fill((rows, kept), text[rows])
+            parsed.fill((rows, kept), text[rows])
         else:
             cells = _rectangle(body, span, width, short)
-            block.fill(rows, cells)
+            parsed.fill(rows, cells)
             text[rows] = cells[:, kept]
     if plain is not None:
-        mark_points(block, plain)
-    _check_short_rows(body, block, short)
-    return block
+        mark_points(parsed, plain)
+    _check_short_rows(body, parsed, short)
+    return parsed
 
 
-def mark_points(block: Block, plain: Any) -> None:
+def mark_points(parsed: Parsed, plain: Any) -> None:
     """Record the decimal points that a fast parser read without marking them."""
-    if (block.numbers[: 1 + 2000 // len(plain), plain] % 1 > 0).any():
-        block.marks[0, plain] |= c.POINT
+    if (parsed.numbers[: 1 + 2000 // len(plain), plain] % 1 > 0).any():
+        parsed.marks[0, plain] |= c.POINT
 
 
-def _check_short_rows(body: Sheet, block: Block, short: dict[int, int]) -> None:
+def _check_short_rows(body: Sheet, parsed: Parsed, short: dict[int, int]) -> None:
     """A short row is safe only if what it lacks is trailing text: else its cells may have moved."""
     if not short:
         return
-    counts = [(block.codes == state).sum(axis=0) for state in (c.NUMBER, c.TEXT)]
+    counts = [(parsed.codes == state).sum(axis=0) for state in (c.NUMBER, c.TEXT)]
     numeric = np.flatnonzero(counts[0] > counts[1])
     for i, length in short.items():
         lacks = len(numeric) and length <= numeric[-1]
-        moved = (block.codes[i, numeric] == c.TEXT).any()
-        if (lacks or moved) and (length > 1 or block.codes[i, 0] != c.TEXT):
+        moved = (parsed.codes[i, numeric] == c.TEXT).any()
+        if (lacks or moved) and (length > 1 or parsed.codes[i, 0] != c.TEXT):
             raise InputError(
                 f"In {body.name}, {body.place(i)} has {counted(length, 'cell')} but the header has "
-                f"{block.codes.shape[1]:,}, so there is no telling which is missing. Complete the "
+                f"{parsed.codes.shape[1]:,}, so there is no telling which is missing. Complete the "
                 "row (an empty cell or NA will do), or remove it."
             )
     first = body.place(next(iter(short)))
-    block.notes.append(f"Padded {counted(len(short), 'short row')} with blanks, from {first} on.")
+    parsed.notes.append(f"Padded {counted(len(short), 'short row')} with blanks, from {first} on.")
 
 
-def settle_decimals(block: Block, decimal: str | None, separator: str) -> None:
+def settle_decimals(parsed: Parsed, decimal: str | None, separator: str) -> None:
     """Decide whether "1,234" and "1.234" are thousands: by the column, or else by the file."""
-    marks = block.marks
+    marks = parsed.marks
     seen = np.bitwise_or.reduce(marks, axis=0)
     everywhere = int(np.bitwise_or.reduce(seen))
     if decimal is not None:
         style = np.full(len(seen), c.POINT if decimal == "." else c.COMMA)
-        block.codes[marks & (c.COMMA if decimal == "." else c.POINT) > 0] = c.UNCLEAR
+        parsed.codes[marks & (c.COMMA if decimal == "." else c.POINT) > 0] = c.UNCLEAR
     else:
         usual = everywhere & (c.POINT | c.COMMA)
         if not usual and separator != ";" and not everywhere & c.MAYBE_COMMA:
@@ -197,11 +197,11 @@ def settle_decimals(block: Block, decimal: str | None, separator: str) -> None:
             # thousand, unless the separator agrees with them.
             agrees = decimal is not None or separator == ("," if other == c.POINT else ";")
             thousands = doubtful & (style == other) & (agrees | (seen & other > 0))
-            block.numbers[thousands] = np.round(block.numbers[thousands] * 1000)
-            block.codes[doubtful & (style != own) & ~thousands] = c.UNCLEAR
+            parsed.numbers[thousands] = np.round(parsed.numbers[thousands] * 1000)
+            parsed.codes[doubtful & (style != own) & ~thousands] = c.UNCLEAR
             if thousands.any() and decimal is None:
                 mark = "." if own == c.POINT else ","
-                block.notes.append(f"Read '{mark}' as separating thousands (--decimal overrides).")
+                parsed.notes.append(f"Read '{mark}' as separating thousands (--decimal overrides).")
 
 
 def implied_units(codes: Ints, numbers: Floats, marks: Ints, units: list[str]) -> None:
