@@ -3,6 +3,8 @@ from dataclasses import fields, make_dataclass, replace
 import pytest
 from released import STORED
 
+from meanwise.coda.geometries import GEOMETRIES
+from meanwise.coda.geometries.geometry import Geometry
 from meanwise.studies.fingerprint import fingerprint
 from meanwise.studies.study import load_study
 
@@ -34,6 +36,8 @@ def test_every_field_counts(path):
         for field in fields(record):
             value = getattr(record, field.name)
             other = value[1:] or setting.populations if isinstance(value, tuple) else "other"
+            if isinstance(value, Geometry):
+                other = next(own for own in GEOMETRIES.entries() if own is not value)
             yield replace(record, **{field.name: other})
 
     def print_of(own):

@@ -46,9 +46,9 @@ def _dimension(design: Design) -> int:
     samples = design.samples()
     n, width = samples.values.shape
     if min(design.units.sizes) > width or width > 2 * limit("DIMENSIONS"):
-        return width - (design.geometry != "real" and width > 1)
+        return max(1, design.geometry.dimension(width))
     found = total_span(samples)[0].shape[1]
-    return found if found < n - 1 else max(found, width - (design.geometry != "real"))
+    return found if found < n - 1 else max(found, design.geometry.dimension(width))
 
 
 def _for_few_rows(design: Design, d: int) -> tuple[str, str]:

@@ -55,6 +55,15 @@ def steadied(groups: Sequence[Floats]) -> list[Floats]:
     ]
 
 
+def flattened(values: Floats, noise: Floats | float) -> Floats:
+    """With each column that varies by no more than `noise` made constant, or zero if near it."""
+    flat = np.ptp(values, axis=0) <= noise
+    if not flat.any():
+        return values
+    level = np.where(np.abs(values[0]) <= noise, 0, values[0])
+    return np.where(flat, level, values)
+
+
 def only_rounding_varies(low: Floats, high: Floats) -> tuple[Flags, Flags]:
     """From each group's extremes: the columns that are so overall, and those within each group."""
     flat = equal_but_for_rounding(

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from meanwise.analysis.compare.result import Comparison
-from meanwise.coda.simplex import from_logs
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.figures import style
 
 
@@ -14,22 +14,10 @@ def barplot(result: Comparison, *, ax: Axes | None = None) -> Axes:
     A bar is the log of their ratio; outside the log-ratio geometry, their difference.
     """
     units = style.section(result, "_design", "groups").adjusted
-    means, overall, k = units.means, units.values.mean(axis=0), len(units.sizes)
-    if result.geometry == "logratio":
-        heights, label = (
-            np.log(from_logs(means) / from_logs(overall)),
-            "log(group centre / overall centre)",
-        )
-    elif result.geometry == "linear":
-        heights, label = 100 * (means - overall), "Share less overall share (points)"
-    else:
-        spread = units.values.std(axis=0, ddof=1)
-        heights, label = (
-            (means - overall) / np.where(spread > 0, spread, 1),
-            "Mean less overall mean (SDs)",
-        )
+    geometry, k = GEOMETRIES.find(result.geometry), len(units.sizes)
+    heights = geometry.departures(units.means, units.values)
     most = min(style.MOST_PARTS, max(10, 240 // k))
-    ax = style.axes(ax, float(np.clip(3 + 0.07 * (k + 1) * min(most, len(overall)), 7, 13)))
+    ax = style.axes(ax, float(np.clip(3 + 0.07 * (k + 1) * min(most, len(result.parts)), 7, 13)))
     shown = style.largest(np.ptp(heights, axis=0), ax, most)
     for j in range(k):
         x, y = np.arange(len(shown)) + 0.8 * ((j + 0.5) / k - 0.5), heights[j, shown]
@@ -45,7 +33,7 @@ def barplot(result: Comparison, *, ax: Axes | None = None) -> Axes:
     for edge in np.arange(len(shown) - 1) + 0.5:
         ax.axvline(edge, color="#eeeeee", linewidth=0.8, zorder=0)
     ax.axhline(0, color=style.INK, linewidth=0.8)
-    ax.set(ylabel=label, xlim=(-0.6, len(shown) - 0.4))
+    ax.set(ylabel=geometry.words.departure_axis, xlim=(-0.6, len(shown) - 0.4))
     style.label_ticks(ax.xaxis, [result.parts[j] for j in shown], slant=True)
     style.legend(ax, units.names)
     return ax

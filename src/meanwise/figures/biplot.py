@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import InputError, check_choice
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.figures import style
 
 _MOST_RAYS = 15
@@ -20,7 +21,7 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
     check_choice("scaling", scaling, ("covariance", "form"))
     units = style.section(result, "_design", "groups").adjusted
     centred = units.values - units.values.mean(axis=0)
-    if result.geometry == "real":
+    if not GEOMETRIES.find(result.geometry).compositional:
         centred = centred / np.where(centred.any(axis=0), centred.std(axis=0, ddof=1), 1)
     left, spreads, right = np.linalg.svd(centred, full_matrices=False)
     if len(spreads) < 2 or spreads[1] <= 1e-10 * spreads[0]:

@@ -34,7 +34,7 @@ def densities(result: StudyResult, *, scenario: str | None = None, ax: Axes | No
                 linestyle=("-", "--", ":")[j % 3],
                 linewidth=1.3,
             )
-    noun = "Variable" if setting.geometry == "real" else "Part"
+    noun = setting.geometry.words.column.capitalize()
     style.label_ticks(ax.yaxis, [f"{noun} {row + 1}" for row in range(samples.shape[2])])
     ax.set(ylim=(samples.shape[2] - 0.95, -1), xlabel="Value")
     style.remark(ax, f"Scenario {setting.scenario}")

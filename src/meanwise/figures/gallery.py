@@ -15,12 +15,12 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from meanwise.analysis.compare.result import Comparison
-from meanwise.analysis.compare.wording import column_noun
 from meanwise.analysis.power.result import PowerResult
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.errors import InputError, check_choice
 from meanwise.base.files import make_folder, write_whole
 from meanwise.base.paths import PathLike
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.figures.barplot import barplot
 from meanwise.figures.biplot import biplot
 from meanwise.figures.canonical import canonical
@@ -107,7 +107,8 @@ _DISTRIBUTIONS = (
 
 
 def _comparison(result: Comparison) -> Iterator[Plate]:
-    logs, noun = result.geometry == "logratio", column_noun(result.geometry)
+    geometry = GEOMETRIES.find(result.geometry)
+    logs, noun = geometry.takes_logs, geometry.words.column
     yield Plate(
         "ratios",
         f"How each {noun} differs",

@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import InputError
 from meanwise.base.text import shortened
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.figures import style
 
 _MOST_PAIRS = 6
@@ -42,7 +43,8 @@ def ratios(
             np.array([abs(evidence.get(frozenset(key), 0)) for key in keys]), most=_MOST_PAIRS
         )
     ]
-    ratio, scale = found.measure == "ratio", 100 if result.geometry == "linear" else 1
+    geometry = GEOMETRIES.find(result.geometry)
+    ratio, scale = geometry.takes_logs, geometry.contrast_scale
     values = scale * np.array(
         [[(row.estimate, row.low, row.high) for row in pairs[key]] for key in keys]
     )
@@ -94,14 +96,7 @@ def ratios(
         )
         ax.xaxis.set_minor_locator(NullLocator())
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    label = (
-        "Ratio of centres"
-        if ratio
-        else "Difference in means"
-        if scale == 1
-        else "Difference in mean share (points)"
-    )
-    ax.set(xlabel=label, ylim=(len(shown) - 0.5, -0.5))
+    ax.set(xlabel=geometry.words.contrast_axis, ylim=(len(shown) - 0.5, -0.5))
     style.label_ticks(ax.yaxis, [result.parts[j] for j in shown])
     style.legend(
         ax,

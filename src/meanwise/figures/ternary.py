@@ -12,7 +12,7 @@ from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, check_fraction
 from meanwise.base.text import shortened
 from meanwise.coda.bases import helmert_basis
-from meanwise.coda.simplex import from_logs
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.figures import style
 from meanwise.tables.names import Names
 
@@ -54,8 +54,10 @@ def ternary(
     rest. With `centred`, log-ratio data are first divided by their overall centre, which spreads
     out rows that crowd an edge. A plain `ax` is replaced by ternary Axes in the same place.
     """
-    units, logs = style.section(result, "_design", "groups").adjusted, result.geometry == "logratio"
-    if result.geometry == "real" or len(result.parts) < 3:
+    units = style.section(result, "_design", "groups").adjusted
+    geometry = GEOMETRIES.find(result.geometry)
+    logs, shares = geometry.takes_logs, geometry.centre
+    if not geometry.compositional or len(result.parts) < 3:
         raise InputError("A ternary diagram needs a composition of at least three parts.")
     level, count = (
         check_fraction("confidence_level", confidence_level),
@@ -74,9 +76,6 @@ def ternary(
         values, names = np.c_[values, 1 - values.sum(axis=1)], [*names, "the rest"]
     elif centred and logs:
         values = values - values.mean(axis=0)
-
-    def shares(rows: Floats) -> Floats:
-        return from_logs(rows) if logs else rows
 
     plot, groups = _ternary_axes(ax), units.split(values)
     style.scatter(plot, [shares(group) for group in groups], faint=True)

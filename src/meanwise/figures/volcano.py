@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.errors import InputError
 from meanwise.base.text import shortened
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.figures import style
 
 
@@ -42,10 +43,9 @@ def volcano(result: Any, *, ax: Axes | None = None) -> Axes:
         )
     ax.margins(0.1, 0.08)
     label = " less ".join(map(shortened, scan.groups)) if two else "Largest mean less smallest"
-    ax.set_xlabel(
-        label + {"logratio": " (clr)", "linear": " (share)"}.get(scan.geometry, ""),
-        parse_math=False,
-    )
+    if coordinate := GEOMETRIES.find(scan.geometry).words.coordinate:
+        label += f" ({coordinate})"
+    ax.set_xlabel(label, parse_math=False)
     ax.set_ylabel("−log₁₀ p")
     top = np.lexsort((-np.abs(points[:, 0]), -points[:, 1]))[: min(6, found.sum())]
     style.place_labels(ax, points[top], [scan.features[i] for i in tested[top]])

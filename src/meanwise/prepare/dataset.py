@@ -8,9 +8,8 @@ import numpy as np
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.labels import Labels
+from meanwise.coda.geometries.geometry import Geometry
 from meanwise.tables.table import Table
-
-GEOMETRIES = ("logratio", "linear", "real")
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class Dataset:
     """Filled in step by step. The arrays have an entry for each row still in use."""
 
     table: Table
-    geometry: str
+    geometry: Geometry
     group: str
     names: list[str]
     rows: Ints

@@ -37,7 +37,7 @@ def _members(names: Names, members: Sequence[str] | str) -> list[int]:
 
 def _columns(data: Dataset, parts: Any, merges: dict[str, list[int]]) -> list[int]:
     table = data.table
-    if parts is None and data.geometry == "real":
+    if parts is None and not data.geometry.compositional:
         chosen, notes = numeric_columns(table, data.used)
         data.notes += notes
     elif parts is None:
@@ -98,7 +98,7 @@ def take_parts(
     table, names = data.table, column_names(data.table)
     merges = {str(name): _members(names, members) for name, members in (merge or {}).items()}
     columns = _columns(data, parts, merges)
-    found = extract(table, data.rows, columns, data.geometry != "real", nan_is_missing=scanning)
+    found = extract(table, data.rows, columns, data.geometry.compositional, nan_is_missing=scanning)
     data.parts = [table.columns[j] for j in columns]
     data.values, data.limits, data.below = found.values, found.limits, found.below
     data.n_missing = int(np.isnan(found.values).sum())
@@ -120,7 +120,7 @@ def take_parts(
         data.warnings.append(
             f"More than one feature is called {listing(repeated)}. Each is tested apart."
         )
-    if data.geometry != "logratio" and data.below.any():
+    if not data.geometry.takes_logs and data.below.any():
         data.warnings.append(f"{counted(data.below.sum(), 'non-detect')} took the value 0.")
 
 
@@ -161,11 +161,11 @@ def thin_parts(data: Dataset, min_prevalence: float | None) -> None:
             f"Left out {counted(rare.sum(), 'part')} present in under {share:.0%} of rows: {names}."
         ] * bool(names)
         data.keep_parts(~rare)
-    if len(data.parts) < (1 if data.geometry == "real" else 2):
+    if len(data.parts) < (2 if data.geometry.compositional else 1):
         raise InputError(
             "A composition needs at least two parts, and there "
             f"{'is one' if data.parts else 'are none'}. "
             "For a single variable, use --geometry real."
         )
-    if data.geometry != "real":
+    if data.geometry.compositional:
         data.leave_out(~data.values.any(axis=1), "in which every part is zero")

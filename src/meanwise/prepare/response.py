@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from meanwise.base.arrays import EPS, Floats, Ints, centred
+from meanwise.base.arrays import Floats, Ints, centred
 from meanwise.base.errors import InputError, counted
-from meanwise.base.rounding import LOG_NOISE, steadied
-from meanwise.coda.simplex import centred_logs, close
+from meanwise.base.rounding import flattened
+from meanwise.coda.geometries.geometry import Geometry
 from meanwise.design.linear_model import LinearModel
 from meanwise.inference.covariates import check_covariates
 from meanwise.inference.intervals import Contrast
@@ -20,40 +19,18 @@ from meanwise.prepare.covariates import covariate_terms
 from meanwise.prepare.dataset import Dataset
 
 
-def _steady(values: Floats, noise: Floats | float) -> Floats:
-    """With each column that varies only by rounding made constant, lest its noise be tested."""
-    flat = np.ptp(values, axis=0) <= noise
-    return (
-        np.where(flat, np.where(np.abs(values[0]) <= noise, 0, values[0]), values)
-        if flat.any()
-        else values
-    )
-
-
-def _noise(values: Floats, geometry: str) -> Floats | float:
-    return LOG_NOISE if geometry == "logratio" else 8 * EPS * np.abs(values).max(axis=0)
-
-
-def coordinates(values: Floats, geometry: str) -> Floats:
-    """A coordinate for each part. The tests work in their span, so no basis need be chosen."""
-    if geometry == "real":
-        return steadied([values])[0]
-    found = centred_logs(values) if geometry == "logratio" else close(values)
-    return _steady(found, _noise(found, geometry))
-
-
 @dataclass(frozen=True)
 class Design:
     """The independent units of an analysis, group by group. Paired groups list subjects alike."""
 
     kind: str  # "independent", "paired" or "nested"
-    geometry: str
+    geometry: Geometry
     units: Samples
     starts: Ints  # The first row of each unit.
 
     def with_values(self, values: Floats) -> "Design":
         """The same design for these parts' values, a unit being the mean of its rows."""
-        rows = coordinates(values, self.geometry)
+        rows = self.geometry.coordinates(values)
         return replace(self, units=replace(self.units, values=_average(rows, self.starts)))
 
     @cached_property
@@ -77,18 +54,16 @@ class Design:
             return self.units
         return replace(self.units, values=self.model.adjusted(self.units.values), covariates=None)
 
-    def variables(self, rows: Floats) -> Floats:
-        """Coordinates as a test takes them: two parts are one variable, a log-ratio or a share."""
-        if self.geometry == "real" or rows.shape[-1] > 2:
-            return rows
-        return rows[..., :1] - rows[..., 1:] * (self.geometry == "logratio")
-
     def samples(self, groups: Sequence[int] | None = None) -> Samples:
         """What a test of these groups, or of all, is given."""
-        units = self.units
-        if self.geometry != "real" and len(units.columns) == 2:
-            name = "/".join(units.columns) if self.geometry == "logratio" else units.columns[0]
-            units = replace(units, values=self.variables(units.values), columns=[name])
+        geometry = self.geometry
+        units = replace(
+            self.units,
+            values=geometry.variables(self.units.values),
+            columns=None
+            if self.units.columns is None
+            else geometry.variable_names(self.units.columns),
+        )
         units = units if groups is None else units.select(groups)
         if self.kind != "paired":
             return units
@@ -98,14 +73,14 @@ class Design:
             columns = [
                 f"{part}: {units.names[0]} - {name}" for name in units.names[1:] for part in columns
             ]
-        noise = _noise(units.values, self.geometry)
-        differences = np.hstack([_steady(first - other, noise) for other in others])
+        noise = geometry.rounding_error(units.values)
+        differences = np.hstack([flattened(first - other, noise) for other in others])
         paired = Samples(differences, (len(first),), ("subjects",), columns, noise=units.noise)
         return against(paired, np.zeros(differences.shape[1]))
 
     def contrast(self, top: int, bottom: int) -> Contrast:
         """One group's mean against another's, with the units that move them."""
-        units, pair, closed = self.units, [top, bottom], self.geometry == "logratio"
+        units, pair, closed = self.units, [top, bottom], self.geometry.takes_logs
         if units.covariates is not None:
             errors = self.model.errors(units.values)
             influence = self.model.pseudo_inverse[pair].T[:, :, None] * errors[:, None]
@@ -144,12 +119,11 @@ def build_design(
             "so the group's effect cannot be told from that subject's own. Each group needs at "
             "least two."
         )
-    if data.geometry == "real" and np.abs(filled).max() > 1e150:
+    if not data.geometry.compositional and np.abs(filled).max() > 1e150:
         raise InputError(
             f"{data.labels.first(np.abs(filled) > 1e150, filled)} is too large to square."
         )
-    noise: Any = {"logratio": LOG_NOISE, "linear": 1e-300}.get(data.geometry)
-    units = Samples(filled, sizes, tuple(data.names), data.parts, noise=noise)
+    units = Samples(filled, sizes, tuple(data.names), data.parts, noise=data.geometry.noise)
     if covariates:
         if kind == "paired":
             raise InputError(

@@ -6,6 +6,7 @@ from typing import Any
 
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.prepare.covariates import complete_covariates
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.parts import Merges, complete_rows, take_parts, thin_parts
@@ -46,7 +47,10 @@ def prepare(
 ) -> Prepared:
     """The steps that `compare` and `power` share. Their docstrings describe the options."""
     table = as_table(source)
-    data, names = select_groups(table, geometry, group, groups, where), column_names(table)
+    data, names = (
+        select_groups(table, GEOMETRIES.find(geometry), group, groups, where),
+        column_names(table),
+    )
     covariates = [] if adjust_for is None else names.find_all(adjust_for)
     subjects = [] if subject is None else [names.find(subject)]
     if data.used[0] in covariates + subjects:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.base.errors import InputError, check_choice, listing
+from meanwise.base.errors import InputError, listing
 from meanwise.base.limits import check_limit
-from meanwise.prepare.dataset import GEOMETRIES, Dataset
+from meanwise.coda.geometries.geometry import Geometry
+from meanwise.prepare.dataset import Dataset
 from meanwise.tables.names import Names, categories, column_names
 from meanwise.tables.parsing.cells import TEXT
 from meanwise.tables.table import Table
@@ -40,13 +41,12 @@ def _drop_summaries(data: Dataset) -> None:
 
 def select_groups(
     table: Table,
-    geometry: str,
+    geometry: Geometry,
     group: Any,
     groups: Sequence[Any] | str | None,
     where: Mapping[str, Any] | None,
 ) -> Dataset:
     """The rows of the chosen groups, group by group, in the order chosen or else first seen."""
-    check_choice("geometry", geometry, GEOMETRIES)
     columns = column_names(table)
     key = columns.find(group)
     names, codes, notes = categories(table._labels(key))

@@ -115,7 +115,7 @@ def _remedies(data: Dataset, rare: Flags) -> Iterator[Remedy]:
 def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
     """The values with no zeros, and the report of it if there were any."""
     check_choice("zeros", method, ("auto", *ZERO_METHODS))
-    if data.geometry != "logratio" or data.values.all():
+    if not data.geometry.takes_logs or data.values.all():
         return data.values, None
     reason = "as asked"
     if method == "auto" and is_count_table(data.values) and not data.below.any():

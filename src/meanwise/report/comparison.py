@@ -1,9 +1,9 @@
 """The document of a comparison."""
 
 from meanwise.analysis.compare.result import Comparison
-from meanwise.analysis.compare.wording import column_noun
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.inference.diagnostics.lattice import STEPS
 from meanwise.report import account
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
@@ -30,11 +30,10 @@ _PIECES = {
 
 
 def _centres(document: Document, result: Comparison) -> None:
-    scale = 1 if result.geometry == "real" else 100
-    what = {"logratio": "Geometric centres, %", "linear": "Mean shares, %", "real": "Means"}[
-        result.geometry
-    ]
-    caption = what + f", adjusted for {listing(result.covariates)}" * bool(result.covariates)
+    geometry = GEOMETRIES.find(result.geometry)
+    scale, caption = geometry.centre_scale, geometry.words.centres_caption
+    if result.covariates:
+        caption += f", adjusted for {listing(result.covariates)}"
     count = "n" if result.design == "independent" else "subjects"
     rows = [[result.group, count, *result.parts[:60]]]
     rows += [
@@ -120,7 +119,8 @@ def _comparison(result: Comparison) -> Document:
             f"{p_value(found.pvalue)}.",
         )
     results_table(document, "The tests side by side", result.tests)
-    noun = column_noun(result.geometry)
+    geometry = GEOMETRIES.find(result.geometry)
+    noun = geometry.words.column
     document.add("heading", f"Which groups and {noun}s differ", VERBOSE)
     _centres(document, result)
     document.items(result.findings)
@@ -133,9 +133,9 @@ def _comparison(result: Comparison) -> Document:
     if result.manova is not None:
         manova_table(document, result.manova, "MANCOVA" if result.covariates else "MANOVA", VERBOSE)
     if result.canonical is not None:
-        caption = "Canonical variates" + ", as log-contrasts of the parts" * (
-            result.geometry == "logratio"
-        )
+        caption = "Canonical variates"
+        if geometry.takes_logs:
+            caption += ", as log-contrasts of the parts"
         canonical_table(document, result.canonical, caption, VERBOSE)
     document.add("figures", "", PAGE)
     _assumptions(document, result)

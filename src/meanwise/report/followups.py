@@ -10,6 +10,7 @@ from meanwise.analysis.defaults import DIFFER
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value, with_interval
 from meanwise.base.text import without_article
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.inference.corrections import CORRECTIONS
 from meanwise.report.document import BRIEF, Document, describe
 
@@ -59,24 +60,18 @@ def add_ratios(document: Document, result: FollowUps, level: int) -> None:
     """Each part's intervals. A few of them are shown at any level."""
     if (ratios := result.ratios) is None:
         return
-    sign, scale = (
-        "/" if ratios.measure == "ratio" else "−",
-        100 if result.geometry == "linear" else 1,
-    )
+    geometry = GEOMETRIES.find(result.geometry)
+    sign, null = ("/", 1) if geometry.takes_logs else ("−", 0)
+    scale = geometry.contrast_scale
     columns: dict[str, list[str]] = {}
     for row in ratios.rows:
         value, low, high = with_interval(scale * row.estimate, scale * row.low, scale * row.high)
         ends = f"{low} to {high}" if row.status == "ok" else row.status
         cell = f"{'* ' * row.differs}{value} ({ends})"
         columns.setdefault(f"{row.group} {sign} {row.reference}", []).append(cell)
-    what = {
-        "logratio": "Ratios of centres",
-        "linear": "Differences in mean share, in points",
-        "real": "Differences in means",
-    }
     caption = (
-        f"{what[result.geometry]}, with {ratios.interval} intervals at a simultaneous "
-        f"{100 * ratios.confidence_level:g}%; * excludes {int(ratios.measure == 'ratio')}"
+        f"{geometry.words.contrasts_caption}, with {ratios.interval} intervals at a simultaneous "
+        f"{100 * ratios.confidence_level:g}%; * excludes {null}"
     )
     _by_pair(document, caption, result.parts, columns, BRIEF if len(ratios.rows) <= 5 else level)
 

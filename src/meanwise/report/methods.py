@@ -3,9 +3,10 @@
 from importlib.resources import files
 
 from meanwise.analysis.compare.result import Comparison
-from meanwise.analysis.compare.wording import column_noun
 from meanwise.analysis.scan.result import SCAN_CORRECTIONS, ScanResult
 from meanwise.base.errors import listing
+from meanwise.coda.geometries import GEOMETRIES
+from meanwise.coda.geometries.geometry import Geometry
 from meanwise.coda.zeros import ZERO_METHODS
 from meanwise.inference.registry import find_method
 from meanwise.prepare.zeros import ZeroReport
@@ -47,17 +48,9 @@ class _Paragraph:
         self.cited.add(source)
         return f" ({source.replace(' (', ', ')}"
 
-    def data(self, geometry: str, zeros: ZeroReport | None) -> None:
-        if geometry == "logratio":
-            self.sentences.append(
-                "Compositions were analysed through their "
-                f"log-ratios{self.cite('Aitchison (1986)')}."
-            )
-        elif geometry == "linear":
-            self.sentences.append(
-                "Each row was closed to one, and arithmetic mean shares were "
-                f"compared{self.cite('Tsagris et al. (2017)')}."
-            )
+    def data(self, geometry: Geometry, zeros: ZeroReport | None) -> None:
+        if geometry.words.methods is not None:
+            self.sentences.append(f"{geometry.words.methods}{self.cite(geometry.words.source)}.")
         if zeros is not None:
             limits = (
                 ", taking the smallest observed value as the limit where none was stated"
@@ -87,8 +80,9 @@ class _Paragraph:
 def add_comparison_methods(document: Document, result: Comparison) -> None:
     """Of what this comparison did, and nothing else."""
     text, test = _Paragraph(), result.test
-    say, noun = text.sentences.append, column_noun(result.geometry)
-    text.data(result.geometry, result.zeros)
+    geometry = GEOMETRIES.find(result.geometry)
+    say, noun = text.sentences.append, geometry.words.column
+    text.data(geometry, result.zeros)
     if result.design != "independent":
         how = "differences within each" if result.design == "paired" else "the centre of each"
         say(f"The units of analysis were {how} subject ({result.subject}).")
@@ -112,9 +106,7 @@ def add_comparison_methods(document: Document, result: Comparison) -> None:
             f"{text.correction(result.correction)}."
         )
     if (ratios := result.ratios) is not None:
-        source = text.cite(
-            "Martín-Fernández et al. (2015a)" if result.geometry == "logratio" else None
-        )
+        source = text.cite("Martín-Fernández et al. (2015a)" if geometry.takes_logs else None)
         say(
             f"Each {noun}'s {ratios.measure} between groups has a {ratios.interval} interval, "
             f"at a simultaneous level of {100 * ratios.confidence_level:g}% by Bonferroni's "
@@ -126,7 +118,7 @@ def add_comparison_methods(document: Document, result: Comparison) -> None:
             f"{text.correction('bh')}."
         )
     if result.permanova is not None and test.name != "permanova":
-        distance = "Aitchison" if result.geometry == "logratio" else "Euclidean"
+        distance = "Aitchison" if geometry.takes_logs else "Euclidean"
         say(f"PERMANOVA{text.cite('Anderson (2001)')} used the {distance} distance.")
     checks = (
         [f"simulated radii tests of normality{text.cite('Aitchison (1986)')}"]
@@ -142,8 +134,9 @@ def add_comparison_methods(document: Document, result: Comparison) -> None:
 def add_scan_methods(document: Document, result: ScanResult) -> None:
     """Of what this scan did."""
     text, side = _Paragraph(), "two-sided" if result.alternative == "two-sided" else "one-sided"
-    text.data(result.geometry, result.zeros)
-    what = "feature's centred log-ratio" if result.geometry == "logratio" else "feature"
+    geometry = GEOMETRIES.find(result.geometry)
+    text.data(geometry, result.zeros)
+    what = "feature's centred log-ratio" if geometry.takes_logs else "feature"
     text.sentences.append(
         f"Each {what} was compared between groups by "
         f"{text.test(result.test, result.calibration, result.n_resamples)}. "

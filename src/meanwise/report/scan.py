@@ -7,6 +7,7 @@ import numpy as np
 from meanwise.analysis.compare.wording import hypothesis
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.numbers import number, p_value
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.report import account
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
 from meanwise.report.methods import add_scan_methods
@@ -27,7 +28,9 @@ def features_table(document: Document, result: ScanResult, level: int, most: int
         if not np.isnan(result.pvalue[i])
     )
     difference = " − ".join(result.groups) if len(result.groups) == 2 else "Range of means"
-    caption = "The strongest evidence" + ", in centred log-ratios" * (result.geometry == "logratio")
+    caption = "The strongest evidence"
+    if GEOMETRIES.find(result.geometry).takes_logs:
+        caption += ", in centred log-ratios"
     document.table(caption, ("Feature", difference, "Statistic", "p", "Adjusted"), rows, level)
 
 
@@ -35,8 +38,9 @@ def features_table(document: Document, result: ScanResult, level: int, most: int
 def _scan(result: ScanResult) -> Document:
     document = Document("Scan" if result.reading is None else f"{result.reading.source}: scan")
     document.opening(result.answer, result.warnings)
-    tested = hypothesis(result.geometry, "independent", (), result.test == "wmw")
-    if result.geometry == "logratio" and result.test != "wmw":
+    geometry = GEOMETRIES.find(result.geometry)
+    tested = hypothesis(geometry, "independent", (), result.test == "wmw")
+    if geometry.takes_logs and result.test != "wmw":
         tested = "The groups have equal means of its centred log-ratio (log-ratio geometry)."
     resamples = f", {result.n_resamples:,} resamples" if result.n_resamples else ""
     sizes = ", ".join(

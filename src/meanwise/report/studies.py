@@ -4,10 +4,10 @@ from itertools import groupby
 
 import numpy as np
 
-from meanwise.analysis.compare.wording import column_noun
 from meanwise.analysis.power.result import PowerResult
 from meanwise.base.errors import counted
 from meanwise.base.numbers import number
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.report import account
 from meanwise.report.document import PAGE, VERBOSE, Document, describe
 from meanwise.studies.rates import Rate, binomial_band
@@ -128,7 +128,7 @@ def _power(result: PowerResult) -> Document:
         result.reading,
         len(result.groups),
         result.parts,
-        column_noun(result.geometry),
+        GEOMETRIES.find(result.geometry).words.column,
     )
     account.add_reproduction(document, result, more=False)
     return document

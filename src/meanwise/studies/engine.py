@@ -10,8 +10,8 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
 from meanwise.base.parallel import run_pieces
-from meanwise.coda.bases import helmert_coordinates
-from meanwise.coda.simplex import close
+from meanwise.coda.geometries.geometry import Geometry
+from meanwise.coda.geometries.real import REAL
 from meanwise.inference.batch import Batch
 from meanwise.inference.options import APART, OK, SEPARATED, Options
 from meanwise.inference.registry import find_method
@@ -32,7 +32,7 @@ class Setting:
     sizes: tuple[int, ...]
     delta: float
     shift: Floats  # Of the first population.
-    geometry: str = "real"
+    geometry: Geometry = REAL
     paired: bool = False  # Rows are subjects: two populations are differenced, one is differences.
     covariates: tuple[Population, ...] = ()
     slope: float = 0.0
@@ -40,7 +40,7 @@ class Setting:
     @property
     def dimension(self) -> int:
         """The number of coordinates."""
-        return self.populations[0].width - (self.geometry != "real")
+        return self.geometry.dimension(self.populations[0].width)
 
     @property
     def step(self) -> int:
@@ -73,16 +73,13 @@ class Setting:
     def _coordinates(self, rows: Floats) -> Floats:
         if not np.abs(rows).max() < 1e150:
             raise InputError(f"The scenario '{self.scenario}' draws values that are not finite.")
-        if self.geometry == "real":
-            return rows
-        if rows.min() < 0 or not (
-            rows.all() if self.geometry == "logratio" else rows.any(axis=2).all()
-        ):
+        geometry = self.geometry
+        if geometry.compositional and not (geometry.admits(rows).all() and rows.any(axis=2).all()):
             raise InputError(
                 f"The scenario '{self.scenario}' draws negatives or zeros that the "
-                f"{self.geometry} geometry cannot take."
+                f"{geometry.name} geometry cannot take."
             )
-        return helmert_coordinates(close(rows) if self.geometry == "linear" else np.log(rows))
+        return geometry.orthonormal_coordinates(rows)
 
 
 @dataclass(frozen=True)

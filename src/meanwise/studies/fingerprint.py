@@ -53,7 +53,7 @@ def _setting(setting: Setting) -> dict[str, Any]:
         "sizes": setting.sizes,
         "delta": setting.delta,
         "shift": setting.shift,
-        "geometry": setting.geometry,
+        "geometry": setting.geometry.name,
         "paired": setting.paired,
         "covariates": [_population(population) for population in setting.covariates],
         "slope": setting.slope,

@@ -12,6 +12,7 @@ import numpy as np
 from meanwise.base.errors import InputError, check_count, check_fraction, listing, suggestion
 from meanwise.base.limits import check_limit
 from meanwise.base.paths import PathLike, as_path
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.inference.options import Options
 from meanwise.inference.registry import find_method
 from meanwise.studies.engine import Setting
@@ -77,7 +78,7 @@ def _document(name: str, text: str) -> dict[str, Any]:
 def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Setting]:
     where = f"{study.where}, scenario {number}"
     own = Fields(table, where, "name samples direction sizes deltas covariates slope")
-    geometry = study.choice("geometry", ("real", "linear", "logratio"), "real")
+    geometry = GEOMETRIES.find(study.choice("geometry", tuple(GEOMETRIES), "real"))
     paired = study.choice("design", ("independent", "paired"), "independent") == "paired"
     samples, covariates = (
         tuple(
@@ -93,7 +94,7 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
     if (
         any(sample.width != width for sample in samples)
         or (k > 2 if paired else k < 2)
-        or width < 1 + (geometry != "real")
+        or geometry.dimension(width) < 1
     ):
         raise own.fault(
             "samples", "two or more populations (if paired, one or two) in the same variables"
@@ -114,7 +115,8 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
         )
     check_limit("CELLS", int(sizes.sum(axis=1).max()) * width, "The number of cells in a replicate")
     deltas = (own if "deltas" in table else study).array("deltas", 1, np.zeros(1))
-    direction = own.array("direction", 1, np.ones(width) * (geometry == "real"))
+    # Moving every part alike would not move a composition.
+    direction = own.array("direction", 1, np.full(width, 0.0 if geometry.compositional else 1.0))
     if len(direction) != width or (deltas.any() and not direction.any()):
         raise own.fault(
             "direction", f"{width} numbers: how far each variable moves for a delta of 1"

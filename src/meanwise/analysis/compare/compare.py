@@ -16,7 +16,6 @@ from meanwise.base.labels import labelled
 from meanwise.base.parallel import Progress
 from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
-from meanwise.coda.simplex import from_logs
 from meanwise.inference.corrections import CORRECTIONS
 from meanwise.inference.intervals import INTERVALS
 from meanwise.inference.means.one_sample import ONE_SAMPLE
@@ -116,7 +115,7 @@ def compare(
     design, dataset = prepared.design, prepared.data
     pairs = choose_pairs(design.units.names, reference)
     if sbp is not None:
-        if geometry != "logratio":
+        if not design.geometry.takes_logs:
             raise InputError(
                 "A partition gives balances, which exist only in the log-ratio geometry."
             )
@@ -131,11 +130,11 @@ def compare(
     if check_size:
         job.attempt("size_check", job.size_check, seed, progress)
     report = job.sensitivity()
-    centres = from_logs(design.means) if geometry == "logratio" else design.means
+    centres = design.geometry.centre(design.means)
     comparison = Comparison(
         verdict=verdict(result, alpha),
         hypothesis=wording.hypothesis(
-            geometry, design.kind, prepared.covariates, choice.method.ranks
+            design.geometry, design.kind, prepared.covariates, choice.method.ranks
         ),
         geometry=geometry,
         design=design.kind,

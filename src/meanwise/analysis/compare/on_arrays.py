@@ -15,6 +15,9 @@ from meanwise.base.errors import InputError, check_choice, check_fraction, listi
 from meanwise.base.labels import Labels, as_floats
 from meanwise.base.limits import check_limit
 from meanwise.base.records import Record
+from meanwise.coda.geometries.geometry import Geometry
+from meanwise.coda.geometries.logratio import LOG_RATIO
+from meanwise.coda.geometries.real import REAL
 from meanwise.inference.corrections import CORRECTIONS
 from meanwise.inference.intervals import INTERVALS
 from meanwise.inference.options import check_options
@@ -64,15 +67,15 @@ def _compositions(groups: Sequence[Any], nan_policy: str) -> Samples:
     return replace(samples, columns=_names(samples))
 
 
-def _design(samples: Samples, geometry: str) -> Design:
+def _design(samples: Samples, geometry: Geometry) -> Design:
     rows = np.arange(len(samples.values))
     units = replace(samples, notes=())  # They are the result's, and not each pair's.
     return Design("independent", geometry, units, rows).with_values(samples.values)
 
 
-def _result(samples: Samples, geometry: str, *notes: str, **found: Any) -> FollowUpResult:
+def _result(samples: Samples, geometry: Geometry, *notes: str, **found: Any) -> FollowUpResult:
     return FollowUpResult(
-        geometry=geometry,
+        geometry=geometry.name,
         parts=tuple(_names(samples)),
         sizes=samples.sizes,
         warnings=(*samples.notes, *notes),
@@ -124,7 +127,7 @@ def pairwise_test(
     )
     samples = check_groups(groups, nan_policy)
     pairs = pair_tests(
-        _design(samples, "real"),
+        _design(samples, REAL),
         choose_pairs(samples.names, reference),
         Choice(method, options, wide=not method.inverts and samples.values.shape[1] > 1),
         None,
@@ -132,7 +135,7 @@ def pairwise_test(
         alpha,
     )
     notes = (f"Groups {p.first} and {p.second}: {note}" for p in pairs for note in p.test.warnings)
-    return announce(_result(samples, "real", *notes, correction=correction, pairs=pairs))
+    return announce(_result(samples, REAL, *notes, correction=correction, pairs=pairs))
 
 
 def balance_test(
@@ -169,7 +172,7 @@ def balance_test(
     samples = _compositions(groups, nan_policy)
     check_limit("DIMENSIONS", len(samples.columns) - 1, "The number of balances")
     balances = balance_tests(
-        _design(samples, "logratio"),
+        _design(samples, LOG_RATIO),
         choose_pairs(samples.names, reference),
         *partition(sbp, samples.columns, samples.values),
         test == "pooled",
@@ -178,7 +181,7 @@ def balance_test(
     flat = [b.name for b in balances if any(np.isnan(one.pvalue) for one in b.tests)]
     notes = [f"No p-value where a balance varies in neither group: {listing(flat)}."] * bool(flat)
     found = {"correction": correction, "balances": balances, "balance_test": test}
-    return announce(_result(samples, "logratio", *notes, **found))
+    return announce(_result(samples, LOG_RATIO, *notes, **found))
 
 
 def ratio_intervals(
@@ -216,10 +219,10 @@ def ratio_intervals(
     options = check_options("", n_resamples, rng, n_jobs, confidence_level=confidence_level)
     samples = _compositions(groups, nan_policy)
     ratios = part_ratios(
-        _design(samples, "logratio"),
+        _design(samples, LOG_RATIO),
         choose_pairs(samples.names, reference),
         interval,
         round(1 - options.confidence_level, 15),  # As alpha would be typed.
         options,
     )
-    return announce(_result(samples, "logratio", correction="bonferroni", ratios=ratios))
+    return announce(_result(samples, LOG_RATIO, correction="bonferroni", ratios=ratios))

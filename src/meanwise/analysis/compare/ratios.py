@@ -49,7 +49,7 @@ def part_ratios(
     design: Design, pairs: Pairs, kind: str | None, alpha: float, options: Options
 ) -> PartRatios:
     """Intervals for every part and pair, at the level corrected for their number (Bonferroni)."""
-    units, closed = design.units, design.geometry == "logratio"
+    units, closed = design.units, design.geometry.takes_logs
     level = alpha / (len(pairs) * len(units.columns))
     needed = max(options.n_resamples, math.ceil(2 * _TAIL_RESAMPLES / level))
     if needed > max(options.n_resamples, _MOST_RESAMPLES):

@@ -62,7 +62,11 @@ class Sections:
                 f"The groups have so few rows for {result.dimension} dimensions that the bootstrap "
                 "has little power. Fewer parts, or --test chen-qin, would have more."
             )
-        if self.design.geometry == "real" and not choice.method.inverts and result.dimension > 1:
+        if (
+            not self.design.geometry.compositional
+            and not choice.method.inverts
+            and result.dimension > 1
+        ):
             self.warnings.append("This test weighs the variables by their units: scale them alike.")
 
     def attempt(self, name: str, function: Callable[..., Any], *arguments: Any) -> None:
@@ -85,7 +89,7 @@ class Sections:
         few = len(parts) <= _MOST_PARTS
         if few or interval is not None:
             self.attempt("ratios", part_ratios, design, pairs, interval, self.alpha, options)
-        if design.geometry == "logratio" and (few or sbp is not None):
+        if design.geometry.takes_logs and (few or sbp is not None):
             signs, names = partition(sbp, parts, self.prepared.filled)
             self.attempt(
                 "balances",

@@ -9,25 +9,19 @@ from meanwise.analysis.defaults import DIFFER, UNDECIDED
 from meanwise.base.errors import listing
 from meanwise.base.numbers import p_is, p_value, with_interval
 from meanwise.base.text import without_article
+from meanwise.coda.geometries import GEOMETRIES
+from meanwise.coda.geometries.geometry import Geometry
 
-MEANS = {"logratio": "geometric centres", "linear": "arithmetic mean shares", "real": "means"}
 _MOST_PAIRS, _MOST_PARTS = 6, 3
 BOX_LEVEL = 0.005
 """Box's M rejects so readily that the groups paper judges it at this level."""
 
 
-def column_noun(geometry: str) -> str:
-    """What one of the compared columns is called."""
-    return "variable" if geometry == "real" else "part"
-
-
-def hypothesis(geometry: str, design: str, covariates: tuple[str, ...], ranks: bool = False) -> str:
+def hypothesis(
+    geometry: Geometry, design: str, covariates: tuple[str, ...], ranks: bool = False
+) -> str:
     """What the main test asks."""
-    what = {
-        "logratio": "geometric centres (log-ratio geometry: only ratios between parts matter)",
-        "linear": "arithmetic mean shares (linear geometry: each row is closed to one)",
-        "real": "means (real geometry: the variables as given)",
-    }[geometry]
+    what = f"{geometry.words.centres} ({geometry.words.explanation})"
     what = "distributions (a rank test, which does not test means)" if ranks else what
     given = f", given {listing(covariates)}" * bool(covariates)
     within = {"paired": ", within subjects", "nested": ", taking each subject once"}.get(design, "")
@@ -38,7 +32,7 @@ def answer(result: Comparison) -> str:
     """The answer, in a sentence."""
     test, names = result.test, [group.name for group in result.groups]
     who = listing(names) if len(names) <= 4 else f"the {len(names)} groups"
-    what = "distributions" if test.name == "wmw" else MEANS[result.geometry]
+    what = "distributions" if test.name == "wmw" else GEOMETRIES.find(result.geometry).words.centres
     evidence = f"({without_article(test.title)}, {test.calibration}, {p_is(test.pvalue)})"
     if result.verdict == DIFFER:
         return f"The {what} of {who} differ {evidence}."
@@ -55,14 +49,14 @@ def answer(result: Comparison) -> str:
     return f"There is no evidence that the {what} of {who} differ {evidence}."
 
 
-def _part(row: PartRatio, geometry: str) -> str:
-    if geometry == "logratio":
+def _part(row: PartRatio, geometry: Geometry) -> str:
+    if geometry.takes_logs:
         value, low, high = with_interval(row.estimate, row.low, row.high, null=1)
         return (
             f"{row.part} is {value} times as high in {row.group} as in {row.reference}, {low} "
             f"to {high}"
         )
-    scale, unit = (100, " percentage points") if geometry == "linear" else (1, "")
+    scale, unit = geometry.contrast_scale, geometry.words.contrast_unit
     ends = sorted(scale * abs(end) for end in (row.low, row.high))
     value, low, high = with_interval(scale * abs(row.estimate), *ends)
     side = "higher" if row.estimate > 0 else "lower"
@@ -100,7 +94,8 @@ def findings(result: Comparison) -> tuple[str, ...]:
         rows = [
             row for row in result.ratios.rows if row.differs and {row.group, row.reference} in pairs
         ]
-        ratio = result.geometry == "logratio"
+        geometry = GEOMETRIES.find(result.geometry)
+        ratio = geometry.takes_logs
         rows.sort(
             key=lambda row: (
                 -abs(math.log(row.estimate) if ratio else row.estimate / (row.high - row.low))
@@ -110,7 +105,7 @@ def findings(result: Comparison) -> tuple[str, ...]:
         first = {row.part: row for row in reversed(rows)}
         rows.sort(key=lambda row: row is not first[row.part])
         shown = rows if len(rows) <= _MOST_PARTS + 2 else rows[: _MOST_PARTS + 1]
-        lines += [f"{_part(row, result.geometry)}." for row in shown]
+        lines += [f"{_part(row, geometry)}." for row in shown]
         lines += [f"{len(rows) - len(shown)} more of the parts' intervals show a difference."] * (
             len(rows) > len(shown)
         )

@@ -18,26 +18,18 @@ def _stated_means(design: Design, pilot: Pilot, effect: Mapping[str, float]) -> 
     """The groups alike, but for the last, whose parts change as stated."""
     parts, geometry = design.units.columns, design.geometry
     places = Names(parts, "part", "this comparison").find_all(list(effect))
-    changes, shift = as_floats(list(effect.values()), "effect"), np.zeros(len(parts))
-    if not np.isfinite(changes).all() or (geometry == "logratio" and (changes <= 0).any()):
+    changes, stated = np.zeros(len(parts)), np.isin(range(len(parts)), places)
+    changes[places] = as_floats(list(effect.values()), "effect")
+    if not np.isfinite(changes).all():
         raise InputError(
             "An effect is a finite difference for each part; or for log-ratios, a positive ratio."
         )
-    shift[places] = np.log(changes) if geometry == "logratio" else changes
-    if geometry == "logratio":
-        shift -= shift.mean()
-    elif geometry == "linear":  # The other parts make room, in proportion to their shares.
-        others = np.where(np.isin(range(len(parts)), places), 0.0, design.means.mean(axis=0))
-        if not others.any() and abs(shift.sum()) > 1e-9:
-            raise InputError("Changes in the shares of all the parts must sum to zero.")
-        shift -= shift.sum() * others / (others.sum() or 1)
-        shares = design.means.mean(axis=0) + shift
-        if shares.min() < 0:
-            raise InputError(
-                "That effect takes a share outside 0 to 1. State it as a fraction: 0.02 is 2 "
-                "points."
-            )
-    values, means, shift = pilot.samples.values, np.zeros_like(pilot.means), design.variables(shift)
+    shift = geometry.shift(changes, stated, design.means.mean(axis=0))
+    values, means, shift = (
+        pilot.samples.values,
+        np.zeros_like(pilot.means),
+        geometry.variables(shift),
+    )
     shift = np.pad(
         shift, (values.shape[1] - len(shift), 0)
     )  # Paired differences end with the last's.
@@ -60,7 +52,7 @@ def effect_means(design: Design, pilot: Pilot, effect: Any) -> tuple[Floats, str
         return pilot.means, "the observed effect"
     if isinstance(effect, Mapping):
         changes = ", ".join(
-            f"{part} {'×' if design.geometry == 'logratio' else 'by'} {value}"
+            f"{part} {'×' if design.geometry.takes_logs else 'by'} {value}"
             for part, value in effect.items()
         )
         described = f"a change in {design.units.names[-1]} of {changes}"

@@ -156,7 +156,9 @@ def power(
         answer=f"{'At most' if needed == grid[0] else 'About'} {needed:,} {amount} give {goal}."
         if needed
         else f"Even {grid[-1]:,} {amount} do not give {goal}.",
-        hypothesis=hypothesis(geometry, design.kind, prepared.covariates, choice.method.ranks),
+        hypothesis=hypothesis(
+            design.geometry, design.kind, prepared.covariates, choice.method.ranks
+        ),
         n_needed=needed,
         target=target,
         curve=tuple(curve),

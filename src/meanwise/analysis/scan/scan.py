@@ -16,11 +16,10 @@ from meanwise.base.errors import InputError, check_choice, check_fraction
 from meanwise.base.parallel import Progress
 from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.inference.options import check_options
 from meanwise.inference.registry import find_method
-from meanwise.prepare.dataset import GEOMETRIES
 from meanwise.prepare.parts import complete_rows, take_parts, thin_parts
-from meanwise.prepare.response import coordinates
 from meanwise.prepare.rows import select_groups
 from meanwise.prepare.zeros import replace_in
 from meanwise.tables.reading import as_table
@@ -80,7 +79,7 @@ def scan(
     """
     given = dict(locals())
     check_choice("correction", correction, SCAN_CORRECTIONS)
-    check_choice("geometry", geometry, GEOMETRIES)
+    space = GEOMETRIES.find(geometry)
     method, alpha, seed = find_method(test), check_fraction("alpha", alpha), as_seed(rng)
     options = check_options(
         calibration or method.calibrations[0], n_resamples, seed, n_jobs, alternative
@@ -94,22 +93,22 @@ def scan(
             if given[name] is not None
         ]:
             raise InputError(f"{chosen[0]} chooses from a table, so it needs group= as well.")
-        arrays = Arrays(data, geometry)
+        arrays = Arrays(data, space)
         sizes = arrays.sizes
         source = Columns(
-            arrays.fetch, arrays.features, tuple(str(j + 1) for j in range(len(data))), geometry
+            arrays.fetch, arrays.features, tuple(str(j + 1) for j in range(len(data))), space
         )
     elif len(data) == 1:
-        dataset = select_groups(as_table(data[0]), geometry, group, groups, where)
+        dataset = select_groups(as_table(data[0]), space, group, groups, where)
         dataset.check_sizes(method.least_rows)
         take_parts(dataset, parts, limits=limits, scanning=True)
-        if geometry != "real":
+        if space.compositional:
             complete_rows(dataset)
         thin_parts(dataset, min_prevalence)
         dataset.check_sizes(method.least_rows)
         filled, extras["zeros"] = replace_in(dataset, zeros)
-        values = coordinates(filled, geometry)
-        source = in_memory(values, dataset.sizes, dataset.parts, dataset.names, geometry)
+        values = space.coordinates(filled)
+        source = in_memory(values, dataset.sizes, dataset.parts, dataset.names, space)
         sizes, notes, extras["reading"] = dataset.sizes, dataset.warnings, dataset.reading()
     else:
         raise InputError("With group=, pass one table.")

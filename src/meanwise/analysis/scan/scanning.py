@@ -14,6 +14,7 @@ from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.parallel import Progress, run_pieces, spans
 from meanwise.base.text import without_article
+from meanwise.coda.geometries.geometry import Geometry
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.options import OK, RESAMPLED, STATUSES, Options
 from meanwise.inference.registry import find_method
@@ -28,7 +29,7 @@ class Columns:
     fetch: Callable[[slice | Ints], Block]
     features: Any
     groups: tuple[str, ...]
-    geometry: str
+    geometry: Geometry
 
 
 @dataclass(frozen=True)
@@ -156,11 +157,7 @@ def run_scan(
         corrected = adjusted(pvalue, correction)
     method, n_found = find_method(task.test, task.paired), int((corrected <= alpha).sum())
     error = "a false discovery rate" if correction in ("bh", "by") else "a family-wise error rate"
-    what = (
-        "distribution"
-        if method.ranks
-        else {"logratio": "mean clr", "linear": "mean share"}.get(source.geometry, "mean")
-    )
+    what = "distribution" if method.ranks else source.geometry.words.scanned
     who = listing(source.groups) if len(source.groups) <= 4 else f"the {k} groups"
     claim = f"differ{'s' * (n_found == 1)} in {what} between {who}"
     if options.alternative != "two-sided":
@@ -170,7 +167,7 @@ def run_scan(
         answer=f"{n_found:,} of {counted(total, 'feature')} {claim}, at {error} of {alpha:g} "
         f"({without_article(method.title)}, {SCAN_CORRECTIONS[correction]}).",
         n_found=n_found,
-        geometry=source.geometry,
+        geometry=source.geometry.name,
         groups=source.groups,
         test=method.name,
         calibration=calibrations.pop() if len(calibrations) == 1 else options.calibration,
@@ -196,7 +193,7 @@ def in_memory(
     sizes: Sequence[int],
     features: Sequence[str],
     groups: Sequence[str],
-    geometry: str,
+    geometry: Geometry,
 ) -> Columns:
     """Columns of one array whose rows are stacked group by group."""
     parts, names = np.split(values, np.cumsum(sizes)[:-1]), np.array(features, object)

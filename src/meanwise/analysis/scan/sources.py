@@ -11,7 +11,7 @@ from meanwise.base.errors import InputError
 from meanwise.base.labels import Labels, floats_and_labels
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import spans
-from meanwise.base.rounding import without_finer_digits
+from meanwise.coda.geometries.geometry import Compositional, Geometry
 from meanwise.inference.samples import align_columns, leading_labels
 
 
@@ -25,7 +25,7 @@ def _as_it_lies(group: Any, what: str) -> tuple[Any, Labels]:
 class Arrays:
     """One array for each group, left where it is: it may be mapped from a file."""
 
-    def __init__(self, groups: Sequence[Any], geometry: str) -> None:
+    def __init__(self, groups: Sequence[Any], geometry: Geometry) -> None:
         if len(groups) < 2:
             raise InputError(
                 "scan needs one array for each of two or more groups, or a table and group=."
@@ -46,7 +46,7 @@ class Arrays:
         self.sizes = tuple(map(len, self.arrays))
         names = leading.names
         self.features = np.arange(width) if names is None else np.asarray(names)
-        self.totals = None if geometry == "real" else self._totals()
+        self.levels = self._levels(geometry) if isinstance(geometry, Compositional) else []
 
     def _raw(self, columns: slice | Ints) -> Block:
         return [np.asarray(array[:, columns], float) for array in self.arrays]
@@ -61,29 +61,26 @@ class Arrays:
                     raise InputError(f"Group {group + 1} has {values[i, j]:g} at {where}. {remedy}")
             yield block
 
-    def _totals(self) -> Block:
-        """Each row's mean logarithm, or its sum."""
-        width, logs = len(self.features), self.geometry == "logratio"
-        totals = [np.zeros((n, 1)) for n in self.sizes]
+    def _levels(self, geometry: Compositional) -> Block:
+        """What each row is taken relative to, summed block by block."""
+        width = len(self.features)
+        levels = [np.zeros((n, 1)) for n in self.sizes]
         remedy = (
             "That is not a share. Pass a table with group=, to have zeros replaced and gaps "
             "left out."
         )
-        for block in self.check(lambda x: np.isfinite(x) & (x > 0 if logs else x >= 0), remedy):
-            for total, values in zip(totals, block, strict=True):
-                total += (np.log(values) / width if logs else values).sum(axis=1, keepdims=True)
-        if width < 2 or not (logs or all(total.all() for total in totals)):
+        for block in self.check(geometry.admits, remedy):
+            for level, values in zip(levels, block, strict=True):
+                level += geometry.row_level(values, width)
+        if width < 2:
             raise InputError(
                 "A composition needs at least two parts, and no row that is all zeros."
             )
-        return totals
+        return levels
 
     def fetch(self, columns: slice | Ints) -> Block:
         """These columns, in the geometry's coordinates."""
         block = self._raw(columns)
-        if self.totals is None:
-            return block
-        pairs = zip(block, self.totals, strict=True)
-        if self.geometry == "logratio":
-            return [without_finer_digits(np.log(x) - total) for x, total in pairs]
-        return [x / total for x, total in pairs]
+        if isinstance(self.geometry, Compositional):
+            return list(map(self.geometry.relative, block, self.levels))
+        return block

@@ -1,0 +1,21 @@
+# The public names, each loaded at first use.
+from .bases import helmert_basis as helmert_basis
+from .bases import sbp_basis as sbp_basis
+from .patterns import ZeroPatterns as ZeroPatterns
+from .patterns import zero_patterns as zero_patterns
+from .simplex import alr as alr
+from .simplex import alr_inv as alr_inv
+from .simplex import amalgamate as amalgamate
+from .simplex import closure as closure
+from .simplex import clr as clr
+from .simplex import clr_inv as clr_inv
+from .simplex import ilr as ilr
+from .simplex import ilr_inv as ilr_inv
+from .simplex import perturb as perturb
+from .simplex import power as power
+from .summaries import aitchison_distance as aitchison_distance
+from .summaries import centre as centre
+from .summaries import derive_sbp as derive_sbp
+from .summaries import variation as variation
+from .summaries import variation_array as variation_array
+from .zeros import replace_zeros as replace_zeros

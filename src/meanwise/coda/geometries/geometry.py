@@ -1,0 +1,113 @@
+"""What every geometry provides: coordinates, a centre, a contrast, and the words for them."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from meanwise.base.arrays import EPS, Flags, Floats
+from meanwise.base.rounding import flattened
+
+
+@dataclass(frozen=True, kw_only=True)
+class Words:
+    """How a geometry's quantities are called."""
+
+    column: str  # One of the compared columns.
+    centres: str
+    explanation: str
+    scanned: str  # What a scan compares in each column.
+    coordinate: str | None  # On an axis, where it is not the column itself.
+    centres_caption: str
+    contrasts_caption: str
+    contrast_axis: str
+    departure_axis: str
+    contrast_unit: str = ""
+    methods: str | None = None  # For the methods paragraph, with its `source`.
+    source: str | None = None
+
+
+class Geometry(ABC):
+    """A way to turn a table's values into coordinates, whose means are compared."""
+
+    name: str
+    words: Words
+    compositional = False  # A row is the parts of one whole, so its total says nothing.
+    takes_logs = False  # A zero must be replaced, a contrast is a ratio, and balances exist.
+    noise: float | None = None  # The least rounding error of coordinates that we computed.
+    centre_scale = contrast_scale = 1  # 100, where they are shown in percent.
+
+    @abstractmethod
+    def coordinates(self, values: Floats) -> Floats:
+        """One for each column. The tests work in their span, so no basis need be chosen."""
+
+    @abstractmethod
+    def orthonormal_coordinates(self, values: Floats) -> Floats:
+        """As many as there are dimensions, for values that are known to span them all."""
+
+    @abstractmethod
+    def admits(self, values: Floats) -> Flags:
+        """Which cells have coordinates."""
+
+    @abstractmethod
+    def shift(self, changes: Floats, stated: Flags, mean: Floats) -> Floats:
+        """How far the `mean` coordinates move if the `stated` columns change by these contrasts."""
+
+    @abstractmethod
+    def departures(self, means: Floats, units: Floats) -> Floats:
+        """How far each group's mean is from that of all the units, on a scale fit to plot."""
+
+    def dimension(self, columns: int) -> int:
+        """The most directions in which rows of so many columns can vary."""
+        return columns
+
+    def centre(self, means: Floats) -> Floats:
+        """From mean coordinates back to the scale of the values."""
+        return means
+
+    def rounding_error(self, coordinates: Floats) -> Floats | float:
+        """How far apart equal coordinates can be, in each column."""
+        return 8 * EPS * np.abs(coordinates).max(axis=0)
+
+    def variables(self, coordinates: Floats) -> Floats:
+        """The coordinates as a test takes them."""
+        return coordinates
+
+    def variable_names(self, columns: list[str]) -> list[str]:
+        """The names of the `variables`."""
+        return columns
+
+
+class Compositional(Geometry):
+    """A geometry in which each value is taken relative to its row."""
+
+    compositional = True
+    centre_scale = 100
+
+    @abstractmethod
+    def row_level(self, values: Floats, columns: int) -> Floats:
+        """What each row is taken relative to. It is a sum over blocks of the row's `columns`."""
+
+    @abstractmethod
+    def relative(self, values: Floats, level: Floats) -> Floats:
+        """The coordinates of a block of columns, given the whole rows' level."""
+
+    @abstractmethod
+    def single_variable(self, coordinates: Floats) -> Floats:
+        """The one number that two parts carry."""
+
+    @abstractmethod
+    def single_name(self, first: str, second: str) -> str:
+        """Its name."""
+
+    def dimension(self, columns: int) -> int:
+        return columns - 1
+
+    def variables(self, coordinates: Floats) -> Floats:
+        return self.single_variable(coordinates) if coordinates.shape[-1] == 2 else coordinates
+
+    def variable_names(self, columns: list[str]) -> list[str]:
+        return [self.single_name(*columns)] if len(columns) == 2 else columns
+
+    def _steadied(self, coordinates: Floats) -> Floats:
+        return flattened(coordinates, self.rounding_error(coordinates))

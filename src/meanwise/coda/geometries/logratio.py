@@ -1,0 +1,71 @@
+"""The log-ratio geometry (Aitchison, 1986)."""
+
+import numpy as np
+
+from meanwise.base.arrays import Flags, Floats
+from meanwise.base.errors import InputError
+from meanwise.base.rounding import LOG_NOISE, without_finer_digits
+from meanwise.coda.bases import helmert_coordinates
+from meanwise.coda.geometries.geometry import Compositional, Words
+from meanwise.coda.simplex import centred_logs, from_logs
+
+
+class LogRatio(Compositional):
+    """Coordinates are centred log-ratios, and a centre is the closed geometric mean."""
+
+    name = "logratio"
+    takes_logs = True
+    noise = LOG_NOISE
+    words = Words(
+        column="part",
+        centres="geometric centres",
+        explanation="log-ratio geometry: only ratios between parts matter",
+        scanned="mean clr",
+        coordinate="clr",
+        centres_caption="Geometric centres, %",
+        contrasts_caption="Ratios of centres",
+        contrast_axis="Ratio of centres",
+        departure_axis="log(group centre / overall centre)",
+        methods="Compositions were analysed through their log-ratios",
+        source="Aitchison (1986)",
+    )
+
+    def coordinates(self, values: Floats) -> Floats:
+        return self._steadied(centred_logs(values))
+
+    def orthonormal_coordinates(self, values: Floats) -> Floats:
+        return helmert_coordinates(np.log(values))
+
+    def admits(self, values: Floats) -> Flags:
+        return np.isfinite(values) & (values > 0)
+
+    def shift(self, changes: Floats, stated: Flags, mean: Floats) -> Floats:
+        if (changes[stated] <= 0).any():
+            raise InputError("For log-ratios, an effect is a positive ratio for each part.")
+        logs = np.log(np.where(stated, changes, 1.0))
+        return logs - logs.mean()
+
+    def departures(self, means: Floats, units: Floats) -> Floats:
+        return np.log(from_logs(means) / from_logs(units.mean(axis=0)))
+
+    def centre(self, means: Floats) -> Floats:
+        return from_logs(means)
+
+    def rounding_error(self, coordinates: Floats) -> float:
+        return LOG_NOISE
+
+    def row_level(self, values: Floats, columns: int) -> Floats:
+        return (np.log(values) / columns).sum(axis=1, keepdims=True)
+
+    def relative(self, values: Floats, level: Floats) -> Floats:
+        return without_finer_digits(np.log(values) - level)
+
+    def single_variable(self, coordinates: Floats) -> Floats:
+        """log(x1 / x2)."""
+        return coordinates[..., :1] - coordinates[..., 1:]
+
+    def single_name(self, first: str, second: str) -> str:
+        return f"{first}/{second}"
+
+
+LOG_RATIO = LogRatio()
