@@ -9,6 +9,7 @@ import pytest
 from support import ROOT, frame_of, skewed
 
 import meanwise as mw
+from meanwise.base.notes.note import Note
 from meanwise.cli import command
 
 
@@ -48,6 +49,10 @@ def flags():
                 yield f"meanwise {name} {option.opts[0]} {choice}"
 
 
+def codes():
+    yield from (f"note {note.code}" for note in Note.__subclasses__() if "code" in vars(note))
+
+
 def keys(name, value):
     if isinstance(value, list):
         for item in value[:1]:
@@ -80,7 +85,7 @@ def stored():
 
 
 def interface():
-    return sorted({*names(), *flags(), *stored()})
+    return sorted({*names(), *flags(), *stored(), *codes()})
 
 
 def listed(name):

@@ -219,7 +219,7 @@ def test_parts_are_guessed_only_where_it_is_plain(glass):
     assert mw.compare(
         glass, group="type", groups="WinF,WinNF", geometry="linear", **QUICK
     ).parts == tuple(glass.columns[1:9])
-    with pytest.raises(mw.InputError, match=r"Which columns.*'p0', 'p1', 'p2' and 'p3'.*--parts"):
+    with pytest.raises(mw.InputError, match=r"Which columns.*'p0', 'p1', 'p2' and 'p3'.*parts="):
         mw.compare(frame_of(*compositions(0, (9, 9))), group="g")
 
 

@@ -52,16 +52,15 @@ def test_missing(cell):
         (">100", "above", "missing", np.nan, np.nan),
         ("-0.5", "negatives", "limit", 0, 0.5),
         ("-999", "negatives", "missing", np.nan, np.nan),
-        ("NaN", "missing", "'NaN'", np.nan, np.nan),
-        ("lost", "missing", "'lost'", np.nan, np.nan),
+        ("NaN", "missing", "NaN", np.nan, np.nan),
+        ("lost", "missing", "lost", np.nan, np.nan),
     ],
 )
 def test_an_ambiguous_cell_is_asked_about_and_the_answer_works(cell, option, reading, value, limit):
-    with pytest.raises(
-        mw.InputError, match=rf"'{cell}' at line 3 \(r2\), column 'a'.*--{option} {reading}"
-    ):
+    remedy = rf"read_table\({option}='{reading}'\)"
+    with pytest.raises(mw.InputError, match=rf"'{cell}' at line 3 \(r2\), column 'a'.*{remedy}"):
         numbers(with_cell(cell))
-    found = numbers(with_cell(cell), **{option: reading.strip("'")})
+    found = numbers(with_cell(cell), **{option: reading})
     assert (found.values[1, 0], found.limits[1, 0]) == pytest.approx((value, limit), nan_ok=True)
 
 
@@ -88,7 +87,7 @@ def test_what_only_looks_like_a_number_is_not_one(cell):
 
 def test_thousands_or_decimals():
     text = "id;a;b\nx;1.234;5\ny;987;6\n"
-    with pytest.raises(mw.InputError, match=r"'1\.234'.*--decimal"):
+    with pytest.raises(mw.InputError, match=r"'1\.234'.*decimal="):
         numbers(text)
     assert (
         numbers(text, decimal=",").values[0, 0]
@@ -100,7 +99,7 @@ def test_thousands_or_decimals():
         == numbers(text.replace("6", "6.5")).values[0, 0]
         == 1.234
     )
-    with pytest.raises(mw.InputError, match=r"'1,234'.*--decimal"):
+    with pytest.raises(mw.InputError, match=r"'1,234'.*decimal="):
         numbers('id,a,b\nx,"1,234",5\ny,987,6\n')
 
 
@@ -112,7 +111,7 @@ def test_units_percent_signs_and_clock_times():
         [1530, 90],
         [1.5, 120],
     ]
-    assert "No known unit is given for b" in numbers("id,a (%),b\nx,1,2\ny,3,4\n").warnings[0]
+    assert "No known unit is given for b" in str(numbers("id,a (%),b\nx,1,2\ny,3,4\n").cautions[0])
     with pytest.raises(mw.InputError, match="bare number"):
         numbers("id,a,b\nx,7:30,1\ny,8,2\n")
 

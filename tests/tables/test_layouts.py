@@ -79,7 +79,7 @@ def test_row_numbers_never_join_two_tables():
     assert read(data, metadata=io.StringIO("site,Run\nA,c\nA,a\nB,b\n"), id_column="Run").text(
         "site"
     ) == list("ABA")
-    with pytest.raises(mw.InputError, match="--id"):
+    with pytest.raises(mw.InputError, match=r"read_table\(id_column=\)"):
         read('"","x"\n"1",5\n"2",6\n', metadata=io.StringIO('"","site"\n"1","A"\n"2","B"\n'))
 
 

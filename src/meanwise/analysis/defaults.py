@@ -4,12 +4,15 @@ from dataclasses import dataclass, replace
 
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import limit
+from meanwise.base.notes.analysis import SwitchedForFewRows, SwitchedForUnsolved
+from meanwise.base.notes.note import Note
+from meanwise.base.voice import option
 from meanwise.inference.method import Method, run_test
 from meanwise.inference.options import Options
 from meanwise.inference.registry import find_method
 from meanwise.inference.results import TestResult
 from meanwise.inference.samples import Samples
-from meanwise.inference.span import TooFewRowsError, total_span
+from meanwise.inference.span import total_span
 from meanwise.prepare.response import Design
 
 DIFFER, NO_EVIDENCE, UNDECIDED = "differ", "no evidence", "cannot decide"
@@ -23,7 +26,7 @@ class Choice:
     method: Method
     options: Options
     wide: bool
-    note: str | None = None
+    note: Note | None = None
 
     def run(self, samples: Samples) -> TestResult:
         """The test of these samples."""
@@ -51,13 +54,13 @@ def _dimension(design: Design) -> int:
     return found if found < n - 1 else max(found, design.geometry.dimension(width))
 
 
-def _for_few_rows(design: Design, d: int) -> tuple[str, str]:
-    """A test that needs no inverse covariance, and what must be said of it."""
+def _for_few_rows(design: Design, d: int) -> str:
+    """A test that needs no inverse covariance."""
     if d == 1:
-        return "welch", ""
+        return "welch"
     if design.kind == "paired" or min(design.units.sizes) >= 4:
-        return "chen-qin", ", which inverts no covariance and allows unequal spread"
-    return "permanova", ", which assumes equal spread (Chen and Qin's test needs four rows a group)"
+        return "chen-qin"
+    return "permanova"
 
 
 def _choice(
@@ -83,19 +86,18 @@ def choose_test(
             )
         test = "wald"
     if test is None and wide:
-        test, remark = _for_few_rows(design, d)
+        test = _for_few_rows(design, d)
         choice = _choice(design, test, None, options, wide)
-        unused = calibration not in (None, choice.options.calibration)
-        remark += f". It has no '{calibration}' calibration" * unused
-        return replace(choice, note=f"{cause}, so the test is {choice.method.title}{remark}.")
+        ignored = None if calibration == choice.options.calibration else calibration
+        return replace(choice, note=SwitchedForFewRows(cause, test, choice.method.title, ignored))
     choice = _choice(design, test or "james", calibration, options, wide)
     pooled = choice.method.name == "hotelling" and design.kind != "paired"
     if n <= d and choice.method.inverts and not choice.method.one_variable and not pooled:
-        remedy = "--adjust-for" if units.covariates is not None else "--test"
-        raise TooFewRowsError(
-            f"{cause}, and {choice.method.title} needs at least {d + 1}. Use fewer parts (--parts, "
-            f"--merge), leave that group out (--groups), or leave out {remedy} to get a test for "
-            "wide data (chen-qin or permanova)."
+        remedy = option("adjust_for" if units.covariates is not None else "test")
+        raise InputError(
+            f"{cause}, and {choice.method.title} needs at least {d + 1}. Use fewer parts "
+            f"({option('parts')}, {option('merge')}), leave that group out ({option('groups')}), "
+            f"or leave out {remedy} to get a test for wide data (chen-qin or permanova)."
         )
     return choice
 
@@ -115,14 +117,10 @@ def main_test(
         and not choice.wide
         and samples.covariates is None
     ):
-        name, remark = _for_few_rows(design, result.dimension)
+        name = _for_few_rows(design, result.dimension)
         other = _choice(design, name, None, options, result.dimension > 1)
         share = (result.n_degenerate or 0) / options.n_resamples
-        note = (
-            f"{share:.0%} of the resamples for {result.title} have no solution (a group is small, "
-            "or a part varies in only a few rows), so it cannot decide. The test is "
-            f"{other.method.title} instead{remark}."
-        )
+        note = SwitchedForUnsolved(share, result.title, name, other.method.title)
         return replace(other, note=note), other.run(samples)
     return choice, result
 

@@ -5,6 +5,8 @@ from typing import Any
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError
 from meanwise.base.labels import Labels
+from meanwise.base.notes.data import RowsMatchedInOrder
+from meanwise.base.notes.note import Note
 
 
 def is_numbering(index: Any) -> bool:
@@ -30,16 +32,14 @@ def column_order(ours: Labels, theirs: Labels) -> Ints | slice | None:
     return reordering(ours.names, theirs.names)
 
 
-def row_order(ours: Any, theirs: Any, what: str) -> tuple[Ints | slice, list[str]]:
+def row_order(ours: Any, theirs: Any, what: str) -> tuple[Ints | slice, list[Note]]:
     """What puts the rows of `what` in the order of the data's, and a note if that was a guess."""
     if ours is None or theirs is None or ours.equals(theirs):
         return slice(None), []
     if (places := reordering(ours, theirs)) is not None:
         return places, []
     if is_numbering(ours) or is_numbering(theirs):
-        return slice(None), [
-            f"The index of {what} is not the data's, so rows were matched in order."
-        ]
+        return slice(None), [RowsMatchedInOrder(what)]
     raise InputError(
         f"The index of {what} is not the data's, or has repeats in another order. Give both the "
         "same index, or pass .to_numpy() to match the rows in order."

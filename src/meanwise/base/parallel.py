@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from meanwise.base.errors import check_count
 from meanwise.base.remote import Remote
+from meanwise.base.voice import option_name
 
 Piece = TypeVar("Piece")
 Value = TypeVar("Value")
@@ -22,7 +23,7 @@ _REMOTE_AHEAD = 64
 def count_threads(n_jobs: int | None) -> int:
     """The number of threads to use: all usable cores for None or -1."""
     if n_jobs is not None and n_jobs != -1:
-        return min(check_count("n_jobs", n_jobs), 256)
+        return min(check_count(option_name("n_jobs"), n_jobs), 256)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

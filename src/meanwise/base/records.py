@@ -2,12 +2,13 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
 from meanwise.base.files import write_whole
+from meanwise.base.notes.note import Note
 from meanwise.base.paths import PathLike
 
 SCHEMA = 1
@@ -19,6 +20,8 @@ BULKY = {"json": False}
 
 def plain(value: Any) -> Any:
     """The value as strict JSON would hold it: None for a number that is not finite."""
+    if isinstance(value, Note):
+        return {"code": value.code, "text": str(value)}
     if dataclasses.is_dataclass(value):
         fields = (f.name for f in dataclasses.fields(value) if f.metadata.get("json", True))
         return {name: plain(getattr(value, name)) for name in fields}
@@ -34,7 +37,14 @@ def plain(value: Any) -> Any:
 
 
 class Record:
-    """The base of every result. Subclasses are frozen dataclasses."""
+    """The base of every result. Subclasses are frozen dataclasses.
+
+    One that can need care is given `notes`, and its `warnings` are then their words.
+    """
+
+    def __post_init__(self) -> None:
+        if (notes := getattr(self, "notes", ())) and not getattr(self, "warnings", ()):
+            object.__setattr__(self, "warnings", tuple(map(str, notes)))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data, with the version of its layout under ``schema``."""
@@ -64,6 +74,14 @@ class Record:
         from meanwise import report
 
         return report.as_printed(self)
+
+
+Result = TypeVar("Result", bound=Record)
+
+
+def with_notes(result: Result, notes: Iterable[Note]) -> Result:
+    """The result with these notes in place of its own."""
+    return dataclasses.replace(result, notes=tuple(notes), warnings=())  # type: ignore[type-var]
 
 
 def python_call(function: Callable[..., Any], arguments: Mapping[str, Any], seed: int) -> str:

@@ -8,6 +8,7 @@ import click
 
 from meanwise.base.errors import InputError
 from meanwise.base.faults import describe_fault
+from meanwise.base.voice import COMMAND, speaking
 from meanwise.cli.compare import compare
 from meanwise.cli.example import example
 from meanwise.cli.faults import (
@@ -27,7 +28,7 @@ from meanwise.version import __version__
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with announce_compiling():
+            with speaking(COMMAND), announce_compiling():
                 return super().invoke(ctx)
         except (InputError, MemoryError) as error:
             fail(describe_fault(error))

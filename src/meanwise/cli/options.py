@@ -215,7 +215,7 @@ def library_arguments(given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
         if len(limits) == 1 and _names_a_file(limits[0]):
             stated = read_table(limits[0])
             given["limits"] = _limits_file(stated)
-            table = replace(table, warnings=(*table.warnings, *stated.warnings))
+            table = replace(table, _cautions=(*table._cautions, *stated._cautions))
         else:
             given["limits"] = numbers_by_part("--limits", limits)
     return table, given

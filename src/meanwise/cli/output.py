@@ -18,6 +18,7 @@ from meanwise.base.files import check_output, explained
 from meanwise.base.parallel import Progress
 from meanwise.base.paths import as_path
 from meanwise.base.text import printable
+from meanwise.base.voice import COMMAND
 from meanwise.cli.faults import fail, tell
 from meanwise.cli.options import command_line
 
@@ -54,6 +55,17 @@ def announce_compiling() -> Iterator[None]:
         kernels.on_unsaved.remove(unsaved)
 
 
+def _as_flags(options: dict[str, Any]) -> dict[str, list[str]]:
+    """A remedy's arguments as flags, each with the values that it now takes."""
+
+    def values(value: Any) -> list[str]:
+        if isinstance(value, dict):
+            return [f"{name}={'+'.join(members)}" for name, members in value.items()]
+        return [value if isinstance(value, str) else ",".join(value)]
+
+    return {COMMAND.name(name): values(value) for name, value in options.items()}
+
+
 @contextmanager
 def advising() -> Iterator[None]:
     """Turn the remedies for absent parts into whole commands."""
@@ -65,15 +77,12 @@ def advising() -> Iterator[None]:
         known = {
             flag for option in click.get_current_context().command.params for flag in option.opts
         }
-        usable = [remedy for remedy in error.remedies if set(remedy.flags()) <= known]
-        fail(
-            error.cause,
-            *(
-                line
-                for r in usable
-                for line in (f"- {r.action}:", f"    {command_line(r.flags())}")
-            ),
-        )
+        lines = []
+        for remedy in error.remedies:
+            flags = _as_flags(remedy.options)
+            if set(flags) <= known:
+                lines += [f"- {remedy.action}:", f"    {command_line(flags)}"]
+        fail(error.cause, *lines)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError, MeanwiseWarning, check_choice, listing
 from meanwise.base.labels import Labels, as_floats
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.data import LimitsAssumed
 from meanwise.coda.checks import checked
 
 ZERO_METHODS = {
@@ -69,9 +70,8 @@ def replace_zeros(x: Any, *, limits: Any = None, method: str = "em") -> Any:
     if method != "counts":
         ceilings, assumed = complete_limits(values, ceilings, labels)
         if assumed.any():
-            parts = listing(map(labels.column, np.flatnonzero(assumed).tolist()))
-            message = f"No limit was given for {parts}: the smallest observed value stands in."
-            warnings.warn(message, MeanwiseWarning, stacklevel=2)
+            parts = tuple(map(labels.column, np.flatnonzero(assumed).tolist()))
+            warnings.warn(str(LimitsAssumed(parts)), MeanwiseWarning, stacklevel=2)
     return rows.like(fill_zeros(values, ceilings, method, labels))
 
 

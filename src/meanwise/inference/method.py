@@ -1,13 +1,16 @@
 """What makes a test of means, and how one is run on checked samples."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from meanwise.base.errors import InputError, check_choice, counted, listing
+from meanwise.base.errors import InputError, check_choice
+from meanwise.base.notes import inference as notes
+from meanwise.base.notes.note import Note
+from meanwise.base.records import with_notes
 from meanwise.base.text import sentence
 from meanwise.inference.batch import Batch
 from meanwise.inference.options import Options, Outcome
@@ -71,13 +74,13 @@ class Method:
 def run_test(method: Method, samples: Samples, options: Options) -> TestResult:
     """Run a test, and say in the result whatever needs care."""
     samples.need_rows(method.least_rows, method.title)
-    values, notes = samples.values, list(samples.notes)
+    values, cautions = samples.values, list(samples.notes)
     d = values.shape[1]
     if method.inverts and d > 1 and not method.one_variable:
         span = whiten(samples)
         d = span.dimension
         values = span.values if d else np.zeros((len(values), 1))
-        notes = list(span_notes(samples, d))
+        cautions = list(span_notes(samples, d))
     # Whitening loses the direction of a variable, and a one-sided test needs it.
     width = max(d, 1) if options.alternative == "two-sided" else samples.values.shape[1]
     method.check(options, len(samples.focus or samples.sizes), width)
@@ -98,11 +101,8 @@ def run_test(method: Method, samples: Samples, options: Options) -> TestResult:
     result = method.complete(result, Run(samples, batch, options, outcome))
     small = [name for name, n in zip(samples.names, result.sizes, strict=False) if n <= d]
     if small and method.inverts and method.name != "hotelling":
-        notes.append(
-            f"Group {listing(map(repr, small))} has no more rows than the {d} dimensions, so its "
-            "covariance is singular and the p-value is unreliable. chen_qin_test suits such data."
-        )
-    return replace(result, warnings=(*notes, *_cautions(result), *result.warnings))
+        cautions.append(notes.SingularCovariance(tuple(small), d))
+    return with_notes(result, [*cautions, *_cautions(result), *result.notes])
 
 
 def _effect(samples: Samples, batch: Batch, whitened: bool) -> dict[str, Any]:
@@ -129,34 +129,24 @@ def _effect(samples: Samples, batch: Batch, whitened: bool) -> dict[str, Any]:
     return {"estimate": estimate, "effect_size": float(size), "effect_measure": measure}
 
 
-_STATUS_NOTES = {
-    "constant": "Every value is the same, so there is nothing to test.",
-    "separated": "The groups differ in a direction in which none of them varies, so the statistic "
-    "is infinite.",
-    "hulls do not overlap": "The groups' convex hulls do not overlap: no weights give them the "
-    "same mean, so the statistic is infinite.",
-    "not converged": "The solver did not converge. James's test needs no solver.",
-}
-
-
-def _cautions(result: TestResult) -> list[str]:
-    notes = [_STATUS_NOTES[result.status]] if result.status != "ok" else []
-    if np.isinf(result.statistic) and np.isnan(result.pvalue):
-        notes[0] += " It has no asymptotic p-value; resampling gives one."
-    elif result.status == "ok" and np.isnan(result.pvalue):
-        notes.append("The groups are too small for this calibration to give a p-value.")
-    floor = result.smallest_pvalue or 0.0
+def _cautions(result: TestResult) -> Iterator[Note]:
+    has_pvalue = not np.isnan(result.pvalue)
+    match result.status:
+        case "constant":
+            yield notes.Constant()
+        case "separated":
+            yield notes.Separated(has_pvalue)
+        case "hulls do not overlap":
+            yield notes.HullsApart(has_pvalue)
+        case "not converged":
+            yield notes.NotConverged()
+        case "ok" if not has_pvalue:
+            yield notes.TooSmallForCalibration()
+    floor, resamples = result.smallest_pvalue or 0.0, result.n_resamples or 0
     if result.calibration == "permutation" and result.monte_carlo_error == 0:
         if result.pvalue <= floor * (1 + 1e-9) or floor > 0.05:
-            notes.append(
-                f"These groups have only {result.n_resamples:,} arrangements: no p-value smaller "
-                f"than {floor:.3g} is possible."
-            )
+            yield notes.FewArrangements(resamples, floor)
     elif result.calibration == "exact" and floor > 0.05:
-        notes.append(f"With these sizes and ties, no p-value smaller than {floor:.3g} is possible.")
+        yield notes.FewRankSums(floor)
     elif result.n_degenerate and floor > 0.01 and result.pvalue < 4 * floor:
-        notes.append(
-            f"{counted(result.n_degenerate, 'resample')} of {result.n_resamples:,} had no solution "
-            f"and count as extreme, so the p-value cannot fall below {floor:.3g}."
-        )
-    return notes
+        yield notes.UnsolvedResamples(result.n_degenerate, resamples, floor)

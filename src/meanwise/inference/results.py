@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from meanwise.base.errors import MeanwiseWarning
+from meanwise.base.notes.note import Note
 from meanwise.base.records import BULKY, Record
 from meanwise.inference.calibrations.calibration import extremeness, reach
 from meanwise.inference.options import STATUSES, Outcome
@@ -51,7 +52,8 @@ class TestResult(Record):
         Of a resampled p-value. A degenerate resample has no solution, and counts as extreme.
     weights, common_mean
         Of EL and EEL: each group's weights under the null hypothesis, and the mean they give.
-    warnings : tuple of str
+    warnings, notes
+        What needs care: as sentences, and as notes that each have a stable `code`.
     """
 
     __test__ = False  # Not a pytest class, whatever its name.
@@ -80,6 +82,7 @@ class TestResult(Record):
     weights: Any = field(default=None, metadata=BULKY)
     common_mean: Any = None
     warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def _number(value: Any) -> float:

@@ -13,6 +13,8 @@ from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, check_choice, counted
 from meanwise.base.labels import Labels, floats_and_labels, labelled
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.data import RowsOmitted
+from meanwise.base.notes.note import Note
 from meanwise.base.rounding import could_be_rounding, steadied
 
 
@@ -30,7 +32,7 @@ class Samples:
     noise: float | None = None  # The rounding error of values that were computed from shares.
     covariates: Floats | None = None  # (rows, q)
     focus: tuple[int, ...] | None = None  # With covariates, the groups compared if not all.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     variables: Labels = field(default_factory=Labels)  # What other inputs' columns are matched to.
 
     @cached_property
@@ -142,7 +144,7 @@ def check_groups(
             )
         kept = ~(gaps[len(arrays)] if gaps else np.isnan(values).any(axis=1))
         if not kept.all():
-            notes.append(f"Left out {counted((~kept).sum(), 'row')} of group {name} for NaN.")
+            notes.append(RowsOmitted(int((~kept).sum()), name))
         width = (arrays[0] if arrays else values).shape[1]
         arrays.append(align_columns(values[kept], labels, leading, width, name))
         rows.append(None if labels.rows is None else labels.rows[kept])

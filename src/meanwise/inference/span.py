@@ -7,18 +7,21 @@ import numpy as np
 from meanwise.base.arrays import EPS, Floats, centred
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.data import LooksClosed
+from meanwise.base.notes.inference import NoCovariance
+from meanwise.base.notes.note import Note
+from meanwise.base.voice import option
 from meanwise.inference.samples import Samples
 
 _NOISE = 32 * EPS
 
-_LOOKS_CLOSED = (
-    "The rows look closed: their totals are equal but for rounding, which the test takes for a "
-    "variable. Use log-ratio coordinates, or close the rows exactly."
-)
 
+class NoCovarianceError(InputError):
+    """The rows are too few to estimate the covariance that a test inverts."""
 
-class TooFewRowsError(InputError):
-    """There are too few rows for a test that inverts a covariance matrix."""
+    def __init__(self, rows: str, dimension: int, freedom: int) -> None:
+        self.note = NoCovariance(rows, dimension, freedom)
+        super().__init__(str(self.note))
 
 
 @dataclass(frozen=True)
@@ -54,17 +57,13 @@ def whiten(samples: Samples) -> Span:
     """Find the span, and refuse one with more dimensions than the rows can estimate."""
     n, k = len(samples.values), len(samples.sizes)
     if min(n - 1, samples.values.shape[1] - 1) > 0:
-        advice = "Use chen_qin_test (--test chen-qin), which is made for wide data."
+        advice = f"Use chen_qin_test ({option('test', 'chen-qin')}), which is made for wide data."
         check_limit("DIMENSIONS", min(n - 1, samples.values.shape[1] - 1), "The dimension", advice)
     values, loadings, noise = total_span(samples)
     d = values.shape[1]
     if d > n - k:
         rows = f"{n - 1} rows" if samples.fixed else f"{n} rows in {k} groups"
-        raise TooFewRowsError(
-            f"Too few rows: the data vary in {counted(d, 'dimension')}, but {rows} can estimate a "
-            f"covariance in only {n - k}. Use fewer variables, or chen_qin_test (--test chen-qin) "
-            "or permanova (--test permanova), which need no inverse covariance."
-        )
+        raise NoCovarianceError(rows, d, n - k)
     if d == 0:
         return Span(values, loadings, False)
     means = np.repeat(samples.group_means(values), samples.sizes, axis=0)
@@ -122,6 +121,8 @@ def _look_closed(samples: Samples, dimension: int) -> bool:
     return bool(totals.std() < (0.25 if steady else 0.005) * spread)
 
 
-def span_notes(samples: Samples, dimension: int) -> tuple[str, ...]:
+def span_notes(samples: Samples, dimension: int) -> tuple[Note, ...]:
     """The samples' notes, and a caution if their span has a dimension that is only rounding."""
-    return (*samples.notes, *[_LOOKS_CLOSED] * _look_closed(samples, dimension))
+    if _look_closed(samples, dimension):
+        return (*samples.notes, LooksClosed())
+    return samples.notes

@@ -7,6 +7,8 @@ import numpy as np
 from meanwise.base.arrays import Floats, Texts
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.data import CovariateApart, CovariateNonDetects
+from meanwise.base.voice import option, reading_option
 from meanwise.prepare.dataset import Dataset
 from meanwise.tables.extracting import extract
 from meanwise.tables.names import categories
@@ -39,13 +41,11 @@ def _check_overlap(data: Dataset, name: str, values: Floats) -> None:
     if sum(map(len, groups)) == distinct <= len(values) / 3 and not (values % 1).any():
         raise InputError(
             f"The covariate '{name}' is confounded with the group: each of its values occurs in "
-            "only one. If it labels cages, sites or the like, pass it as --subject instead."
+            "only one. If it labels cages, sites or the like, pass it as "
+            f"{option('subject')} instead."
         )
     if max(group[0] for group in groups) > min(group[-1] for group in groups):
-        data.warnings.append(
-            f"The groups do not all overlap in '{name}', so it is nearly confounded with them, and "
-            "the adjustment rests on a straight line beyond the data."
-        )
+        data.notes.append(CovariateApart(name))
 
 
 def covariate_terms(data: Dataset, columns: Sequence[int]) -> tuple[Floats, list[str]]:
@@ -55,21 +55,23 @@ def covariate_terms(data: Dataset, columns: Sequence[int]) -> tuple[Floats, list
         name = data.table.columns[j]
         if _is_numeric(data, j):
             found = extract(data.table, data.rows, [j], False)
-            data.warnings += [f"Non-detects in '{name}' took the value 0."] * bool(
-                found.below.any()
-            )
+            if found.below.any():
+                data.notes.append(CovariateNonDetects(name))
             _check_overlap(data, name, found.values[:, 0])
             terms.append(found.values)
-            data.notes.append(f"Adjusted for '{name}' as a number.")
+            data.account.append(f"Adjusted for '{name}' as a number.")
         else:
             levels, codes, notes = categories(_labels(data, j).tolist())
-            notes += ["One of them is 'NA'; if it means missing, add --missing NA."] * (
-                "NA" in levels
-            )
             check_limit(
                 "DIMENSIONS", len(levels), f"The number of categories in '{name}'", "Is it an ID?"
             )
             terms.append((codes[:, None] == np.arange(1, max(2, len(levels)))).astype(float))
-            data.notes += [f"Adjusted for '{name}' as {len(levels)} categories.", *notes]
+            data.account += [
+                f"Adjusted for '{name}' as {len(levels)} categories.",
+                *map(str, notes),
+            ]
+            if "NA" in levels:
+                remedy = reading_option("missing", "NA")
+                data.account.append(f"One of them is 'NA'; if it means missing, add {remedy}.")
         names += [name] * terms[-1].shape[1]
     return np.hstack(terms), names

@@ -8,6 +8,8 @@ import numpy as np
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.labels import Labels
+from meanwise.base.notes.note import Note
+from meanwise.base.voice import option
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.tables.table import Table
 
@@ -52,8 +54,8 @@ class Dataset:
     merges: dict[str, list[str]] = field(default_factory=dict)
     n_missing: int = 0
     left_out: list[LeftOut] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    account: list[str] = field(default_factory=list)  # What was done, for the `Reading`.
+    notes: list[Note] = field(default_factory=list)  # What needs care.
 
     @property
     def labels(self) -> Labels:
@@ -91,27 +93,29 @@ class Dataset:
 
     def check_sizes(self, least: int = 2) -> None:
         """Refuse a group that has too few rows left."""
-        lost = [f"{counted(out.n, 'row')} {out.reason}" for out in self.left_out if out.rows]
-        for name, n in zip(self.names, self.sizes, strict=True):
-            if n < least:
-                others = ",".join(
-                    own for own, size in zip(self.names, self.sizes, strict=True) if size >= least
-                )
-                remedy = (
-                    f"Choose the others with --groups '{others[:200]}'"
-                    if "," in others
-                    else "Add rows"
-                )
-                raise InputError(
-                    f"Group '{name}' has {counted(n, 'usable row')}, and needs at least {least}. "
-                    + f"Left out in all: {listing(lost)}. " * bool(lost)
-                    + f"{remedy}, or check that '{self.group}' is the column of groups."
-                )
+        sizes = dict(zip(self.names, self.sizes, strict=True))
+        small = [name for name, n in sizes.items() if n < least]
+        if not small:
+            return
+        message = (
+            f"Group '{small[0]}' has {counted(sizes[small[0]], 'usable row')}, and needs at least "
+            f"{least}."
+        )
+        if lost := [f"{counted(out.n, 'row')} {out.reason}" for out in self.left_out if out.rows]:
+            message += f" Left out in all: {listing(lost)}."
+        others = [name for name in sizes if name not in small]
+        remedy = "Add rows"
+        if len(others) > 1:
+            chosen = option("groups", ",".join(others)[:200], quoted=True)
+            remedy = f"Choose the others with {chosen}"
+        raise InputError(
+            f"{message} {remedy}, or check that '{self.group}' is the column of groups."
+        )
 
     def reading(self) -> Reading:
         """The account so far."""
         counts = len(self.table), len(self.rows), int(self.below.sum()), self.n_missing
-        return Reading(self.table.source, *counts, tuple(self.left_out), tuple(self.notes))
+        return Reading(self.table.source, *counts, tuple(self.left_out), tuple(self.account))
 
 
 @dataclass(frozen=True)

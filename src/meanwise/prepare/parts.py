@@ -10,6 +10,8 @@ from meanwise.base.aligning import reordering, row_order
 from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError, check_fraction, counted, listing
 from meanwise.base.labels import Labels
+from meanwise.base.notes.data import NonDetectsAsZero, RepeatedFeatures
+from meanwise.base.voice import option, option_name, reading_option
 from meanwise.coda.zeros import spread_limits
 from meanwise.prepare.dataset import Dataset
 from meanwise.tables.extracting import extract
@@ -38,12 +40,12 @@ def _members(names: Names, members: Sequence[str] | str) -> list[int]:
 def _columns(data: Dataset, parts: Any, merges: dict[str, list[int]]) -> list[int]:
     table = data.table
     if parts is None and not data.geometry.compositional:
-        chosen, notes = numeric_columns(table, data.used)
-        data.notes += notes
+        chosen, account = numeric_columns(table, data.used)
+        data.account += account
     elif parts is None:
-        chosen, notes, warnings = guess_parts(table, data.used)
+        chosen, account, notes = guess_parts(table, data.used)
+        data.account += account
         data.notes += notes
-        data.warnings += warnings
     else:
         new = [name for name in merges if name not in table.columns]
         chosen = Names([*table.columns, *new], "column", table.source).find_all(parts, ranges=True)
@@ -55,7 +57,8 @@ def _columns(data: Dataset, parts: Any, merges: dict[str, list[int]]) -> list[in
         )
     if not chosen:
         raise InputError(
-            f"{table.source} has no column of numbers to analyse. Check --parts and --transpose."
+            f"{table.source} has no column of numbers to analyse. Check {option('parts')} and "
+            f"{reading_option('transpose', True)}."
         )
     return chosen
 
@@ -78,7 +81,7 @@ def _stated_limits(data: Dataset, limits: Any, columns: list[int]) -> Any:
     if is_pandas(limits) and limits.ndim == 2 and len(limits) == len(data.table) > 1:
         order, notes = row_order(_row_labels(data.table, limits.index), limits.index, "the limits")
         limits = limits.iloc[order]
-        data.warnings.extend(notes)
+        data.notes.extend(notes)
     limits = only_row(limits)
     if isinstance(limits, Mapping) or is_pandas(limits):
         names = column_names(data.table)
@@ -102,8 +105,8 @@ def take_parts(
     data.parts = [table.columns[j] for j in columns]
     data.values, data.limits, data.below = found.values, found.limits, found.below
     data.n_missing = int(np.isnan(found.values).sum())
-    data.notes += found.notes
-    data.warnings += found.warnings
+    data.account += found.account
+    data.notes += found.cautions
     if limits is not None:
         stated = _stated_limits(data, limits, columns) * found.factors
         data.limits = np.where(np.isnan(stated), data.limits, stated)
@@ -111,17 +114,15 @@ def take_parts(
         _merge(
             data, {name: [columns.index(j) for j in members] for name, members in merges.items()}
         )
-    if repeated := [repr(name) for name, n in Counter(data.parts).items() if n > 1]:
+    if repeated := tuple(name for name, n in Counter(data.parts).items() if n > 1):
         if not scanning:
             raise InputError(
-                f"More than one of the parts is called {listing(repeated)}. Rename or leave out "
-                "one."
+                f"More than one of the parts is called {listing(map(repr, repeated))}. Rename or "
+                "leave out one."
             )
-        data.warnings.append(
-            f"More than one feature is called {listing(repeated)}. Each is tested apart."
-        )
+        data.notes.append(RepeatedFeatures(repeated))
     if not data.geometry.takes_logs and data.below.any():
-        data.warnings.append(f"{counted(data.below.sum(), 'non-detect')} took the value 0.")
+        data.notes.append(NonDetectsAsZero(int(data.below.sum())))
 
 
 def _merge(data: Dataset, merges: dict[str, list[int]]) -> None:
@@ -132,7 +133,7 @@ def _merge(data: Dataset, merges: dict[str, list[int]]) -> None:
     for name, (first, *rest) in merges.items():
         members = [first, *rest]
         data.merges[name] = [data.parts[j] for j in members]
-        data.notes.append(f"Merged {listing(data.merges[name])} into '{name}'.")
+        data.account.append(f"Merged {listing(data.merges[name])} into '{name}'.")
         data.values[:, first] = data.values[:, members].sum(axis=1)
         data.limits[:, first] = data.limits[:, members].sum(axis=1)
         data.below[:, first] = data.below[:, members].any(axis=1) & (data.values[:, first] == 0)
@@ -150,22 +151,22 @@ def complete_rows(data: Dataset) -> None:
 def thin_parts(data: Dataset, min_prevalence: float | None) -> None:
     """Drop rare parts if asked, and then the rows of a composition that hold nothing."""
     if min_prevalence is not None:
-        share = (
-            1.0
-            if min_prevalence == 1
-            else min_prevalence and check_fraction("min_prevalence", min_prevalence)
-        )
+        share = min_prevalence
+        if share not in (0, 1):
+            check_fraction(option_name("min_prevalence"), share)
         rare = (np.abs(data.values) > 0).sum(axis=0) < share * len(data.rows) - 1e-9
-        names = listing((data.parts[j] for j in np.flatnonzero(rare)), 4)
-        data.notes += [
-            f"Left out {counted(rare.sum(), 'part')} present in under {share:.0%} of rows: {names}."
-        ] * bool(names)
+        if rare.any():
+            names = listing((data.parts[j] for j in np.flatnonzero(rare)), 4)
+            data.account.append(
+                f"Left out {counted(rare.sum(), 'part')} present in under {share:.0%} of rows: "
+                f"{names}."
+            )
         data.keep_parts(~rare)
     if len(data.parts) < (2 if data.geometry.compositional else 1):
         raise InputError(
             "A composition needs at least two parts, and there "
             f"{'is one' if data.parts else 'are none'}. "
-            "For a single variable, use --geometry real."
+            f"For a single variable, use {option('geometry', 'real')}."
         )
     if data.geometry.compositional:
         data.leave_out(~data.values.any(axis=1), "in which every part is zero")

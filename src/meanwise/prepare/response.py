@@ -9,6 +9,7 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints, centred
 from meanwise.base.errors import InputError, counted
 from meanwise.base.rounding import flattened
+from meanwise.base.voice import option
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.design.linear_model import LinearModel
 from meanwise.inference.covariates import check_covariates
@@ -128,7 +129,7 @@ def build_design(
         if kind == "paired":
             raise InputError(
                 "Covariates cannot be added to a paired design. Pairing already adjusts for "
-                "whatever is constant within a subject: leave out --adjust-for."
+                f"whatever is constant within a subject: leave out {option('adjust_for')}."
             )
         terms, names = covariate_terms(data, covariates)
         terms = _average(terms, starts)

@@ -8,6 +8,8 @@ import numpy as np
 
 from meanwise.base.errors import InputError, listing
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.data import SummaryRows
+from meanwise.base.voice import option, reading_option
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.prepare.dataset import Dataset
 from meanwise.tables.names import Names, categories, column_names
@@ -34,8 +36,7 @@ def _drop_summaries(data: Dataset) -> None:
     found = [_SUMMARY.fullmatch(label[:40]) for label in labels]
     # "SD" or "Max" alone may well be a sample's name.
     if any(match and match["plain"] for match in found) and not all(found):
-        which = listing(dict.fromkeys(repr(match[0]) for match in found if match), 4)
-        data.warnings.append(f"Rows called {which} were taken for summaries, and left out.")
+        data.notes.append(SummaryRows(tuple(dict.fromkeys(match[0] for match in found if match))))
         data.leave_out(np.array(list(map(bool, found))), "of summaries")
 
 
@@ -51,7 +52,7 @@ def select_groups(
     key = columns.find(group)
     names, codes, notes = categories(table._labels(key))
     data = Dataset(table, geometry, table.columns[key], names, np.arange(len(table)), codes, [key])
-    data.notes, data.warnings = list(table.notes), [*table.warnings, *notes]
+    data.account, data.notes = list(table.notes), [*table._cautions, *notes]
     for column, wanted in (where or {}).items():
         data.used.append(j := columns.find(column))
         levels, found, _ = categories(table._texts(j))
@@ -73,14 +74,16 @@ def select_groups(
     if len(chosen) < 2:
         what = f"only one group, '{names[chosen[0]]}'" if chosen else "no group"
         raise InputError(
-            f"'{data.group}' gives {what}, and a comparison needs two. Check --group and --groups."
+            f"'{data.group}' gives {what}, and a comparison needs two. Check "
+            f"{option('group')} and {option('groups')}."
         )
     check_limit(
         "GROUPS", len(chosen), f"The number of groups in '{data.group}'", "Is it the right column?"
     )
     for name in (names[j] for j in chosen if names[j] in ("NA", "N/A", "NaN", "null")):
-        data.notes.append(
-            f"'{name}' is taken as a group; if it means missing, add --missing {name}."
+        data.account.append(
+            f"'{name}' is taken as a group; if it means missing, add "
+            f"{reading_option('missing', name)}."
         )
     places = np.zeros(len(names), int)
     places[chosen] = range(len(chosen))

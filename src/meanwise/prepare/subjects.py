@@ -4,6 +4,7 @@ import numpy as np
 
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, listing
+from meanwise.base.voice import option
 from meanwise.prepare.dataset import Dataset
 
 
@@ -20,7 +21,7 @@ def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
     complete = spread == len(data.names)
     if spread.max() == 1:
         kind = "nested" if counts.max() > 1 else "independent"
-        data.notes.append(
+        data.account.append(
             f"Each '{name}' lies within one group, so the {len(labels):,} subjects' centres are "
             "compared."
             if counts.max() > 1
@@ -34,8 +35,9 @@ def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
         raise InputError(
             f"The design is neither paired nor nested: the {name} '{labels[spread.argmax()]}' "
             f"is in several groups, but {fault}. Paired subjects have one row in every group; "
-            "nested ones lie within one group. Average replicates first, choose rows with --groups "
-            "or --where, or give subjects that only share a label their own IDs."
+            "nested ones lie within one group. Average replicates first, choose rows with "
+            f"{option('groups')} or {option('where')}, or give subjects that only share a label "
+            "their own IDs."
         )
     else:
         lost = listing(map(repr, labels[~complete].tolist()))

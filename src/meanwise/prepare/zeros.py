@@ -9,6 +9,7 @@ import numpy as np
 
 from meanwise.base.arrays import Flags, Floats
 from meanwise.base.errors import InputError, check_choice, counted, listing
+from meanwise.base.notes.data import AbsentFromGroup
 from meanwise.coda.patterns import ZeroPatterns, find_patterns
 from meanwise.coda.zeros import JEFFREYS, ZERO_METHODS, CannotFitError, complete_limits, fill_zeros
 from meanwise.prepare.dataset import Dataset
@@ -21,16 +22,6 @@ class Remedy:
 
     action: str
     options: dict[str, Any]
-
-    def flags(self) -> dict[str, list[str]]:
-        """The change as command-line options, each with the values that it now takes."""
-
-        def values(value: Any) -> list[str]:
-            if isinstance(value, dict):
-                return [f"{name}={'+'.join(members)}" for name, members in value.items()]
-            return [value if isinstance(value, str) else ",".join(value)]
-
-        return {f"--{name}": values(value) for name, value in self.options.items()}
 
 
 class AbsentPartsError(InputError):
@@ -122,7 +113,7 @@ def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
         method, reason = "counts", "the values are whole numbers with varying totals"
     if method == "counts" and (never := ~data.values.any(axis=0)).any() and (~never).sum() > 1:
         names = listing((data.parts[j] for j in np.flatnonzero(never)), 4)
-        data.notes.append(
+        data.account.append(
             f"Left out {counted(never.sum(), 'part')} never counted in these rows: {names}."
         )
         data.keep_parts(~never)
@@ -141,9 +132,7 @@ def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
         shown = (
             many if wholly.any(axis=0).sum() > 4 else _describe(data, wholly.any(axis=0), wholly)
         )
-        data.warnings.append(
-            f"Absent from a whole group, where every value is a replacement: {shown}."
-        )
+        data.notes.append(AbsentFromGroup(shown))
     limits, assumed = data.limits, np.zeros(len(data.parts), bool)
     if method != "counts":
         limits, assumed = complete_limits(data.values, limits, data.labels)

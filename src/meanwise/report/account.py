@@ -5,6 +5,7 @@ from typing import Any
 
 from meanwise.base.errors import counted, listing
 from meanwise.base.numbers import p_is, p_value
+from meanwise.base.voice import option
 from meanwise.coda.zeros import ZERO_METHODS
 from meanwise.prepare.dataset import Reading
 from meanwise.prepare.zeros import ZeroReport
@@ -70,7 +71,10 @@ def add_reading(
 
 def add_reproduction(document: Document, result: Any, more: bool = True) -> None:
     """The command, the seed and the version."""
-    document.summary(f"Seed {result.seed}." + " For more, use --verbose or --report." * more)
+    summary = f"Seed {result.seed}."
+    if more:
+        summary += f" For more, use {option('verbose')} or {option('report')}."
+    document.summary(summary)
     document.add("heading", "To reproduce this", VERBOSE)
     document.add("text", f"meanwise {result.version}, with the seed {result.seed}.", VERBOSE)
     document.add("code", getattr(result, "command", ""), VERBOSE)

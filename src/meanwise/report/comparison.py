@@ -3,6 +3,7 @@
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value
+from meanwise.base.voice import option
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.inference.diagnostics.lattice import STEPS
 from meanwise.report import account
@@ -97,7 +98,7 @@ def _assumptions(document: Document, result: Comparison) -> None:
         missing = listing(name for names in reasons.values() for name in names)
         document.summary(
             f"Not computed: {missing}. "
-            + (next(iter(reasons)) if len(reasons) == 1 else "--verbose says why.")
+            + (next(iter(reasons)) if len(reasons) == 1 else f"{option('verbose')} says why.")
         )
         document.items(
             (f"Not computed: {listing(names)}. {reason}" for reason, names in reasons.items()),

@@ -13,6 +13,7 @@ from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_count
 from meanwise.base.files import make_folder, write_csv
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.note import Note
 from meanwise.base.parallel import Progress
 from meanwise.base.paths import PathLike
 from meanwise.base.records import BULKY, Record
@@ -42,6 +43,7 @@ class StudyResult(Record):
     seed: int
     version: str = __version__
     warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     _study: Study = field(metadata=BULKY)
 
     def _rows(self) -> list[list[Any]]:

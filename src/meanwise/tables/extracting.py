@@ -7,26 +7,34 @@ import numpy as np
 
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, counted
+from meanwise.base.notes.note import Note
+from meanwise.base.voice import option, reading_option
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.table import Table
 from meanwise.tables.units import common_unit
 
-_QUESTIONS = {
-    c.TEXT: "is not a number. Correct it, leave that column out, or declare it a missing value "
-    "with --missing '{cell}'.",
-    c.NAN: "is not a number. If it marks a missing value, say so with --missing '{cell}'.",
-    c.NOT_DETECTED: "may mean not detected or not determined. Choose --nd below (a detection "
-    "limit) or --nd missing.",
-    c.ABOVE: "is above a limit, so its value is unknown. Choose --above limit (use the limit as "
-    "the value) or --above missing.",
-    c.UNCLEAR: "can be read with a decimal point or with a decimal comma, and the file does not "
-    "agree on one. Choose --decimal . or --decimal , and correct any cell written the other way.",
-    c.MIXED: "is a bare number among percentages or clock times. Write it as the others are.",
-}
-_NEGATIVE = (
-    "is negative, which a part cannot be. If it marks a detection limit, use --negatives limit; "
-    "if it is a code for a missing value, --negatives missing; if it is real, --geometry real."
-)
+
+def _questions(cell: str) -> dict[int, str]:
+    """For each state of a cell that needs a decision: why, and how to give it."""
+    missing = reading_option("missing", cell, quoted=True)
+    return {
+        c.TEXT: "is not a number. Correct it, leave that column out, or declare it a missing value "
+        f"with {missing}.",
+        c.NAN: f"is not a number. If it marks a missing value, say so with {missing}.",
+        c.NOT_DETECTED: "may mean not detected or not determined. Choose "
+        f"{reading_option('nd', 'below')} (a detection limit) or "
+        f"{reading_option('nd', 'missing')}.",
+        c.ABOVE: "is above a limit, so its value is unknown. Choose "
+        f"{reading_option('above', 'limit')} (use the limit as the value) or "
+        f"{reading_option('above', 'missing')}.",
+        c.UNCLEAR: "can be read with a decimal point or with a decimal comma, and the file does "
+        f"not agree on one. Choose {reading_option('decimal', '.')} or "
+        f"{reading_option('decimal', ',')} and correct any cell written the other way.",
+        c.MIXED: "is a bare number among percentages or clock times. Write it as the others are.",
+        c.NUMBER: "is negative, which a part cannot be. If it marks a detection limit, use "
+        f"{reading_option('negatives', 'limit')}; if it is a code for a missing value, "
+        f"{reading_option('negatives', 'missing')}; if it is real, {option('geometry', 'real')}.",
+    }
 
 
 @dataclass(frozen=True)
@@ -37,8 +45,8 @@ class Numbers:
     below: Flags
     limits: Floats  # NaN where none is stated
     factors: Floats  # From each column's own unit.
-    notes: list[str]
-    warnings: list[str]
+    account: list[str]
+    cautions: list[Note]
 
 
 def _declared_missing(table: Table, place: tuple[Ints, Ints], numbers: Floats, codes: Ints) -> None:
@@ -62,22 +70,25 @@ def extract(
     """Take these cells. A problem in any other cell is of no account."""
     place, readings = (rows, np.asarray(columns)), table._readings
     values, codes = table._numbers[np.ix_(*place)], table._codes[np.ix_(*place)]
-    notes = []
+    account = []
 
     def reread(flags: Flags, what: str, state: int, meaning: str) -> None:
         codes[flags] = state
-        notes.extend([f"Read {counted(flags.sum(), what)} as {meaning}."] * bool(flags.any()))
-
-    def refuse(flags: Flags, question: str) -> None:
         if flags.any():
-            i, j = np.argwhere(flags)[0]
-            cell, others = table._texts(columns[j])[rows[i]][:60], flags.sum() - 1
-            raise InputError(
-                f"In {table.source}, '{cell}' at {table._row_name(rows[i])}, column "
-                f"'{table.columns[columns[j]]}' {question.replace('{cell}', cell)}"
-                + f" The same goes for {counted(others, 'more cell')}."
-                * bool(others)
-            )
+            account.append(f"Read {counted(flags.sum(), what)} as {meaning}.")
+
+    def refuse(flags: Flags) -> None:
+        if not flags.any():
+            return
+        i, j = np.argwhere(flags)[0]
+        cell = table._texts(columns[j])[rows[i]][:60]
+        message = (
+            f"In {table.source}, '{cell}' at {table._row_name(rows[i])}, column "
+            f"'{table.columns[columns[j]]}' {_questions(cell)[codes[i, j]]}"
+        )
+        if others := flags.sum() - 1:
+            message += f" The same goes for {counted(others, 'more cell')}."
+        raise InputError(message)
 
     _declared_missing(table, place, values, codes)
     if nan_is_missing:
@@ -96,17 +107,17 @@ def extract(
         values[negative] *= -1
         reread(negative, "negative value", *meanings.get(readings.negatives, meanings["below"]))
     if codes.max() > c.BELOW:
-        for state, question in _QUESTIONS.items():
-            refuse(codes == state, question)
+        for state in c.TEXT, c.NAN, c.NOT_DETECTED, c.ABOVE, c.UNCLEAR, c.MIXED:
+            refuse(codes == state)
     if compositional:
-        refuse((codes == c.NUMBER) & (values < 0), _NEGATIVE)
+        refuse((codes == c.NUMBER) & (values < 0))
 
     names, units = [table.columns[j] for j in columns], [table.units[j] for j in columns]
-    factors, converted, warnings = common_unit(names, units, compositional)
+    factors, converted, cautions = common_unit(names, units, compositional)
     values *= factors
     below = codes == c.BELOW
     limits = np.broadcast_to(table._column_limits[place[1]] * factors, values.shape)
     if below.any():
         limits = np.where(below & (values > 0), values, limits)
     values[below], values[codes == c.MISSING] = 0.0, np.nan
-    return Numbers(values, below, limits, factors, notes + converted, warnings)
+    return Numbers(values, below, limits, factors, account + converted, cautions)

@@ -9,6 +9,9 @@ import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, listing
+from meanwise.base.notes.data import PartsGuessedRoughly
+from meanwise.base.notes.note import Note
+from meanwise.base.voice import option
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.rowkinds import is_id_name
 from meanwise.tables.table import Table
@@ -35,7 +38,7 @@ def numeric_columns(table: Table, used: Collection[int]) -> tuple[list[int], lis
     chosen = [j for j in (np.flatnonzero(numeric) + span.start).tolist() if j not in skipped]
     others = sorted(set(span) - set(chosen) - set(used))
     names = listing(repr(table.columns[j]) for j in others)
-    return chosen, [f"Not analysed, being text or an ID: {names}."] * bool(others)
+    return chosen, [f"Not analysed, being text or an ID: {names}."] if others else []
 
 
 def _misfit(part: Floats) -> float:
@@ -110,18 +113,15 @@ def _counts_with_prefix(names: list[str], values: Floats) -> list[int]:
     return sizes[0] if numbered or len(sizes[0]) > 0.75 * whole.sum() else []
 
 
-def guess_parts(table: Table, used: Collection[int]) -> tuple[list[int], list[str], list[str]]:
-    """The parts of the composition in a table, a note on why they were taken, and any warning."""
+def guess_parts(table: Table, used: Collection[int]) -> tuple[list[int], list[str], list[Note]]:
+    """The parts of the composition in a table, why they were taken, and any caution."""
     numeric, notes = numeric_columns(table, used)
     totals = [bool(re.match(r"(total|sum|summe)\b", table.columns[j].lower())) for j in numeric]
     if table._features is not None:
         aside = listing(repr(table.columns[j]) for j in compress(numeric, totals))
-        note = f"Took every feature{f' but {aside}' * bool(aside)} as a part."
-        return (
-            [j for j, total in zip(numeric, totals, strict=True) if not total],
-            [note, *notes],
-            [],
-        )
+        taken = f"Took every feature but {aside}" if aside else "Took every feature"
+        features = [j for j, total in zip(numeric, totals, strict=True) if not total]
+        return features, [f"{taken} as a part.", *notes], []
     below = np.isin(table._codes[:, numeric], (c.BELOW, c.NOT_DETECTED))
     values = np.where(below, 0, table.values[:, numeric])
     values[np.isin(values, [c.parse(code)[0] for code in table._readings.missing])] = np.nan
@@ -145,10 +145,10 @@ def guess_parts(table: Table, used: Collection[int]) -> tuple[list[int], list[st
         listed = listing((repr(table.columns[j]) for j in numeric), 40) or "none"
         raise InputError(
             f"Which columns of {table.source} are the parts? No set of them sums to a constant. "
-            f"The numeric ones are: {listed}. Name them with --parts A,B,C or --parts FIRST..LAST."
+            f"The numeric ones are: {listed}. Name them with {option('parts', 'A,B,C')} or "
+            f"{option('parts', 'FIRST..LAST')}."
         )
-    note = f"Took {listing(names[j] for j in found)} as the parts: {why}."
-    rough = [f"{note[:-1]}, but only roughly. If that is wrong, name them with --parts."]
-    return [numeric[kept[j]] for j in found], *(
-        ([], rough) if _EXACT <= misfit < np.inf else ([note], [])
-    )
+    columns, parts = [numeric[kept[j]] for j in found], tuple(names[j] for j in found)
+    if _EXACT <= misfit < np.inf:
+        return columns, [], [PartsGuessedRoughly(parts)]
+    return columns, [f"Took {listing(parts)} as the parts: {why}."], []

@@ -10,6 +10,8 @@ from itertools import product
 import numpy as np
 
 from meanwise.base.errors import InputError, counted, listing
+from meanwise.base.notes.data import UnmatchedIds
+from meanwise.base.voice import reading_option
 from meanwise.tables.names import column_names, find_column, fold
 from meanwise.tables.parsing.building import is_counter
 from meanwise.tables.parsing.cells import MISSING, TEXT
@@ -79,7 +81,10 @@ def _key_columns(table: Table, metadata: Table, name: str | None) -> tuple[int, 
         ours, theirs = own or (ours if other else [find_column(table, name)]), other or theirs
     if not ours or not theirs:
         unclear = metadata.source if ours else table.source
-        raise InputError(f"It is not clear which column of {unclear} holds the IDs. Set --id.")
+        raise InputError(
+            f"It is not clear which column of {unclear} holds the IDs. "
+            f"Set {reading_option('id_column')}."
+        )
 
     def fit(pair: tuple[int, int]) -> tuple[bool, int]:
         common = len(set(table._texts(pair[0])) & set(metadata._texts(pair[1])) - {""})
@@ -106,8 +111,8 @@ def join(table: Table, metadata: Table, id_column: str | None) -> Table:
         raise InputError(
             f"No ID in '{table.columns[ours]}' of {table.source} is in "
             f"'{metadata.columns[theirs]}' of {metadata.source}: {shown}. IDs are matched as text. "
-            "If the samples are in columns, add --transpose; if the IDs are in another column, "
-            "set --id."
+            f"If the samples are in columns, add {reading_option('transpose', True)}; if the IDs "
+            f"are in another column, set {reading_option('id_column')}."
         )
     rows = [places.get(label, -1) for label in ids]
     known = {name: j for j, name in enumerate(table.columns)}
@@ -131,11 +136,12 @@ def join(table: Table, metadata: Table, id_column: str | None) -> Table:
         f"Joined {metadata.source} by its '{metadata.columns[theirs]}' to '{table.columns[ours]}'."
     ]
     notes += [f"{metadata.source}: {note}" for note in metadata.notes]
-    notes += [
-        f"No sample for {counted(len(spare), 'ID')} of {metadata.source}: "
-        f"{listing(map(repr, spare))}."
-    ] * bool(spare)
-    warnings = list(metadata.warnings)
+    if spare:
+        notes.append(
+            f"No sample for {counted(len(spare), 'ID')} of {metadata.source}: "
+            f"{listing(map(repr, spare))}."
+        )
+    cautions = [*table._cautions, *metadata._cautions]
     if lost:
-        warnings.append(f"No row in {metadata.source} for {counted(len(lost), 'ID')}: {shown}.")
-    return replace(joined, notes=(*table.notes, *notes), warnings=(*table.warnings, *warnings))
+        cautions.append(UnmatchedIds(metadata.source, len(lost), shown))
+    return replace(joined, notes=(*table.notes, *notes), _cautions=tuple(cautions))

@@ -10,6 +10,9 @@ import numpy as np
 
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, listing, suggestion
+from meanwise.base.notes.data import LabelsMerged
+from meanwise.base.notes.note import Note
+from meanwise.base.voice import reading_option
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.units import split_unit
 
@@ -61,7 +64,8 @@ class Names:
                 f" There are {known}." if known else " It is empty."
             )
             if self.noun == "column" and "Did you mean" not in hint:
-                hint += " If those are not its names, see --header-row and --transpose."
+                header, transpose = reading_option("header_row"), reading_option("transpose", True)
+                hint += f" If those are not its names, see {header} and {transpose}."
             raise InputError(f"There is no {self.noun} '{name}' in {self.source}.{hint}")
         return found[0]
 
@@ -113,7 +117,7 @@ def find_column(table: "Table", name: Any) -> int:
     return column_names(table).find(name)
 
 
-def categories(labels: Sequence[str]) -> tuple[list[str], Ints, list[str]]:
+def categories(labels: Sequence[str]) -> tuple[list[str], Ints, list[Note]]:
     """The distinct labels in order of first appearance, each row's (-1 if blank), and any notes."""
     spellings: dict[str, list[str]] = {}
     for label in dict.fromkeys(labels):
@@ -123,8 +127,8 @@ def categories(labels: Sequence[str]) -> tuple[list[str], Ints, list[str]]:
     codes = {label: code for code, same in enumerate(spellings.values()) for label in same}
     counts = Counter(labels)
     names = [max(same, key=counts.__getitem__) for same in spellings.values()]
-    notes = [
-        f"Took {listing(map(repr, same))} as one label, '{name}'."
+    notes: list[Note] = [
+        LabelsMerged(tuple(same), name)
         for name, same in zip(names, spellings.values(), strict=True)
         if len(same) > 1
     ]

@@ -164,7 +164,7 @@ def _read(
     name, data = read_bytes(source)
     if is_workbook(data):
         table = from_sheet(*workbook_sheet(name, data, sheet))
-        return replace(table, warnings=percent_caution(name, data))
+        return replace(table, _cautions=percent_caution(name, data))
     if sheet is not None:
         raise InputError(f"{name} is not a spreadsheet, so it has no sheet '{sheet}'.")
     if data.startswith(b"PAR1") and (b"\0" in data[:4096] or data.endswith(b"PAR1")):

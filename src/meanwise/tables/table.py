@@ -9,6 +9,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.errors import counted
+from meanwise.base.notes.note import Note
 from meanwise.tables.parsing.cells import BELOW, MISSING, NAN, NUMBER, STATES
 
 
@@ -56,7 +57,7 @@ class Table:
     _own: int | None = None  # The number of columns before any metadata.
     _readings: Readings = field(default_factory=Readings)
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    _cautions: tuple[Note, ...] = ()
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -64,6 +65,10 @@ class Table:
     def __repr__(self) -> str:
         shape = f"{counted(len(self), 'row')}, {counted(len(self.columns), 'column')}"
         return f"<Table of {self.source!r}: {shape}>"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self._cautions))
 
     @cached_property
     def values(self) -> Floats:

@@ -7,6 +7,8 @@ import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, listing
+from meanwise.base.notes.data import MixedUnits, UnknownUnits
+from meanwise.base.notes.note import Note
 
 _FAMILIES: dict[str, dict[str, float]] = {
     "ppm": {
@@ -50,8 +52,8 @@ def split_unit(header: str) -> tuple[str, str]:
 
 def common_unit(
     names: Sequence[str], units: Sequence[str], compositional: bool
-) -> tuple[Floats, list[str], list[str]]:
-    """The factors that bring these columns to one unit, with notes and warnings."""
+) -> tuple[Floats, list[str], list[Note]]:
+    """The factors that bring these columns to one unit, with an account and any cautions."""
     factors = np.ones(len(names))
     if not any(units):
         return factors, [], []
@@ -61,16 +63,16 @@ def common_unit(
         if compositional:
             raise InputError("The parts mix times with concentrations, so they are not one whole.")
         return factors, [], []
-    notes, warnings = [], []
+    account: list[str] = []
+    cautions: list[Note] = []
     if len(set(known.values())) > 1:
         factors[list(known)] = [size for _, size in known.values()]
         moved = [f"{names[j]} ({units[j]})" for j in known if factors[j] != 1]
-        notes += [f"Converted {listing(moved, 4)} to {bases[0]}."] * bool(moved)
-        warnings += ["The parts mix ppm with mg/L, taken as equal, as in water."] * (len(bases) > 1)
+        if moved:
+            account.append(f"Converted {listing(moved, 4)} to {bases[0]}.")
+        if len(bases) > 1:
+            cautions.append(MixedUnits())
     others = [names[j] for j in range(len(names)) if j not in known]
     if compositional and others and len({_key(unit) for unit in units}) > 1:
-        warnings.append(
-            f"No known unit is given for {listing(others)}, so the values were used as they "
-            "stand. Shares depend on the units."
-        )
-    return factors, notes, warnings
+        cautions.append(UnknownUnits(tuple(others)))
+    return factors, account, cautions

@@ -152,7 +152,7 @@ def compare(
         zeros=report,
         reading=dataset.reading(),
         not_computed=job.reasons,
-        warnings=tuple(dict.fromkeys(job.warnings)),
+        notes=tuple(dict.fromkeys(job.notes)),
         seed=seed,
         command=python_call(compare, given, seed),
         _design=design,

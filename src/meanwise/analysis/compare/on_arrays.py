@@ -11,9 +11,11 @@ from meanwise.analysis.compare.pairs import PairTest, choose_pairs, pair_tests
 from meanwise.analysis.compare.ratios import PartRatios, part_ratios
 from meanwise.analysis.defaults import Choice
 from meanwise.base.arrays import Seed
-from meanwise.base.errors import InputError, check_choice, check_fraction, listing
+from meanwise.base.errors import InputError, check_choice, check_fraction
 from meanwise.base.labels import Labels, as_floats
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.inference import FlatBalances, OfPair
+from meanwise.base.notes.note import Note
 from meanwise.base.records import Record
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.coda.geometries.logratio import LOG_RATIO
@@ -44,6 +46,7 @@ class FollowUpResult(Record):
     balances: tuple[Balance, ...] = ()
     balance_test: str | None = None
     warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def _names(samples: Samples) -> list[str]:
@@ -73,12 +76,12 @@ def _design(samples: Samples, geometry: Geometry) -> Design:
     return Design("independent", geometry, units, rows).with_values(samples.values)
 
 
-def _result(samples: Samples, geometry: Geometry, *notes: str, **found: Any) -> FollowUpResult:
+def _result(samples: Samples, geometry: Geometry, *notes: Note, **found: Any) -> FollowUpResult:
     return FollowUpResult(
         geometry=geometry.name,
         parts=tuple(_names(samples)),
         sizes=samples.sizes,
-        warnings=(*samples.notes, *notes),
+        notes=(*samples.notes, *notes),
         **found,
     )
 
@@ -134,7 +137,7 @@ def pairwise_test(
         correction,
         alpha,
     )
-    notes = (f"Groups {p.first} and {p.second}: {note}" for p in pairs for note in p.test.warnings)
+    notes = (OfPair(p.first, p.second, note) for p in pairs for note in p.test.notes)
     return announce(_result(samples, REAL, *notes, correction=correction, pairs=pairs))
 
 
@@ -179,7 +182,7 @@ def balance_test(
         correction,
     )
     flat = [b.name for b in balances if any(np.isnan(one.pvalue) for one in b.tests)]
-    notes = [f"No p-value where a balance varies in neither group: {listing(flat)}."] * bool(flat)
+    notes = [FlatBalances(tuple(flat))] if flat else []
     found = {"correction": correction, "balances": balances, "balance_test": test}
     return announce(_result(samples, LOG_RATIO, *notes, **found))
 

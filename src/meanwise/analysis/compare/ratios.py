@@ -7,6 +7,7 @@ import numpy as np
 
 from meanwise.analysis.compare.pairs import Pairs
 from meanwise.base.errors import InputError
+from meanwise.base.voice import option
 from meanwise.inference.intervals import contrast_intervals
 from meanwise.inference.options import Options
 from meanwise.prepare.response import Design
@@ -54,7 +55,10 @@ def part_ratios(
     needed = max(options.n_resamples, math.ceil(2 * _TAIL_RESAMPLES / level))
     if needed > max(options.n_resamples, _MOST_RESAMPLES):
         if kind not in (None, "t"):
-            raise InputError(f"So many intervals need --resamples {needed}, or --interval t.")
+            raise InputError(
+                f"So many intervals need {option('n_resamples', needed)}, or "
+                f"{option('interval', 't')}."
+            )
         kind = "t"
     kind = kind or ("t" if min(units.sizes) < _FEWEST_ROWS else "bootstrap-t")
     rows = []

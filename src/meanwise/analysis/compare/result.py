@@ -7,6 +7,7 @@ from meanwise.analysis.compare.balances import Balance
 from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.ratios import PartRatios
 from meanwise.analysis.scan.result import ScanResult
+from meanwise.base.notes.note import Note
 from meanwise.base.records import BULKY, Record
 from meanwise.inference.diagnostics.canonical import CanonicalVariates
 from meanwise.inference.diagnostics.lattice import LatticeResult
@@ -41,6 +42,8 @@ class Comparison(Record):
         and what was tested, in words.
     findings, assumptions, warnings : tuple of str
         Which groups and parts differ, whether the assumptions hold, and what needs care.
+    notes : tuple
+        The same as `warnings`, each with a stable `code`.
     geometry, design, group, subject, covariates, parts
         What was compared. `design` is "independent", "paired" or "nested".
     groups : tuple of Group
@@ -90,7 +93,8 @@ class Comparison(Record):
     size_check: tuple[Rate, ...] = ()
     reading: Reading
     not_computed: dict[str, str]
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     seed: int
     version: str = __version__
     command: str = field(default="", metadata=BULKY)

@@ -12,10 +12,12 @@ from meanwise.analysis.compare.pairs import Pairs
 from meanwise.analysis.compare.ratios import part_ratios
 from meanwise.analysis.defaults import DIFFER, UNDECIDED, Choice, procedures, verdict
 from meanwise.analysis.scan.scanning import scan_design
-from meanwise.base.errors import InputError, listing
-from meanwise.base.numbers import p_is
+from meanwise.base.errors import InputError
+from meanwise.base.notes.analysis import BluntBootstrap, DependsOnUnits, DependsOnZeros, LiberalTest
+from meanwise.base.notes.note import Note
 from meanwise.base.parallel import Progress
 from meanwise.base.text import sentence
+from meanwise.base.voice import COMMAND, speaking
 from meanwise.inference.diagnostics.box import run_box_m
 from meanwise.inference.diagnostics.canonical import run_canonical
 from meanwise.inference.diagnostics.lattice import LatticeResult, run_lattice
@@ -25,6 +27,7 @@ from meanwise.inference.means.permanova import PERMANOVA
 from meanwise.inference.method import run_test
 from meanwise.inference.options import Options
 from meanwise.inference.results import TestResult
+from meanwise.inference.span import NoCovarianceError
 from meanwise.prepare.response import Design
 from meanwise.prepare.route import Prepared
 from meanwise.prepare.zeros import Sensitivity, ZeroReport, alternatives
@@ -47,7 +50,7 @@ def _is_blunt(result: TestResult, alpha: float) -> bool:
 
 
 class Sections:
-    """Collects the fields `found`, the `reasons` for those missing, and the `warnings`."""
+    """Collects the fields `found`, the `reasons` for those missing, and the `notes`."""
 
     def __init__(
         self, prepared: Prepared, choice: Choice, result: TestResult, alpha: float
@@ -56,23 +59,23 @@ class Sections:
         self.design: Design = prepared.design
         self.found: dict[str, Any] = {}
         self.reasons: dict[str, str] = {}
-        self.warnings = [*filter(None, [choice.note]), *result.warnings, *prepared.data.warnings]
+        self.notes: list[Note] = [*filter(None, [choice.note]), *result.notes, *prepared.data.notes]
         if verdict(result, alpha) != DIFFER and _is_blunt(result, alpha):
-            self.warnings.append(
-                f"The groups have so few rows for {result.dimension} dimensions that the bootstrap "
-                "has little power. Fewer parts, or --test chen-qin, would have more."
-            )
+            self.notes.append(BluntBootstrap(result.dimension))
         if (
             not self.design.geometry.compositional
             and not choice.method.inverts
             and result.dimension > 1
         ):
-            self.warnings.append("This test weighs the variables by their units: scale them alike.")
+            self.notes.append(DependsOnUnits())
 
     def attempt(self, name: str, function: Callable[..., Any], *arguments: Any) -> None:
         """Keep what the function gives, or why it cannot."""
         try:
             self.found[name] = function(*arguments)
+        except NoCovarianceError as error:
+            with speaking(COMMAND):  # Stored results have this wording, which names the flags too.
+                self.reasons[name] = str(error.note)
         except InputError as error:
             self.reasons[name] = sentence(str(error).removeprefix("Not computable: "))
 
@@ -128,7 +131,7 @@ class Sections:
             return
         self.attempt("manova", run_manova, design.units)
         self.attempt("canonical", run_canonical, design.adjusted)
-        self.attempt("box_m", self._box_m)
+        self.attempt("box_m", run_box_m, design.adjusted)
         self.attempt("radii", run_radii, design.units, checks)
         if design.units.covariates is None:
             self.attempt("lattice", self._lattice, checks)
@@ -140,12 +143,6 @@ class Sections:
                 "With so many groups and parts its bootstrap is slow: call lattice_test."
             )
         return run_lattice(self.design.units, options, self.alpha)
-
-    def _box_m(self) -> TestResult:
-        result = run_box_m(self.design.adjusted)
-        if result.status != "ok":
-            raise InputError(result.warnings[0])
-        return result
 
     def side_by_side(self) -> tuple[TestResult, ...]:
         """Every test and calibration that suits the data."""
@@ -171,10 +168,7 @@ class Sections:
             self.design.samples(), choice.method, plan, choice.options.n_jobs, progress
         )
         if rates[0].rate > binomial_band(self.alpha, plan.replicates)[1]:
-            self.warnings.append(
-                f"For groups like these, the main test wrongly rejects {rates[0].rate:.1%} of the "
-                f"time, not {100 * self.alpha:g}%."
-            )
+            self.notes.append(LiberalTest(rates[0].rate, self.alpha))
         return rates
 
     def sensitivity(self) -> ZeroReport | None:
@@ -189,12 +183,6 @@ class Sections:
             except InputError:
                 checks.append(Sensitivity(change, float("nan"), UNDECIDED))
         own = verdict(self.result, self.alpha)
-        if changed := [
-            f"'{c.verdict}' with {c.change} ({p_is(c.pvalue)})" for c in checks if c.verdict != own
-        ]:
-            self.warnings.insert(
-                0,
-                "The verdict depends on how the zeros are replaced: it changes to "
-                f"{listing(changed)}.",
-            )
+        if changes := tuple((c.verdict, c.change, c.pvalue) for c in checks if c.verdict != own):
+            self.notes.insert(0, DependsOnZeros(changes))
         return replace(report, sensitivity=tuple(checks))

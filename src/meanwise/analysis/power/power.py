@@ -15,6 +15,8 @@ from meanwise.analysis.power.result import PowerPoint, PowerResult
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_count, check_fraction
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.analysis import InflatedPower, PilotEffect
+from meanwise.base.notes.note import Note
 from meanwise.base.parallel import Progress
 from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed, derive
@@ -135,23 +137,14 @@ def power(
         f"{100 * target:g}% power to detect {described} ({without_article(observed.title)}, "
         f"level {alpha:g})"
     )
-    notes = [*filter(None, [choice.note]), *prepared.data.warnings]
+    notes: list[Note] = [*filter(None, [choice.note]), *prepared.data.notes]
     if needed is not None:
         null = pilot.null(choice.method, (needed,) * len(pilot.errors))
         (rate,) = rejection_rates(null, plan, n_jobs, executor)
         if rate.rate > max(1.5 * alpha, binomial_band(alpha, replicates)[1]):
-            notes.insert(
-                0,
-                (
-                    f"At that size the test also rejects {rate.rate:.0%} of the time with no "
-                    "effect, so its power is inflated."
-                ),
-            )
+            notes.insert(0, InflatedPower(rate.rate))
     if not isinstance(effect, Mapping):
-        notes.append(
-            "A pilot's own effect is overstated on average, the more so if it is small or has "
-            "many parts."
-        )
+        notes.append(PilotEffect())
     return PowerResult(
         answer=f"{'At most' if needed == grid[0] else 'About'} {needed:,} {amount} give {goal}."
         if needed
@@ -174,7 +167,7 @@ def power(
         n_resamples=n_resamples,
         zeros=prepared.zeros,
         reading=prepared.data.reading(),
-        warnings=tuple(notes),
+        notes=tuple(notes),
         seed=seed,
         command=python_call(power, given, seed),
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from meanwise.base.notes.note import Note
 from meanwise.base.records import BULKY, Record
 from meanwise.prepare.dataset import Reading
 from meanwise.prepare.zeros import ZeroReport
@@ -38,7 +39,8 @@ class PowerResult(Record):
     n_resamples: int
     zeros: ZeroReport | None
     reading: Reading
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     seed: int
     version: str = __version__
     command: str = field(default="", metadata=BULKY)

@@ -7,6 +7,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.files import write_csv
+from meanwise.base.notes.note import Note
 from meanwise.base.paths import PathLike
 from meanwise.base.records import BULKY, Record
 from meanwise.inference.corrections import CORRECTIONS
@@ -54,6 +55,7 @@ class ScanResult(Record):
     zeros: ZeroReport | None = None
     reading: Reading | None = None
     warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     seed: int | None
     version: str = __version__
     command: str = field(default="", metadata=BULKY)

@@ -13,8 +13,9 @@ from meanwise.analysis.scan.scanning import Columns, Workers, in_memory, run_sca
 from meanwise.analysis.scan.sources import Arrays
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_choice, check_fraction
+from meanwise.base.notes.note import Note
 from meanwise.base.parallel import Progress
-from meanwise.base.records import python_call
+from meanwise.base.records import python_call, with_notes
 from meanwise.base.seeds import as_seed
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.inference.options import check_options
@@ -85,7 +86,7 @@ def scan(
         calibration or method.calibrations[0], n_resamples, seed, n_jobs, alternative
     )
     extras: dict[str, Any] = {}
-    notes: list[str] = []
+    notes: list[Note] = []
     if group is None:
         if chosen := [
             name
@@ -109,7 +110,7 @@ def scan(
         filled, extras["zeros"] = replace_in(dataset, zeros)
         values = space.coordinates(filled)
         source = in_memory(values, dataset.sizes, dataset.parts, dataset.names, space)
-        sizes, notes, extras["reading"] = dataset.sizes, dataset.warnings, dataset.reading()
+        sizes, notes, extras["reading"] = dataset.sizes, dataset.notes, dataset.reading()
     else:
         raise InputError("With group=, pass one table.")
     method.check(options, len(sizes), 1)
@@ -122,8 +123,7 @@ def scan(
         deque(arrays.check(lambda x: ~np.isinf(x), "Correct it, or mark it missing with NaN."), 0)
         raise
     return replace(
-        result,
-        warnings=(*result.warnings, *notes),
+        with_notes(result, [*result.notes, *notes]),
         command=python_call(scan, given, seed),
         **extras,
     )

@@ -12,7 +12,11 @@ from meanwise.analysis.scan.column_tests import Block, Task, joint_null, scan_bl
 from meanwise.analysis.scan.result import SCAN_CORRECTIONS, ScanResult
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError, counted, listing
+from meanwise.base.notes import analysis as notes
+from meanwise.base.notes.inference import NotOfMeans
+from meanwise.base.notes.note import Note
 from meanwise.base.parallel import Progress, run_pieces, spans
+from meanwise.base.records import with_notes
 from meanwise.base.text import without_article
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.inference.corrections import adjusted
@@ -90,43 +94,27 @@ def _westfall_young(
     return out, total, len(tested) - len(order)
 
 
-def _cautions(task: Task, result: ScanResult, status: Ints, wild: int) -> Iterator[str]:
+def _cautions(task: Task, result: ScanResult, status: Ints, wild: int) -> Iterator[Note]:
     method, calibration = find_method(task.test, task.paired), task.options.calibration
     untested, resamples = np.isnan(result.pvalue), result.n_resamples
-    if odd := [
-        f"{n:,} '{STATUSES[code]}'"
-        for code, n in enumerate(np.bincount(status))
-        if n and code != OK
-    ]:
-        yield f"Some features have a status other than 'ok': {listing(odd)}."
-    if apart := np.isinf(result.statistic[untested]).sum():
-        yield (
-            f"No p-value, and so no finding, for {counted(apart, 'feature')} in which the groups "
-            "are wholly apart. They may differ most of all: a bootstrap calibration tests them."
-        )
+    counts = enumerate(np.bincount(status).tolist())
+    if odd := tuple((STATUSES[code], n) for code, n in counts if n and code != OK):
+        yield notes.OddStatuses(odd)
+    if apart := int(np.isinf(result.statistic[untested]).sum()):
+        yield notes.FeaturesApart(apart)
     if wild:
-        yield (
-            f"Too sparse or too small to resample well: {counted(wild, 'feature')}, adjusted by "
-            "Bonferroni's method instead."
-        )
+        yield notes.SparseFeatures(wild)
     every = calibration == "permutation" or (method.ranks and calibration != "normal")
     by_rows = 1 / arrangements(np.cumsum([0, *task.sizes])) if every else 0
     floor = max(by_rows, 1 / (resamples + 1) if resamples else 0)
     factor = 1 if result.correction == "westfall-young" else len(untested) - untested.sum()
     if floor * factor > result.alpha and not result.n_found:
-        remedy = (
-            f"Use {int(factor / result.alpha):,} resamples, Westfall-Young, or an asymptotic "
-            "calibration."
-        )
-        yield (
-            f"Too few resamples or arrangements: no p-value can be under {floor:.2g}, so no "
-            "feature could survive the adjustment on its own. "
-            + ("Only more rows can help." if by_rows * factor > result.alpha else remedy)
-        )
+        needed = None if by_rows * factor > result.alpha else int(factor / result.alpha)
+        yield notes.TooFewResamples(floor, needed)
     if "bootstrap" in calibration and min(task.sizes) < 6:
-        yield "In groups this small, many resamples have no solution and hold the p-values up."
+        yield notes.SmallBootstrap()
     if method.ranks:
-        yield method.hypothesis
+        yield NotOfMeans()
 
 
 def run_scan(
@@ -185,7 +173,7 @@ def run_scan(
         status=np.array(STATUSES, object)[status],
         seed=seed,
     )
-    return replace(result, warnings=tuple(_cautions(task, result, status, wild)))
+    return with_notes(result, _cautions(task, result, status, wild))
 
 
 def in_memory(

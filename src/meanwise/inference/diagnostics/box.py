@@ -1,31 +1,30 @@
 """Box's M test of equal covariance matrices."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from meanwise.base.errors import InputError
+from meanwise.base.notes.inference import NotComputable
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.samples import Samples, check_groups
 from meanwise.inference.span import covariances, span_notes, whiten_regular
 
+_result = partial(
+    TestResult,
+    name="box-m",
+    title="Box's M test",
+    hypothesis="Normal groups have the same covariance.",
+    calibration="chi2",
+)
+
 
 def run_box_m(samples: Samples) -> TestResult:
-    """`box_m_test` on checked samples."""
-    fields: dict[str, Any] = {
-        "name": "box-m",
-        "title": "Box's M test",
-        "hypothesis": "Normal groups have the same covariance.",
-        "calibration": "chi2",
-        "sizes": samples.sizes,
-    }
-    try:
-        span = whiten_regular(samples)
-        spreads = covariances(samples, span)
-    except InputError as error:
-        fields |= {"status": "not computable", "dimension": samples.values.shape[1]}
-        return TestResult(statistic=np.nan, pvalue=np.nan, warnings=(str(error),), **fields)
+    """`box_m_test` on checked samples. A singular covariance is an error."""
+    span = whiten_regular(samples)
+    spreads = covariances(samples, span)
     d, k, freedom = span.dimension, len(spreads), np.array(samples.sizes) - 1
     # The pooled covariance is the identity, so its log determinant drops out.
     m = max(0.0, -freedom @ np.linalg.slogdet(spreads)[1])
@@ -35,13 +34,13 @@ def run_box_m(samples: Samples) -> TestResult:
         / (6 * (d + 1) * (k - 1))
     )
     statistic, df = float(m * (1 - bias)), d * (d + 1) * (k - 1) // 2
-    return TestResult(
+    return _result(
         statistic=statistic,
         pvalue=float(special.chdtrc(df, statistic)),
         df=df,
         dimension=d,
-        warnings=span_notes(samples, d),
-        **fields,
+        notes=span_notes(samples, d),
+        sizes=samples.sizes,
     )
 
 
@@ -57,4 +56,16 @@ def box_m_test(*groups: Any, nan_policy: str = "raise") -> TestResult:
     >>> round(box_m_test(x, x + 10).pvalue, 9)
     1.0
     """
-    return announce(run_box_m(check_groups(groups, nan_policy)))
+    samples = check_groups(groups, nan_policy)
+    try:
+        result = run_box_m(samples)
+    except InputError as error:
+        result = _result(
+            statistic=np.nan,
+            pvalue=np.nan,
+            status="not computable",
+            sizes=samples.sizes,
+            dimension=samples.values.shape[1],
+            notes=(NotComputable(str(error)),),
+        )
+    return announce(result)

@@ -7,6 +7,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.labels import labelled
+from meanwise.base.notes.note import Note
 from meanwise.base.records import BULKY, Record
 from meanwise.inference.results import announce
 from meanwise.inference.samples import Samples, check_groups
@@ -34,6 +35,7 @@ class CanonicalVariates(Record):
     centres: Any
     scores: tuple[Any, ...] = field(metadata=BULKY)
     warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def run_canonical(samples: Samples) -> CanonicalVariates:
@@ -59,7 +61,7 @@ def run_canonical(samples: Samples) -> CanonicalVariates:
         explained=eigenvalues / (eigenvalues.sum() or 1.0),
         centres=labelled(means @ axes, samples.names, names) if named else means @ axes,
         scores=samples.by_row(span.values @ axes, names if named else None),
-        warnings=samples.notes,
+        notes=samples.notes,
     )
 
 

@@ -8,6 +8,7 @@ from scipy import special
 
 from meanwise.base.arrays import Floats, Seed
 from meanwise.base.errors import check_choice, check_fraction
+from meanwise.base.notes.note import Note
 from meanwise.base.records import Record
 from meanwise.inference.calibrations.calibration import by_resampling
 from meanwise.inference.options import Options, check_options
@@ -36,6 +37,7 @@ class LatticeResult(Record):
     conclusion: str
     alpha: float
     warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def _spread_statistics(n: Floats, means: Floats, spreads: Floats) -> Floats:
@@ -151,8 +153,14 @@ def run_lattice(samples: Samples, options: Options, alpha: float) -> LatticeResu
         for (name, (hypothesis, _)), fields in zip(STEPS.items(), found, strict=True)
     }
     conclusion = next((STEPS[name][1] for name in STEPS if tests[name].pvalue > alpha), "both")
-    notes = span_notes(samples, d)
-    return LatticeResult(**tests, conclusion=conclusion, alpha=alpha, warnings=notes)
+    return LatticeResult(
+        equal_both=tests["equal_both"],
+        equal_covariances=tests["equal_covariances"],
+        equal_centres=tests["equal_centres"],
+        conclusion=conclusion,
+        alpha=alpha,
+        notes=span_notes(samples, d),
+    )
 
 
 def lattice_test(

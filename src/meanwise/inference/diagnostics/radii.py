@@ -8,6 +8,7 @@ from scipy import special
 
 from meanwise.base.arrays import Floats, Seed
 from meanwise.base.errors import InputError
+from meanwise.base.notes.note import Note
 from meanwise.base.records import BULKY, Record
 from meanwise.design.linear_model import LinearModel
 from meanwise.inference.calibrations.calibration import by_resampling
@@ -35,6 +36,7 @@ class RadiiResult(Record):
     radii: tuple[Any, ...] = field(metadata=BULKY)
     residuals: tuple[Any, ...] = field(metadata=BULKY)
     warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def _statistics(radii: Floats, d: int) -> Floats:
@@ -83,8 +85,8 @@ def run_radii(samples: Samples, options: Options) -> RadiiResult:
     outcome = by_resampling(
         _statistics(radii[None], d)[:, 0], simulate, options, 2**17 // (rows * d)
     )
-    tests = {
-        name: TestResult(
+    anderson_darling, cramer_von_mises, watson = (
+        TestResult(
             name=name.replace("_", "-"),
             title=title,
             hypothesis="The residuals are multivariate normal, with one covariance.",
@@ -94,12 +96,14 @@ def run_radii(samples: Samples, options: Options) -> RadiiResult:
             **numbers(outcome, i),
         )
         for i, (name, title) in enumerate(_TESTS.items())
-    }
+    )
     return RadiiResult(
-        **tests,
+        anderson_darling=anderson_darling,
+        cramer_von_mises=cramer_von_mises,
+        watson=watson,
         radii=samples.by_row(radii),
         residuals=samples.by_row(residuals, samples.columns),
-        warnings=samples.notes,
+        notes=samples.notes,
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from meanwise.base.errors import InputError
+from meanwise.base.notes.note import Note
 from meanwise.base.records import BULKY, Record
 from meanwise.design.linear_model import LinearModel, standardised
 from meanwise.inference.covariates import with_covariates
@@ -41,6 +42,7 @@ class ManovaResult(Record):
     total: Any
     residuals: Any = field(metadata=BULKY)
     warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def run_manova(samples: Samples) -> ManovaResult:
@@ -108,7 +110,7 @@ def run_manova(samples: Samples) -> ManovaResult:
         within=samples.by_variable(within, samples.columns),
         total=samples.by_variable(between + within, samples.columns),
         residuals=samples.by_row(residuals, samples.columns),
-        warnings=span_notes(samples, p),
+        notes=span_notes(samples, p),
     )
 
 

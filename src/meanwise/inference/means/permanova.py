@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from meanwise.base.arrays import Floats, Seed, centred
+from meanwise.base.notes.inference import UnequalDispersion
 from meanwise.inference.batch import Batch
 from meanwise.inference.means.gram import by_permutation, gram_matrix, ratio, times
 from meanwise.inference.method import Method, Run, run_test
@@ -81,10 +82,7 @@ def _complete(result: TestResult, run: Run) -> TestResult:
     found = {field.name: getattr(result, field.name) for field in fields(result)}
     found |= {"effect_size": r2, "effect_measure": "R²"}
     if dispersion is not None and dispersion.pvalue <= 0.05:
-        found["warnings"] = (
-            f"The groups differ in dispersion (p = {dispersion.pvalue:.2g}), which PERMANOVA can "
-            "mistake for a difference in means.",
-        )
+        found["notes"] = (UnequalDispersion(dispersion.pvalue),)
     return PermanovaResult(**found, r2=r2, dispersion=dispersion)
 
 

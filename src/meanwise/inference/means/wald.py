@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Floats, Seed
+from meanwise.base.errors import InputError
 from meanwise.design.linear_model import LinearModel
 from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.calibration import by_resampling, chi2_tail, settle
@@ -14,7 +15,6 @@ from meanwise.inference.covariates import with_covariates
 from meanwise.inference.method import Method, Run, run_test
 from meanwise.inference.options import SEPARATED, Options, Outcome, check_options
 from meanwise.inference.results import TestResult, announce
-from meanwise.inference.span import TooFewRowsError
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 
 
@@ -23,7 +23,7 @@ class _Problem:
         covariates = None if batch.covariates is None else batch.covariates[:, r]
         self.model = model = LinearModel(batch.sizes, covariates)
         if batch.rows - model.matrix.shape[1] < batch.dimension:
-            raise TooFewRowsError(
+            raise InputError(
                 f"Too few rows: {batch.rows} cannot fit {model.matrix.shape[1]} terms and a "
                 f"covariance in {batch.dimension} dimensions. Use fewer variables or covariates."
             )

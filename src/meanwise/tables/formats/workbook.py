@@ -9,6 +9,9 @@ from typing import Any
 
 from meanwise.base.errors import InputError, listing, suggestion
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.data import PercentFormat
+from meanwise.base.notes.note import Note
+from meanwise.base.voice import reading_option
 from meanwise.tables.parsing.sheet import Sheet
 
 _REFERENCE = re.compile(
@@ -99,14 +102,12 @@ def _xls_has_percent(data: bytes) -> bool | None:
         return None
 
 
-def percent_caution(name: str, data: bytes) -> tuple[str, ...]:
+def percent_caution(name: str, data: bytes) -> tuple[Note, ...]:
     """The reader gives no cell's format, so say if any cell is shown as a percentage."""
     found = _archive_has_percent(data) if data.startswith(b"PK") else _xls_has_percent(data)
-    return (
-        f"Some cells of {name} {'are' if found else 'may be'} formatted as percentages. Those are "
-        "read as fractions (45% as 0.45), which matters if other parts, or the header's unit, are "
-        "in percent.",
-    ) * (found is not False)
+    if found is False:
+        return ()
+    return (PercentFormat(name, certain=found is True),)
 
 
 def _choose(name: str, book: Any, sheet: str | int | None) -> tuple[Any, list[str]]:
@@ -129,9 +130,10 @@ def _choose(name: str, book: Any, sheet: str | int | None) -> tuple[Any, list[st
     )
     chosen = next(filled, None) or book.get_sheet_by_index(0)
     others = listing(repr(title) for title in names if title != chosen.name)
-    return chosen, [f"Read the sheet '{chosen.name}', not {others} (--sheet chooses)."] * bool(
-        others
-    )
+    if not others:
+        return chosen, []
+    how = reading_option("sheet")
+    return chosen, [f"Read the sheet '{chosen.name}', not {others} ({how} chooses)."]
 
 
 def workbook_sheet(name: str, data: bytes, sheet: str | int | None) -> tuple[Sheet, list[str]]:

@@ -174,7 +174,8 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
     limits = stated.get("detection", np.full(len(names), np.nan) if higher is None else higher)
     if not samples:
         raise InputError(f"{body.name} has no column of numbers to take as a sample.")
-    layout.notes += [f"Set aside the text in {listing(annotations)}."] * bool(annotations)
+    if annotations:
+        layout.notes.append(f"Set aside the text in {listing(annotations)}.")
     ids = [header[j] for j in samples]
     texts = ColumnTexts(_transposed_text, body, header, samples)
     turned = Parsed.empty(len(samples), len(names) + 1, texts)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from meanwise.base.errors import InputError, listing
+from meanwise.base.voice import reading_option
 from meanwise.tables.parsing.biom import is_biom
 from meanwise.tables.parsing.cells import (
     as_label,
@@ -142,7 +143,8 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         for why, found in aside.items()
         if (rows := [i for i in found if i not in described])
     ]
-    layout.notes += [f"Skipped {listing(remarks)}."] * bool(remarks)
+    if remarks:
+        layout.notes.append(f"Skipped {listing(remarks)}.")
     dropped = described | set(skipped)
     layout.body = sheet.take([i for i in range(top + 1, end) if i not in dropped])
     if not layout.body.rows:
@@ -192,7 +194,8 @@ def _mend_header(layout: Layout) -> None:
     if len(set(firsts)) < len(rows):
         raise InputError(
             f"The header of {layout.body.name} has {width} cells but its rows have {width + 1}, "
-            "and their first cells are not row names. Add the missing name, or set --header-row."
+            "and their first cells are not row names. Add the missing name, or set "
+            f"{reading_option('header_row')}."
         )
     layout.header.insert(0, "")
     layout.notes.append("The header is one cell short, so the first column holds row names.")

@@ -11,6 +11,7 @@ from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import spans
+from meanwise.base.voice import reading_option
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.parsing.texts import ColumnTexts
@@ -105,7 +106,8 @@ def _rectangle(body: Sheet, rows: range, width: int, short: dict[int, int]) -> T
             raise InputError(
                 f"In {body.name}, {body.place(i)} has {len(cells):,} cells but the header has "
                 f"{width:,}. Look for a separator inside a cell, such as a decimal comma, and "
-                "quote that cell; or set --separator or --header-row."
+                f"quote that cell; or set {reading_option('separator')} or "
+                f"{reading_option('header_row')}."
             )
         if len(cells) < width:
             short[i] = len(cells)
@@ -201,7 +203,8 @@ def settle_decimals(parsed: Parsed, decimal: str | None, separator: str) -> None
             parsed.codes[doubtful & (style != own) & ~thousands] = c.UNCLEAR
             if thousands.any() and decimal is None:
                 mark = "." if own == c.POINT else ","
-                parsed.notes.append(f"Read '{mark}' as separating thousands (--decimal overrides).")
+                how = reading_option("decimal")
+                parsed.notes.append(f"Read '{mark}' as separating thousands ({how} overrides).")
 
 
 def implied_units(codes: Ints, numbers: Floats, marks: Ints, units: list[str]) -> None:

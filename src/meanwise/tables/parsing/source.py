@@ -13,6 +13,7 @@ from typing import Any
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit, limit
 from meanwise.base.paths import as_path
+from meanwise.base.voice import reading_option
 
 _CHUNK = 2**22
 _HELD = 2**26
@@ -85,7 +86,8 @@ def _unpack(name: str, data: bytes) -> bytes:
             while chunk := file.read(min(_CHUNK, limit("UNPACKED_BYTES") + 1)):
                 size += len(chunk)
                 check_limit("UNPACKED_BYTES", size, what)
-                chunks += [chunk] * (size <= _HELD)
+                if size <= _HELD:
+                    chunks.append(chunk)
         return b"".join(chunks) if size <= _HELD else gzip.decompress(data)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{name} is a damaged or incomplete gzip file: {error}.") from None
@@ -103,11 +105,14 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
         raise InputError(f"There is no text encoding '{encoding}'. Try cp1252 or utf-16.") from None
     except UnicodeError as error:
         if chosen is not None:
-            raise InputError(f"{name} is not {chosen} text ({error}). Set --encoding.") from None
+            raise InputError(
+                f"{name} is not {chosen} text ({error}). Set {reading_option('encoding')}."
+            ) from None
         _refuse_damaged_utf8(name, data)
         chosen = _legacy(data)
         text = data.removeprefix(codecs.BOM_UTF8).decode(chosen)
-        notes = [f"The file is not UTF-8, and was read as {chosen} (--encoding sets another)."]
+        how = reading_option("encoding")
+        notes = [f"The file is not UTF-8, and was read as {chosen} ({how} sets another)."]
     if "\0" in text:
         raise InputError(
             f"{name} is not a table that meanwise reads: it holds binary data. "
@@ -123,7 +128,8 @@ def _refuse_damaged_utf8(name: str, data: bytes) -> None:
     if len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         raise InputError(
-            f"{name} is UTF-8 text but for a byte on line {line}. Correct it, or set --encoding."
+            f"{name} is UTF-8 text but for a byte on line {line}. Correct it, or set "
+            f"{reading_option('encoding')}."
         )
 
 
