@@ -9,7 +9,8 @@ from meanwise.prepare.route import prepare
 
 
 def contrast(frame, **options):
-    return prepare(frame, group="g", **options).design.contrast(1, 0)
+    response = prepare(frame, group="g", **options).response
+    return response.contrast(response.design.pair(1, 0))
 
 
 @pytest.mark.parametrize("kind", ["percentile", "bca"])

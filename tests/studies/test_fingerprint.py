@@ -5,6 +5,7 @@ from released import STORED
 
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
+from meanwise.design.kinds import INDEPENDENT, PAIRED, Kind
 from meanwise.studies.fingerprint import fingerprint
 from meanwise.studies.study import load_study
 
@@ -38,6 +39,8 @@ def test_every_field_counts(path):
             other = value[1:] or setting.populations if isinstance(value, tuple) else "other"
             if isinstance(value, Geometry):
                 other = next(own for own in GEOMETRIES.entries() if own is not value)
+            if isinstance(value, Kind):
+                other = INDEPENDENT if value.paired else PAIRED
             yield replace(record, **{field.name: other})
 
     def print_of(own):

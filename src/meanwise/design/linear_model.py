@@ -8,12 +8,12 @@ from meanwise.base.arrays import Floats, centred
 
 
 class LinearModel:
-    """A mean for each group, at the covariates' overall mean, and common slopes."""
+    """A mean for each cell, at the covariates' overall mean, and common slopes."""
 
-    def __init__(self, sizes: Sequence[int], covariates: Floats | None) -> None:
-        self.groups, self.edges = len(sizes), np.cumsum([0, *sizes])
-        self.matrix = np.repeat(np.eye(self.groups), sizes, axis=0)
-        if covariates is not None:
+    def __init__(self, sizes: Sequence[int], covariates: Floats | None = None) -> None:
+        self.cells, self.edges = len(sizes), np.cumsum([0, *sizes])
+        self.matrix = np.repeat(np.eye(self.cells), sizes, axis=0)  # X
+        if covariates is not None and covariates.size:
             self.matrix = np.hstack([self.matrix, standardised(covariates)])
         # In a simulated replicate, a category may be missing.
         left, spreads, right = np.linalg.svd(self.matrix, full_matrices=False)
@@ -29,15 +29,15 @@ class LinearModel:
         )
 
     def means(self, values: Floats) -> Floats:
-        """Each group's adjusted mean."""
-        return self.pseudo_inverse[: self.groups] @ values
+        """Each cell's adjusted mean."""
+        return self.pseudo_inverse[: self.cells] @ values
 
     def residuals(self, values: Floats) -> Floats:
         """The values less their fit."""
         return values - self.basis @ (self.basis.T @ values)
 
     def errors(self, values: Floats) -> Floats:
-        """Residuals corrected for the covariates' leverage, and centred in each group."""
+        """Residuals corrected for the covariates' leverage, and centred in each cell."""
         stretched = np.split(
             self.residuals(values) * self.leverage_correction[:, None], self.edges[1:-1]
         )
@@ -45,9 +45,7 @@ class LinearModel:
 
     def adjusted(self, values: Floats) -> Floats:
         """The values as they would be if every row had the mean covariates."""
-        return values - self.matrix[:, self.groups :] @ (
-            self.pseudo_inverse[self.groups :] @ values
-        )
+        return values - self.matrix[:, self.cells :] @ (self.pseudo_inverse[self.cells :] @ values)
 
 
 def standardised(covariates: Floats) -> Floats:

@@ -13,9 +13,10 @@ def barplot(result: Comparison, *, ax: Axes | None = None) -> Axes:
 
     A bar is the log of their ratio; outside the log-ratio geometry, their difference.
     """
-    units = style.section(result, "_design", "groups").adjusted
-    geometry, k = GEOMETRIES.find(result.geometry), len(units.sizes)
-    heights = geometry.departures(units.means, units.values)
+    groups = style.section(result, "coordinates", "groups")
+    geometry, k = GEOMETRIES.find(result.geometry), len(groups)
+    means = np.array([group.mean(axis=0) for group in groups])
+    heights = geometry.departures(means, np.concatenate(groups))
     most = min(style.MOST_PARTS, max(10, 240 // k))
     ax = style.axes(ax, float(np.clip(3 + 0.07 * (k + 1) * min(most, len(result.parts)), 7, 13)))
     shown = style.largest(np.ptp(heights, axis=0), ax, most)
@@ -35,5 +36,5 @@ def barplot(result: Comparison, *, ax: Axes | None = None) -> Axes:
     ax.axhline(0, color=style.INK, linewidth=0.8)
     ax.set(ylabel=geometry.words.departure_axis, xlim=(-0.6, len(shown) - 0.4))
     style.label_ticks(ax.xaxis, [result.parts[j] for j in shown], slant=True)
-    style.legend(ax, units.names)
+    style.legend(ax, [group.name for group in result.groups])
     return ax

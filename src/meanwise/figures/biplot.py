@@ -19,8 +19,9 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
     The rays have their own scale, on the top and right axes.
     """
     check_choice("scaling", scaling, ("covariance", "form"))
-    units = style.section(result, "_design", "groups").adjusted
-    centred = units.values - units.values.mean(axis=0)
+    groups = style.section(result, "coordinates", "groups")
+    values = np.concatenate(groups)
+    centred = values - values.mean(axis=0)
     if not GEOMETRIES.find(result.geometry).compositional:
         centred = centred / np.where(centred.any(axis=0), centred.std(axis=0, ddof=1), 1)
     left, spreads, right = np.linalg.svd(centred, full_matrices=False)
@@ -35,7 +36,7 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
     lengths = np.linalg.norm(rays, axis=1)
     shown = style.largest(lengths, ax, _MOST_RAYS if max(map(len, result.parts)) <= 12 else 8)
     stretch = 1.15 * np.quantile(np.linalg.norm(rows, axis=1), 0.98) / lengths.max()
-    style.scatter(ax, units.split(rows))
+    style.scatter(ax, style.split_like(groups, rows))
     for x, y in stretch * rays[shown]:
         ax.plot([0, x], [0, y], color=style.INK, linewidth=0.9, gid="ray")
     every = np.vstack([rows, stretch * rays])
@@ -56,5 +57,5 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
     ):
         side.tick_params(labelsize=8, colors="#555555")
     ax.set_anchor("W")  # Any slack that the square shape leaves goes to the legend's side.
-    style.legend(ax, units.names, x=1.12)
+    style.legend(ax, [group.name for group in result.groups], x=1.12)
     return ax

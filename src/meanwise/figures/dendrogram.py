@@ -60,11 +60,12 @@ def dendrogram(result: Comparison, *, sphericised: bool = False, ax: Axes | None
     ends are printed; the variances share one. With `sphericised`, the balances are first
     multiplied by the inverse root of their pooled covariance.
     """
-    balances, units = style.section(result, "balances", "balances"), result._design.adjusted
+    balances = style.section(result, "balances", "balances")
     signs = [
         [(part in b.numerator) - (part in b.denominator) for part in result.parts] for b in balances
     ]
-    groups, k = units.split(units.values @ sbp_basis(signs).T), len(units.sizes)
+    basis, k = sbp_basis(signs).T, len(result.groups)
+    groups = [group @ basis for group in result.coordinates]
     groups = _sphericised(groups) if sphericised else groups
     height = min(20.0, 1.2 + len(result.parts) * (0.2 + 0.09 * k))
     ax = style.axes(ax, 8, height)
@@ -124,5 +125,5 @@ def dendrogram(result: Comparison, *, sphericised: bool = False, ax: Axes | None
     ax.set_xticks([sum(panel) / 2 for panel in (_TREE, _BOXES, _BARS)], titles, fontsize=9)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     ax.spines[:].set_visible(False)
-    style.legend(ax, units.names)
+    style.legend(ax, [group.name for group in result.groups])
     return ax

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from meanwise.analysis.power.result import PowerResult
 from meanwise.base.errors import InputError
+from meanwise.design.kinds import KINDS
 from meanwise.figures import style
 from meanwise.studies.rates import binomial_band
 from meanwise.studies.simulate import StudyResult
@@ -28,12 +29,8 @@ def power_curve(
         ax.axhline(result.target, color=style.FAINT, linestyle="--")
         if result.n_needed:
             ax.axvline(result.n_needed, color=style.FAINT, linestyle="--")
-        ax.set(
-            xlabel="Rows in each group"
-            if result.design == "independent"
-            else "Subjects in each group",
-            xlim=(0, None),
-        )
+        unit = KINDS.find(result.design).unit
+        ax.set(xlabel=f"{unit.capitalize()}s in each group", xlim=(0, None))
         return ax
     rates = [
         rate

@@ -56,6 +56,11 @@ def section(result: Any, name: str, what: str) -> Any:
     return found
 
 
+def split_like(groups: Sequence[Floats], rows: Floats) -> list[Floats]:
+    """Cut stacked rows into groups of the same sizes."""
+    return np.split(rows, np.cumsum([len(group) for group in groups])[:-1])
+
+
 def key(j: int, **style: Any) -> Line2D:
     """Group j's entry in a legend."""
     return Line2D([], [], **centre_style(j, markersize=6, markeredgecolor=None) | style)

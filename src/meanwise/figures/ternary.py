@@ -54,7 +54,7 @@ def ternary(
     rest. With `centred`, log-ratio data are first divided by their overall centre, which spreads
     out rows that crowd an edge. A plain `ax` is replaced by ternary Axes in the same place.
     """
-    units = style.section(result, "_design", "groups").adjusted
+    groups = style.section(result, "coordinates", "groups")
     geometry = GEOMETRIES.find(result.geometry)
     logs, shares = geometry.takes_logs, geometry.centre
     if not geometry.compositional or len(result.parts) < 3:
@@ -63,7 +63,8 @@ def ternary(
         check_fraction("confidence_level", confidence_level),
         3 if logs or len(result.parts) == 3 else 2,
     )
-    evidence = np.ptp(units.means, axis=0) / (units.values.std(axis=0) + 1e-12)
+    values, means = np.concatenate(groups), [group.mean(axis=0) for group in groups]
+    evidence = np.ptp(means, axis=0) / (values.std(axis=0) + 1e-12)
     chosen = (
         style.largest(evidence, most=count)
         if parts is None
@@ -71,13 +72,13 @@ def ternary(
     )
     if len(chosen) != count:
         raise InputError(f"This ternary diagram needs {count} parts, not {len(chosen)}.")
-    values, names = units.values[:, chosen], [result.parts[j] for j in chosen]
+    values, names = values[:, chosen], [result.parts[j] for j in chosen]
     if count == 2:
         values, names = np.c_[values, 1 - values.sum(axis=1)], [*names, "the rest"]
     elif centred and logs:
         values = values - values.mean(axis=0)
 
-    plot, groups = _ternary_axes(ax), units.split(values)
+    plot, groups = _ternary_axes(ax), style.split_like(groups, values)
     style.scatter(plot, [shares(group) for group in groups], faint=True)
     for j, group in enumerate(groups):
         if len(group) > 2:
@@ -94,5 +95,5 @@ def ternary(
         axis.set_label_position("tick1")
     plot.grid(color="#eeeeee")
     plot.set_axisbelow(True)
-    style.legend(plot, units.names, x=0.95)
+    style.legend(plot, [group.name for group in result.groups], x=0.95)
     return plot

@@ -1,5 +1,6 @@
 """Many problems of one shape: a test's one, a scan's columns, or a study's replicates."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -8,6 +9,8 @@ import numpy as np
 from meanwise.base import rounding
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.limits import check_limit
+from meanwise.design.design import Design
+from meanwise.design.hypothesis import Hypothesis
 from meanwise.kernels import columns, resampling
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 from meanwise.kernels.lanes import WIDTH
@@ -19,6 +22,9 @@ from meanwise.kernels.work import make_tables
 class Batch:
     """`values` is (rows, problems, d), with the rows stacked group by group, or one such for each.
 
+    `oneway.as_batch` makes one. Its groups are those of the kernels; `design` and `hypothesis` say
+    what they stand for.
+
     Derived arrays are in units of each variable's pooled standard deviation, and are made once.
     """
 
@@ -26,10 +32,11 @@ class Batch:
         self,
         values: Floats | list[Floats],
         sizes: tuple[int, ...],
-        covariates: Floats | None = None,
-        focus: tuple[int, ...] | None = None,
+        designs: Sequence[Design],
+        hypothesis: Hypothesis,
     ) -> None:
-        self.sizes, self.covariates, self.focus = sizes, covariates, focus
+        self.sizes, self.designs, self.hypothesis = sizes, designs, hypothesis
+        self.design = designs[0]
         self.rows: int = sum(sizes)
         self.problems: int = values[0].shape[-2]
         self.dimension: int = values[0].shape[-1]
@@ -41,6 +48,14 @@ class Batch:
         self.by_group = values if isinstance(values, list) else self.split(values)
         if not isinstance(values, list):
             self.values = values
+
+    def with_values(self, values: Floats | list[Floats]) -> "Batch":
+        """The same problems, with other rows."""
+        return Batch(values, self.sizes, self.designs, self.hypothesis)
+
+    def design_of(self, problem: int) -> Design:
+        """With that problem's own covariates."""
+        return self.designs[problem % len(self.designs)]
 
     @cached_property
     def values(self) -> Floats:
@@ -96,7 +111,7 @@ class Batch:
         overall, within = rounding.only_rounding_varies(*self._moments[:2])
         if not (overall.any() or within.any()):
             return self
-        return Batch(rounding.steadied(self.by_group), self.sizes, self.covariates, self.focus)
+        return self.with_values(rounding.steadied(self.by_group))
 
     @cached_property
     def sign(self) -> Floats:

@@ -15,15 +15,15 @@ from meanwise.design.linear_model import standardised
 from meanwise.inference.samples import Samples, check_groups
 
 
-def check_covariates(samples: Samples, covariates: Floats, names: Sequence[str]) -> None:
+def check_covariates(sizes: Sequence[int], covariates: Floats, names: Sequence[str]) -> None:
     """Refuse, by name, a covariate whose effect cannot be told from the groups' or the others'."""
-    n, k = len(covariates), len(samples.sizes)
+    n, k = len(covariates), len(sizes)
     if covariates.shape[1] >= n - k:
         raise InputError(
             f"The covariates need {covariates.shape[1]} terms, too many for {n} rows in {k} "
             f"groups. Is '{max(names, key=list(names).count)}' an ID?"
         )
-    columns, dummies = standardised(covariates), np.repeat(np.eye(k), samples.sizes, axis=0)
+    columns, dummies = standardised(covariates), np.repeat(np.eye(k), sizes, axis=0)
     with_groups = np.abs(np.diag(np.linalg.qr(np.hstack([dummies, columns]), "r")))[k:]
     alone = np.abs(np.diag(np.linalg.qr(columns, "r")))
     for j in np.flatnonzero(with_groups < 1e-8)[:1]:
@@ -58,5 +58,8 @@ def with_covariates(
     checked = check_groups(matched, nan_policy, gaps=gaps)
     names = checked.variables.names
     names = range(checked.values.shape[1]) if names is None else names
-    check_covariates(samples, checked.values, list(map(str, names)))
-    return replace(samples, covariates=checked.values, notes=(*samples.notes, *notes))
+    check_covariates(samples.sizes, checked.values, list(map(str, names)))
+    design = replace(samples.design, covariates=checked.values)
+    return replace(
+        samples, design=design, hypothesis=design.equal_groups, notes=(*samples.notes, *notes)
+    )

@@ -13,6 +13,7 @@ from meanwise.base.notes.note import Note
 from meanwise.base.records import with_notes
 from meanwise.base.text import sentence
 from meanwise.inference.batch import Batch
+from meanwise.inference.oneway import as_batch, kernel_groups, narrowed
 from meanwise.inference.options import Options, Outcome
 from meanwise.inference.results import TestResult, numbers
 from meanwise.inference.samples import Samples
@@ -73,19 +74,17 @@ class Method:
 
 def run_test(method: Method, samples: Samples, options: Options) -> TestResult:
     """Run a test, and say in the result whatever needs care."""
+    samples = tested = narrowed(samples)
     samples.need_rows(method.least_rows, method.title)
-    values, cautions = samples.values, list(samples.notes)
-    d = values.shape[1]
+    cautions, d = list(samples.notes), samples.values.shape[1]
     if method.inverts and d > 1 and not method.one_variable:
-        span = whiten(samples)
+        tested, span = whiten(samples)
         d = span.dimension
-        values = span.values if d else np.zeros((len(values), 1))
         cautions = list(span_notes(samples, d))
     # Whitening loses the direction of a variable, and a one-sided test needs it.
     width = max(d, 1) if options.alternative == "two-sided" else samples.values.shape[1]
-    method.check(options, len(samples.focus or samples.sizes), width)
-    covariates = None if samples.covariates is None else samples.covariates[:, None]
-    batch = Batch(values[:, None], samples.sizes, covariates, samples.focus)
+    method.check(options, samples.hypothesis.rank + 1, width)
+    batch = as_batch(tested.values[:, None], [tested.design], tested.hypothesis)
     outcome = method.evaluate(batch, options)
     result = TestResult(
         name=method.name,
@@ -93,13 +92,13 @@ def run_test(method: Method, samples: Samples, options: Options) -> TestResult:
         hypothesis=method.hypothesis,
         calibration=outcome.calibration or options.calibration,
         alternative=options.alternative,
-        sizes=samples.sizes[: -1 if samples.fixed else None],
+        sizes=samples.sizes,
         dimension=d - (not method.inverts and d > 1 and samples.noise is not None),
         **numbers(outcome, 0, options.alternative),
         **_effect(samples, batch, method.inverts),
     )
     result = method.complete(result, Run(samples, batch, options, outcome))
-    small = [name for name, n in zip(samples.names, result.sizes, strict=False) if n <= d]
+    small = [name for name, n in zip(samples.design.cells, result.sizes, strict=False) if n <= d]
     if small and method.inverts and method.name != "hotelling":
         cautions.append(notes.SingularCovariance(tuple(small), d))
     return with_notes(result, [*cautions, *_cautions(result), *result.notes])
@@ -108,10 +107,14 @@ def run_test(method: Method, samples: Samples, options: Options) -> TestResult:
 def _effect(samples: Samples, batch: Batch, whitened: bool) -> dict[str, Any]:
     """The difference in means, and its size in pooled standard deviations."""
     k, n = batch.groups, batch.n
-    differences = samples.means[0] - samples.means[1:]
+    rows = kernel_groups(samples.values, samples.sizes, samples.hypothesis)[0]
+    first, *others = (group.mean(axis=0) for group in batch.split(rows))
+    differences = first - np.array(others)
     if batch.dimension == samples.values.shape[1] == 1:
         differences = (batch.offsets[0] - batch.offsets[1:])[:, 0]
-    estimate = samples.by_variable(differences[0] if k == 2 else differences, samples.names[1:])
+    estimate = samples.by_variable(
+        differences[0] if k == 2 else differences, samples.design.cells[1:]
+    )
     if not whitened:
         return {"estimate": estimate}
     means = batch.means[:, 0]

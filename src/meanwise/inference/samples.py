@@ -2,76 +2,40 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from meanwise.base.aligning import column_order
-from meanwise.base.arrays import Flags, Floats, Ints
+from meanwise.base.arrays import Flags, Floats
 from meanwise.base.errors import InputError, check_choice, counted
 from meanwise.base.labels import Labels, floats_and_labels, labelled
 from meanwise.base.limits import check_limit
 from meanwise.base.notes.data import RowsOmitted
 from meanwise.base.notes.note import Note
 from meanwise.base.rounding import could_be_rounding, steadied
+from meanwise.design.design import Design
+from meanwise.design.hypothesis import Hypothesis
 
 
 @dataclass(frozen=True)
 class Samples:
-    """Finite rows in the same variables, stacked group by group."""
+    """What a test is given: finite rows in the same variables, and what is asked of them."""
 
-    values: Floats  # (rows, d)
-    sizes: tuple[int, ...]
-    names: tuple[str, ...]
+    values: Floats  # Y M, as (units, d)
+    design: Design
+    hypothesis: Hypothesis
     columns: Any = None
-    rows: tuple[Any, ...] | None = None  # Each group's row labels.
+    rows: tuple[Any, ...] | None = None  # Each cell's row labels.
     scalar: bool = False  # The groups came as 1-D arrays, so a mean is a number.
-    fixed: bool = False  # The last group is one row, the mean under a one-sample hypothesis.
     noise: float | None = None  # The rounding error of values that were computed from shares.
-    covariates: Floats | None = None  # (rows, q)
-    focus: tuple[int, ...] | None = None  # With covariates, the groups compared if not all.
     notes: tuple[Note, ...] = ()
     variables: Labels = field(default_factory=Labels)  # What other inputs' columns are matched to.
 
-    @cached_property
-    def edges(self) -> Ints:
-        """Where each group's rows begin, and where the last ends."""
-        return np.cumsum([0, *self.sizes])
-
-    @cached_property
-    def means(self) -> Floats:
-        """(groups, d)."""
-        return self.group_means(self.values)
-
-    def group_means(self, stacked: Floats) -> Floats:
-        """Each group's mean of an array with an entry for each row."""
-        return np.array([group.mean(axis=0) for group in self.split(stacked)])
-
-    def split(self, stacked: Floats) -> list[Floats]:
-        """Cut an array with an entry for each row into groups."""
-        return [stacked[start:stop] for start, stop in pairwise(self.edges.tolist())]
-
-    def select(self, groups: Sequence[int]) -> "Samples":
-        """The samples for a comparison of these groups alone."""
-        if self.covariates is not None:
-            return replace(self, focus=tuple(groups))
-        parts = self.split(self.values)
-        return replace(
-            self,
-            values=np.concatenate([parts[j] for j in groups]),
-            sizes=tuple(self.sizes[j] for j in groups),
-            names=tuple(self.names[j] for j in groups),
-            rows=None,
-        )
-
-    def steadied(self) -> "Samples":
-        """The samples with a column made constant wherever it varies only by rounding."""
-        first, last = self.values[self.edges[:-1]], self.values[self.edges[1:] - 1]
-        if not could_be_rounding(first, last).any():  # Nearly always, and quickly seen.
-            return self
-        return replace(self, values=np.concatenate(steadied(self.split(self.values))))
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """The units in each cell."""
+        return self.design.sizes
 
     def by_variable(self, values: Floats, index: Any = None) -> Any:
         """Label an array whose last axis is the variables, as the input was labelled."""
@@ -84,13 +48,12 @@ class Samples:
     def by_row(self, stacked: Floats, columns: Any = None) -> tuple[Any, ...]:
         """Cut into groups, each with the row labels that it came with."""
         labels = self.rows or (None,) * len(self.sizes)
-        pairs = list(zip(self.split(stacked), labels, strict=True))
-        pairs = pairs[:-1] if self.fixed else pairs
-        return tuple(labelled(part, rows, columns) for part, rows in pairs)
+        cells = zip(self.design.split(stacked), labels, strict=True)
+        return tuple(labelled(cell, rows, columns) for cell, rows in cells)
 
     def need_rows(self, least: int, purpose: str) -> None:
         """Refuse a group with fewer rows."""
-        for name, n in zip(self.names[: -1 if self.fixed else None], self.sizes, strict=False):
+        for name, n in zip(self.design.cells, self.sizes, strict=True):
             if n < least:
                 raise InputError(
                     f"Group '{name}' has {counted(n, 'row')}, and {purpose} needs at least "
@@ -148,10 +111,11 @@ def check_groups(
         width = (arrays[0] if arrays else values).shape[1]
         arrays.append(align_columns(values[kept], labels, leading, width, name))
         rows.append(None if labels.rows is None else labels.rows[kept])
+    design = Design.of_groups(names, [len(array) for array in arrays])
     samples = Samples(
         np.concatenate(arrays),
-        tuple(map(len, arrays)),
-        names,
+        design,
+        design.equal_groups,
         first_labels.columns,
         tuple(rows),
         scalar=first.ndim == 1,
@@ -159,4 +123,7 @@ def check_groups(
         notes=tuple(notes),
     )
     samples.need_rows(1, "a test")
-    return samples.steadied()
+    first, last = np.array([(array[0], array[-1]) for array in arrays]).swapaxes(0, 1)
+    if could_be_rounding(first, last).any():  # Seldom, and quickly seen.
+        samples = replace(samples, values=np.concatenate(steadied(design.split(samples.values))))
+    return samples

@@ -1,6 +1,6 @@
 """The data in their own span, whitened, for the tests that no affine map can change."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from meanwise.base.notes.data import LooksClosed
 from meanwise.base.notes.inference import NoCovariance
 from meanwise.base.notes.note import Note
 from meanwise.base.voice import option
+from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.samples import Samples
 
 _NOISE = 32 * EPS
@@ -38,12 +39,11 @@ class Span:
         return self.values.shape[1]
 
 
-def total_span(samples: Samples) -> tuple[Floats, Floats, float]:
+def total_span(values: Floats, least_noise: float | None) -> tuple[Floats, Floats, float]:
     """Orthonormal coordinates of the centred rows, their loadings, and their rounding error."""
-    values = samples.values
     deviations = centred(values)
     scale = np.abs(deviations).max(axis=0)
-    noise = np.maximum(_NOISE * np.abs(values).max(axis=0), samples.noise or 0.0)
+    noise = np.maximum(_NOISE * np.abs(values).max(axis=0), least_noise or 0.0)
     unit = np.divide(1, scale, out=np.zeros_like(scale), where=scale > noise / 8)
     left, spreads, right = np.linalg.svd(deviations * unit, full_matrices=False)
     # A direction is real if it stands above the rounding error of the columns that make it up.
@@ -53,33 +53,44 @@ def total_span(samples: Samples) -> tuple[Floats, Floats, float]:
     return left[:, real], loadings, float((floors[real] / spreads[real]).max(initial=0))
 
 
-def whiten(samples: Samples) -> Span:
+def whiten(samples: Samples) -> tuple[Samples, Span]:
+    """The samples in coordinates that span their rows and any mean under test; and that span."""
+    hypothesis, n = samples.hypothesis, len(samples.values)
+    span = _whiten(samples, *kernel_groups(samples.values, samples.sizes, hypothesis))
+    # With no direction at all, a test is still given one constant variable.
+    values = span.values if span.dimension else np.zeros((len(span.values), 1))
+    if hypothesis.of_one_mean:
+        hypothesis = replace(hypothesis, value=values[n])
+    return replace(samples, values=values[:n], hypothesis=hypothesis), span
+
+
+def _whiten(samples: Samples, rows: Floats, sizes: tuple[int, ...]) -> Span:
     """Find the span, and refuse one with more dimensions than the rows can estimate."""
-    n, k = len(samples.values), len(samples.sizes)
-    if min(n - 1, samples.values.shape[1] - 1) > 0:
+    n, k = len(rows), len(sizes)
+    if (most := min(n - 1, rows.shape[1] - 1)) > 0:
         advice = f"Use chen_qin_test ({option('test', 'chen-qin')}), which is made for wide data."
-        check_limit("DIMENSIONS", min(n - 1, samples.values.shape[1] - 1), "The dimension", advice)
-    values, loadings, noise = total_span(samples)
+        check_limit("DIMENSIONS", most, "The dimension", advice)
+    values, loadings, noise = total_span(rows, samples.noise)
     d = values.shape[1]
     if d > n - k:
-        rows = f"{n - 1} rows" if samples.fixed else f"{n} rows in {k} groups"
-        raise NoCovarianceError(rows, d, n - k)
+        what = f"{len(samples.values)} rows"
+        if k == len(samples.sizes):
+            what += f" in {k} groups"
+        raise NoCovarianceError(what, d, n - k)
     if d == 0:
         return Span(values, loadings, False)
-    means = np.repeat(samples.group_means(values), samples.sizes, axis=0)
+    groups = np.split(values, np.cumsum(sizes[:-1], dtype=int))
+    means = np.repeat([group.mean(axis=0) for group in groups], sizes, axis=0)
     _, spreads, axes = np.linalg.svd(values - means, full_matrices=False)
     flat = spreads <= min(noise, 1e-6)
     whitening = axes.T * np.where(flat, np.sqrt(n), np.sqrt(n - k) / np.maximum(spreads, 1e-300))
-    return Span(
-        np.where(flat, means @ whitening, values @ whitening),
-        loadings @ whitening,
-        bool(flat.any()),
-    )
+    whitened = np.where(flat, means @ whitening, values @ whitening)
+    return Span(whitened, loadings @ whitening, bool(flat.any()))
 
 
 def whiten_regular(samples: Samples) -> Span:
-    """`whiten`, for methods that need the pooled covariance to have an inverse."""
-    span = whiten(samples)
+    """The span of the rows alone, for methods that need their pooled covariance's inverse."""
+    span = _whiten(samples, samples.values, samples.sizes)
     if span.dimension == 0:
         raise InputError("Not computable: every row is the same.")
     if span.separated:
@@ -93,7 +104,7 @@ def whiten_regular(samples: Samples) -> Span:
 def covariances(samples: Samples, span: Span) -> Floats:
     """Each group's unbiased covariance, (groups, d, d); an error names one that is singular."""
     d, found = span.dimension, []
-    for name, group in zip(samples.names, samples.split(span.values), strict=True):
+    for name, group in zip(samples.design.cells, samples.design.split(span.values), strict=True):
         if len(group) <= d:
             raise InputError(
                 f"Not computable: group '{name}' has {counted(len(group), 'row')} in "
@@ -112,7 +123,7 @@ def covariances(samples: Samples, span: Span) -> Floats:
 
 def _look_closed(samples: Samples, dimension: int) -> bool:
     """Whether the rows have one total but for rounding, which would then count as a variable."""
-    values = samples.values[: -1 if samples.fixed else None]
+    values = samples.values
     if samples.noise is not None or not 1 < dimension == values.shape[1]:
         return False
     values = values / np.abs(values).max()

@@ -4,15 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
 from meanwise.coda.geometries import GEOMETRIES
+from meanwise.design.kinds import INDEPENDENT
 from meanwise.prepare.covariates import complete_covariates
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.parts import Merges, complete_rows, take_parts, thin_parts
-from meanwise.prepare.response import Design, build_design
+from meanwise.prepare.response import Response
 from meanwise.prepare.rows import select_groups
 from meanwise.prepare.subjects import arrange_subjects
+from meanwise.prepare.units import Units, check_squares
 from meanwise.prepare.zeros import ZeroReport, replace_in
 from meanwise.tables.names import column_names
 from meanwise.tables.reading import as_table
@@ -25,9 +29,14 @@ class Prepared:
     data: Dataset
     filled: Floats
     zeros: ZeroReport | None
-    design: Design
+    units: Units
+    response: Response
     subject: str | None
     covariates: tuple[str, ...]
+
+    def refilled(self, filled: Floats) -> Response:
+        """The response, had the zeros been replaced by these values."""
+        return self.units.response(self.data, filled, self.response.design)
 
 
 def prepare(
@@ -65,12 +74,17 @@ def prepare(
     data.check_sizes()
     thin_parts(data, min_prevalence)
     data.check_sizes()
-    kind, members = arrange_subjects(data, subjects[0]) if subjects else ("independent", None)
+    units = (
+        arrange_subjects(data, subjects[0])
+        if subjects
+        else Units(INDEPENDENT, np.arange(len(data.rows)))
+    )
     filled, report = replace_in(data, zeros)
-    design = build_design(data, filled, kind, members, covariates)
+    check_squares(data)
+    response = units.response(data, filled, units.design(data, covariates))
     subject = table.columns[subjects[0]] if subjects else None
     return Prepared(
-        data, filled, report, design, subject, tuple(table.columns[j] for j in covariates)
+        data, filled, report, units, response, subject, tuple(table.columns[j] for j in covariates)
     )
 
 

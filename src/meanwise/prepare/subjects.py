@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, listing
 from meanwise.base.voice import option
+from meanwise.design.kinds import INDEPENDENT, NESTED, PAIRED
 from meanwise.prepare.dataset import Dataset
+from meanwise.prepare.units import Units
 
 
-def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
-    """Find the design, drop what does not fit it, sort the rows, and give each one's subject."""
+def arrange_subjects(data: Dataset, column: int) -> Units:
+    """Find the design, drop what does not fit it, and sort the rows by group and by subject."""
     name, texts = data.table.columns[column], np.array(data.table._labels(column), object)
     data.leave_out(texts[data.rows] == "", f"with no '{name}'")
     data.check_sizes()
@@ -17,10 +18,10 @@ def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
     labels, subjects = np.unique(texts[data.rows].astype(str), return_inverse=True)
     counts = np.zeros((len(labels), len(data.names)), int)
     np.add.at(counts, (subjects, data.codes), 1)
-    spread, kind = (counts > 0).sum(axis=1), "paired"
+    spread, kind = (counts > 0).sum(axis=1), PAIRED
     complete = spread == len(data.names)
     if spread.max() == 1:
-        kind = "nested" if counts.max() > 1 else "independent"
+        kind = NESTED if counts.max() > 1 else INDEPENDENT
         data.account.append(
             f"Each '{name}' lies within one group, so the {len(labels):,} subjects' centres are "
             "compared."
@@ -45,4 +46,5 @@ def arrange_subjects(data: Dataset, column: int) -> tuple[str, Ints]:
         subjects = subjects[complete[subjects]]
     order = np.lexsort((subjects, data.codes))
     data.keep_rows(order)
-    return kind, subjects[order]
+    begins = np.diff(subjects[order], prepend=-1) | np.diff(data.codes, prepend=-1)
+    return Units(kind, np.flatnonzero(begins))

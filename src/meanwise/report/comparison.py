@@ -5,6 +5,7 @@ from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value
 from meanwise.base.voice import option
 from meanwise.coda.geometries import GEOMETRIES
+from meanwise.design.kinds import KINDS
 from meanwise.inference.diagnostics.lattice import STEPS
 from meanwise.report import account
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
@@ -35,7 +36,7 @@ def _centres(document: Document, result: Comparison) -> None:
     scale, caption = geometry.centre_scale, geometry.words.centres_caption
     if result.covariates:
         caption += f", adjusted for {listing(result.covariates)}"
-    count = "n" if result.design == "independent" else "subjects"
+    count = "n" if KINDS.find(result.design).analysed is None else "subjects"
     rows = [[result.group, count, *result.parts[:60]]]
     rows += [
         [group.name, f"{group.n:,}", *(number(scale * value) for value in group.centre[:60])]

@@ -8,6 +8,7 @@ from meanwise.base.errors import listing
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.coda.zeros import ZERO_METHODS
+from meanwise.design.kinds import KINDS
 from meanwise.inference.registry import find_method
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.report.document import PAGE, Document
@@ -83,9 +84,9 @@ def add_comparison_methods(document: Document, result: Comparison) -> None:
     geometry = GEOMETRIES.find(result.geometry)
     say, noun = text.sentences.append, geometry.words.column
     text.data(geometry, result.zeros)
-    if result.design != "independent":
-        how = "differences within each" if result.design == "paired" else "the centre of each"
-        say(f"The units of analysis were {how} subject ({result.subject}).")
+    kind = KINDS.find(result.design)
+    if kind.analysed is not None:
+        say(f"The units of analysis were {kind.analysed} ({result.subject}).")
     if result.covariates:
         say(
             f"Groups were adjusted for {listing(result.covariates)} in a linear model with "
@@ -93,7 +94,7 @@ def add_comparison_methods(document: Document, result: Comparison) -> None:
         )
     say(
         "The groups were compared by "
-        f"{text.test(test.name, test.calibration, test.n_resamples, result.design == 'paired')}."
+        f"{text.test(test.name, test.calibration, test.n_resamples, kind.paired)}."
     )
     if result.zeros is not None:
         say(

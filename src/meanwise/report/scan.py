@@ -8,6 +8,7 @@ from meanwise.analysis.compare.wording import hypothesis
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.numbers import number, p_value
 from meanwise.coda.geometries import GEOMETRIES
+from meanwise.design.kinds import KINDS
 from meanwise.report import account
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
 from meanwise.report.methods import add_scan_methods
@@ -39,7 +40,7 @@ def _scan(result: ScanResult) -> Document:
     document = Document("Scan" if result.reading is None else f"{result.reading.source}: scan")
     document.opening(result.answer, result.warnings)
     geometry = GEOMETRIES.find(result.geometry)
-    tested = hypothesis(geometry, "independent", (), result.test == "wmw")
+    tested = hypothesis(geometry, KINDS.find(result.design), (), result.test == "wmw")
     if geometry.takes_logs and result.test != "wmw":
         tested = "The groups have equal means of its centred log-ratio (log-ratio geometry)."
     resamples = f", {result.n_resamples:,} resamples" if result.n_resamples else ""

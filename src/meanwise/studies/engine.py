@@ -1,7 +1,7 @@
 """Drawing replicates, testing them, and keeping count."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,10 @@ from meanwise.base.errors import InputError
 from meanwise.base.parallel import run_pieces
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.coda.geometries.real import REAL
+from meanwise.design.design import Design
+from meanwise.design.kinds import INDEPENDENT, Kind
 from meanwise.inference.batch import Batch
+from meanwise.inference.oneway import as_batch
 from meanwise.inference.options import APART, OK, SEPARATED, Options
 from meanwise.inference.registry import find_method
 from meanwise.studies.blas import one_blas_thread
@@ -33,7 +36,7 @@ class Setting:
     delta: float
     shift: Floats  # Of the first population.
     geometry: Geometry = REAL
-    paired: bool = False  # Rows are subjects: two populations are differenced, one is differences.
+    kind: Kind = INDEPENDENT  # If paired, two populations are differenced, and one is differences.
     covariates: tuple[Population, ...] = ()
     slope: float = 0.0
 
@@ -61,14 +64,16 @@ class Setting:
             return [rows.reshape(count, -1, rows.shape[1]).swapaxes(0, 1) for rows in drawn]
 
         groups = [self._coordinates(rows) for rows in stack(self.populations, self.shift)]
-        if self.paired:
-            differences = groups[0] - groups[1] if len(groups) == 2 else groups[0]
-            return Batch(np.concatenate([differences, 0 * differences[:1]]), (self.sizes[0], 1))
-        if not self.covariates:
-            return Batch(np.concatenate(groups), self.sizes)
-        covariates = np.concatenate(stack(self.covariates, 0.0))
-        values = np.concatenate(groups) + self.slope * covariates.sum(axis=2, keepdims=True)
-        return Batch(values, self.sizes, covariates)
+        design = Design.of_groups([str(j + 1) for j in range(len(groups))], self.sizes, self.kind)
+        y = np.concatenate(groups)
+        designs = [design]
+        if self.covariates:
+            covariates = np.concatenate(stack(self.covariates, 0.0))
+            y = y + self.slope * covariates.sum(axis=2, keepdims=True)
+            designs = [replace(design, covariates=own) for own in covariates.swapaxes(0, 1)]
+        hypothesis = designs[0].equal_groups
+        values = hypothesis.response(y.reshape(len(design.occasions), -1, *y.shape[1:]))
+        return as_batch(values, designs, hypothesis)
 
     def _coordinates(self, rows: Floats) -> Floats:
         if not np.abs(rows).max() < 1e150:
@@ -102,7 +107,7 @@ def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]
     tally = np.zeros((len(plan.procedures), BINS + 2), np.int64)
     for row, (test, calibration) in zip(tally, plan.procedures, strict=True):
         options = Options(calibration, keys, plan.n_resamples)
-        outcome = find_method(test, setting.paired).evaluate(batch, options)
+        outcome = find_method(test, setting.kind.paired).evaluate(batch, options)
         # An infinite statistic passes every critical value; a replicate with no statistic, none.
         unbounded = np.isin(outcome.status, (APART, SEPARATED)) & plan.infinite_rejects
         pvalue = np.where(np.isnan(outcome.pvalue), 1.0 - unbounded, outcome.pvalue)

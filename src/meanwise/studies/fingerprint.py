@@ -54,7 +54,7 @@ def _setting(setting: Setting) -> dict[str, Any]:
         "delta": setting.delta,
         "shift": setting.shift,
         "geometry": setting.geometry.name,
-        "paired": setting.paired,
+        "paired": setting.kind.paired,
         "covariates": [_population(population) for population in setting.covariates],
         "slope": setting.slope,
     }

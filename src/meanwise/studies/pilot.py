@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Floats
+from meanwise.base.errors import InputError
 from meanwise.base.parallel import Progress
-from meanwise.design.linear_model import LinearModel
 from meanwise.inference.method import Method
+from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.samples import Samples
 from meanwise.inference.span import whiten
 from meanwise.studies import engine
@@ -28,31 +29,45 @@ class Pilot:
     @classmethod
     def of(cls, samples: Samples, method: Method) -> "Pilot":
         """The pilot for this test. A rank test keeps the rows as they are, ties and all."""
+        design = samples.design
         if method.ranks:
-            return cls(samples, samples.split(samples.values), 0 * samples.means, None)
-        span = whiten(samples) if method.inverts and samples.values.shape[1] > 1 else None
-        values = samples.values if span is None else span.values
-        model = LinearModel(samples.sizes, samples.covariates)
-        errors = samples.split(model.errors(values))[: -1 if samples.fixed else None]
+            means = np.zeros((len(design.sizes), samples.values.shape[1]))
+            return cls(samples, design.split(samples.values), means, None)
+        tested, whitening = samples, None
+        if method.inverts and samples.values.shape[1] > 1:
+            tested, span = whiten(samples)
+            whitening = span.loadings
         # Stretched, the residuals have the unbiased covariance as their own.
+        errors = design.split(design.model.errors(tested.values))
         errors = [rows / np.sqrt(1 - 1 / len(rows)) for rows in errors]
-        return cls(samples, errors, model.means(values), None if span is None else span.loadings)
+        means = design.model.means(tested.values) - tested.hypothesis.value
+        return cls(samples, errors, means, whitening)
+
+    def whitened(self, means: Floats) -> Floats:
+        """Means in the samples' variables, in the pilot's coordinates."""
+        if self.whitening is None:
+            return means
+        rows = kernel_groups(self.samples.values, self.samples.sizes, self.samples.hypothesis)[0]
+        centred = rows - rows.mean(axis=0)
+        reached = means @ self.whitening @ np.linalg.lstsq(centred @ self.whitening, centred)[0]
+        if np.abs(reached - means).max() > 1e-6 * np.abs(means).max():
+            raise InputError(
+                "That effect changes a combination of the parts that never varies in the pilot."
+            )
+        return means @ self.whitening
 
     def setting(self, means: Floats, sizes: tuple[int, ...] | None = None) -> engine.Setting:
         """The groups moved to these means, at these sizes or else at their own."""
-        samples, covariates = self.samples, []
-        if samples.fixed:
-            means = means[:1] - means[1]
-        if samples.covariates is not None:
-            covariates = [Resampled(part) for part in samples.split(samples.covariates)]
+        design = self.samples.design
+        covariates = design.split(design.covariates) if design.adjusted else []
         return engine.Setting(
             "pilot",
             tuple(Resampled(rows + mean) for rows, mean in zip(self.errors, means, strict=True)),
             sizes or tuple(map(len, self.errors)),
             0.0,
             np.zeros(means.shape[1]),
-            paired=samples.fixed,
-            covariates=tuple(covariates),
+            kind=design.kind,
+            covariates=tuple(map(Resampled, covariates)),
         )
 
     def null(self, method: Method, sizes: tuple[int, ...] | None = None) -> engine.Setting:

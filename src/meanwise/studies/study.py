@@ -13,6 +13,7 @@ from meanwise.base.errors import InputError, check_count, check_fraction, listin
 from meanwise.base.limits import check_limit
 from meanwise.base.paths import PathLike, as_path
 from meanwise.coda.geometries import GEOMETRIES
+from meanwise.design.kinds import INDEPENDENT, KINDS, PAIRED
 from meanwise.inference.options import Options
 from meanwise.inference.registry import find_method
 from meanwise.studies.engine import Setting
@@ -79,7 +80,8 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
     where = f"{study.where}, scenario {number}"
     own = Fields(table, where, "name samples direction sizes deltas covariates slope")
     geometry = GEOMETRIES.find(study.choice("geometry", tuple(GEOMETRIES), "real"))
-    paired = study.choice("design", ("independent", "paired"), "independent") == "paired"
+    kind = KINDS.find(study.choice("design", (INDEPENDENT.name, PAIRED.name), INDEPENDENT.name))
+    paired = kind.paired
     samples, covariates = (
         tuple(
             read_population(part, f"{where}, {key} {j + 1}", folder) for j, part in enumerate(parts)
@@ -130,7 +132,7 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
             float(delta),
             delta * direction,
             geometry,
-            paired,
+            kind,
             covariates,
             slope,
         )
@@ -141,14 +143,14 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
 
 def _check(setting: Setting, procedures: tuple[tuple[str, str], ...]) -> None:
     """Refuse now what would fail, or mislead, once the study is under way."""
-    k, d = 2 if setting.paired else len(setting.sizes), setting.dimension
+    k, d = 2 if setting.kind.paired else len(setting.sizes), setting.dimension
     for test, calibration in procedures:
-        method = find_method(test, setting.paired)
+        method = find_method(test, setting.kind.paired)
         method.check(Options(calibration, np.empty(0)), k, d)
         least = max(
             method.least_rows,
             d + 1
-            if (method.inverts and test != "hotelling") or (setting.paired and method.inverts)
+            if (method.inverts and test != "hotelling") or (setting.kind.paired and method.inverts)
             else 0,
         )
         if min(setting.sizes) < least or (

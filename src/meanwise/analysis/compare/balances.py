@@ -15,7 +15,7 @@ from meanwise.coda.bases import sbp_basis
 from meanwise.coda.summaries import ward_partition
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.intervals import Contrast, standard_errors
-from meanwise.prepare.response import Design
+from meanwise.prepare.response import Response
 from meanwise.tables.names import Names
 
 BALANCE_TESTS = ("welch", "pooled")
@@ -64,15 +64,20 @@ def partition(sbp: Any, parts: list[str], filled: Floats) -> tuple[Floats, list[
 
 
 def balance_tests(
-    design: Design, pairs: Pairs, signs: Floats, labels: list[str], pooled: bool, correction: str
+    response: Response,
+    pairs: Pairs,
+    signs: Floats,
+    labels: list[str],
+    pooled: bool,
+    correction: str,
 ) -> tuple[Balance, ...]:
     """A t-test of each balance in each pair, corrected for all of them."""
-    units, basis = design.adjusted, sbp_basis(signs).T
-    if pooled and (design.kind == "paired" or design.units.covariates is not None):
+    design, basis = response.design, sbp_basis(signs).T
+    if pooled and design.needs(design.equal_groups):
         raise InputError("Pooled t-tests are for independent groups without covariates.")
     found = []
     for a, b in pairs:
-        parts = design.contrast(a, b)
+        parts = response.contrast(design.pair(a, b))
         contrast = Contrast(parts.means @ basis, parts.influence @ basis, parts.edges, closed=False)
         difference, (error, df) = (
             contrast.parameter(contrast.means),
@@ -82,7 +87,10 @@ def balance_tests(
         found.append([difference, t, df, 2 * special.stdtr(df, -np.abs(t))])
     table = np.array(found)
     table = np.concatenate([table, adjusted(table[:, 3], correction)[:, None]], axis=1)
-    groups, parts_of = units.split(units.values @ basis), np.array(units.columns, object)
+    groups, parts_of = (
+        [group @ basis for group in response.adjusted.by_group()],
+        np.array(response.parts, object),
+    )
     return tuple(
         Balance(
             name,
@@ -91,7 +99,7 @@ def balance_tests(
             np.array([group[:, i].mean() for group in groups]),
             np.array([group[:, i].var(ddof=1) for group in groups]),
             tuple(
-                BalanceTest(units.names[a], units.names[b], *row[:, i].tolist())
+                BalanceTest(design.groups[a], design.groups[b], *row[:, i].tolist())
                 for (a, b), row in zip(pairs, table, strict=True)
             ),
         )

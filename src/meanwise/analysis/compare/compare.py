@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from meanwise.analysis.compare import wording
 from meanwise.analysis.compare.balances import BALANCE_TESTS, partition
 from meanwise.analysis.compare.pairs import choose_pairs, pair_tests
@@ -112,17 +114,21 @@ def compare(
     alpha, seed = check_fraction("alpha", alpha), as_seed(rng)
     options = check_options("", n_resamples, seed, n_jobs, confidence_level=1 - alpha)
     prepared = prepare(data, **{name: given[name] for name in SHARED_OPTIONS})
-    design, dataset = prepared.design, prepared.data
-    pairs = choose_pairs(design.units.names, reference)
+    response, design, dataset = prepared.response, prepared.response.design, prepared.data
+    pairs = choose_pairs(design.groups, reference)
     if sbp is not None:
-        if not design.geometry.takes_logs:
+        if not response.geometry.takes_logs:
             raise InputError(
                 "A partition gives balances, which exist only in the log-ratio geometry."
             )
         partition(sbp, dataset.parts, prepared.filled)  # A bad one stops the work now.
-    choice, result = main_test(design, None if test == "all" else test, calibration, options, alpha)
+    choice, result = main_test(
+        response, None if test == "all" else test, calibration, options, alpha
+    )
     job = Sections(prepared, choice, result, alpha)
-    job.attempt("pairs", pair_tests, design, pairs, choice, result, correction, alpha)
+    job.attempt(
+        "pairs", pair_tests, response.samples, design, pairs, choice, result, correction, alpha
+    )
     job.follow_parts(pairs, interval, sbp, balance_test, correction)
     job.classical()
     if test == "all":
@@ -130,21 +136,21 @@ def compare(
     if check_size:
         job.attempt("size_check", job.size_check, seed, progress)
     report = job.sensitivity()
-    centres = design.geometry.centre(design.means)
+    centres = response.geometry.centre(np.concatenate(response.means))
     comparison = Comparison(
         verdict=verdict(result, alpha),
         hypothesis=wording.hypothesis(
-            design.geometry, design.kind, prepared.covariates, choice.method.ranks
+            response.geometry, design.kind, prepared.covariates, choice.method.ranks
         ),
         geometry=geometry,
-        design=design.kind,
+        design=design.kind.name,
         group=dataset.group,
         subject=prepared.subject,
         covariates=prepared.covariates,
         parts=tuple(dataset.parts),
         groups=tuple(
             Group(name, n, labelled(centre, dataset.parts))
-            for name, n, centre in zip(dataset.names, design.units.sizes, centres, strict=True)
+            for name, n, centre in zip(dataset.names, design.group_sizes, centres, strict=True)
         ),
         alpha=alpha,
         test=result,
@@ -155,7 +161,7 @@ def compare(
         notes=tuple(dict.fromkeys(job.notes)),
         seed=seed,
         command=python_call(compare, given, seed),
-        _design=design,
+        coordinates=tuple(response.adjusted.by_group()),
         **job.found,
     )
     return replace(

@@ -26,7 +26,7 @@ from meanwise.inference.options import check_options
 from meanwise.inference.registry import find_method
 from meanwise.inference.results import announce
 from meanwise.inference.samples import Samples, check_groups
-from meanwise.prepare.response import Design
+from meanwise.prepare.response import Response
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -59,7 +59,7 @@ def _compositions(groups: Sequence[Any], nan_policy: str) -> Samples:
     samples = check_groups(groups, nan_policy)
     if samples.values.shape[1] < 2:
         raise InputError("A composition needs at least two parts. Rows are samples.")
-    for name, group in zip(samples.names, groups, strict=True):
+    for name, group in zip(samples.design.cells, groups, strict=True):
         values = as_floats(group, f"Group {name}")
         if (bad := values <= 0).any():
             raise InputError(
@@ -70,10 +70,9 @@ def _compositions(groups: Sequence[Any], nan_policy: str) -> Samples:
     return replace(samples, columns=_names(samples))
 
 
-def _design(samples: Samples, geometry: Geometry) -> Design:
-    rows = np.arange(len(samples.values))
-    units = replace(samples, notes=())  # They are the result's, and not each pair's.
-    return Design("independent", geometry, units, rows).with_values(samples.values)
+def _log_ratios(compositions: Samples) -> Response:
+    y = LOG_RATIO.coordinates(compositions.values)[None]
+    return Response(y, compositions.design, LOG_RATIO, compositions.columns)
 
 
 def _result(samples: Samples, geometry: Geometry, *notes: Note, **found: Any) -> FollowUpResult:
@@ -129,9 +128,11 @@ def pairwise_test(
         calibration or method.calibrations[0], n_resamples, rng, n_jobs, confidence_level=1 - alpha
     )
     samples = check_groups(groups, nan_policy)
+    # The samples' notes are the result's, and not each pair's.
     pairs = pair_tests(
-        _design(samples, REAL),
-        choose_pairs(samples.names, reference),
+        lambda pair: replace(samples, hypothesis=pair, rows=None, notes=()),
+        samples.design,
+        choose_pairs(samples.design.cells, reference),
         Choice(method, options, wide=not method.inverts and samples.values.shape[1] > 1),
         None,
         correction,
@@ -175,8 +176,8 @@ def balance_test(
     samples = _compositions(groups, nan_policy)
     check_limit("DIMENSIONS", len(samples.columns) - 1, "The number of balances")
     balances = balance_tests(
-        _design(samples, LOG_RATIO),
-        choose_pairs(samples.names, reference),
+        _log_ratios(samples),
+        choose_pairs(samples.design.cells, reference),
         *partition(sbp, samples.columns, samples.values),
         test == "pooled",
         correction,
@@ -222,8 +223,8 @@ def ratio_intervals(
     options = check_options("", n_resamples, rng, n_jobs, confidence_level=confidence_level)
     samples = _compositions(groups, nan_policy)
     ratios = part_ratios(
-        _design(samples, LOG_RATIO),
-        choose_pairs(samples.names, reference),
+        _log_ratios(samples),
+        choose_pairs(samples.design.cells, reference),
         interval,
         round(1 - options.confidence_level, 15),  # As alpha would be typed.
         options,

@@ -1,5 +1,6 @@
 """Which pairs of groups differ."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
@@ -8,11 +9,13 @@ import numpy as np
 
 from meanwise.analysis.defaults import Choice, verdict
 from meanwise.base.errors import InputError
+from meanwise.design.design import Design
+from meanwise.design.hypothesis import Hypothesis
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.means.hotelling import HOTELLING
 from meanwise.inference.method import run_test
 from meanwise.inference.results import TestResult
-from meanwise.prepare.response import Design
+from meanwise.inference.samples import Samples
 from meanwise.tables.names import Names
 
 Pairs = list[tuple[int, int]]
@@ -44,6 +47,7 @@ def choose_pairs(names: tuple[str, ...], reference: Any) -> Pairs:
 
 
 def pair_tests(
+    samples_for: Callable[[Hypothesis], Samples],
     design: Design,
     pairs: Pairs,
     choice: Choice,
@@ -52,12 +56,12 @@ def pair_tests(
     alpha: float,
 ) -> tuple[PairTest, ...]:
     """Test each pair, in the groups' own order. For two groups that is any `main` test."""
-    tests, classical, names = [], [], design.units.names
+    tests, classical, names = [], [], design.groups
     for pair in pairs:
-        samples = design.samples(sorted(pair))
+        samples = samples_for(design.pair(*sorted(pair)))
         tests.append(main if main and len(names) == 2 else choice.run(samples))
         try:
-            applies = design.kind != "paired" and samples.covariates is None and not choice.wide
+            applies = not design.needs(samples.hypothesis) and not choice.wide
             classical.append(
                 run_test(HOTELLING, samples, replace(choice.options, calibration="f"))
                 if applies

@@ -10,7 +10,7 @@ from meanwise.base.errors import InputError
 from meanwise.base.voice import option
 from meanwise.inference.intervals import contrast_intervals
 from meanwise.inference.options import Options
-from meanwise.prepare.response import Design
+from meanwise.prepare.response import Response
 
 _TAIL_RESAMPLES, _MOST_RESAMPLES, _FEWEST_ROWS = 10, 100_000, 8
 
@@ -47,11 +47,11 @@ class PartRatios:
 
 
 def part_ratios(
-    design: Design, pairs: Pairs, kind: str | None, alpha: float, options: Options
+    response: Response, pairs: Pairs, kind: str | None, alpha: float, options: Options
 ) -> PartRatios:
     """Intervals for every part and pair, at the level corrected for their number (Bonferroni)."""
-    units, closed = design.units, design.geometry.takes_logs
-    level = alpha / (len(pairs) * len(units.columns))
+    design, closed = response.design, response.geometry.takes_logs
+    level = alpha / (len(pairs) * len(response.parts))
     needed = max(options.n_resamples, math.ceil(2 * _TAIL_RESAMPLES / level))
     if needed > max(options.n_resamples, _MOST_RESAMPLES):
         if kind not in (None, "t"):
@@ -60,25 +60,25 @@ def part_ratios(
                 f"{option('interval', 't')}."
             )
         kind = "t"
-    kind = kind or ("t" if min(units.sizes) < _FEWEST_ROWS else "bootstrap-t")
+    kind = kind or ("t" if min(design.sizes) < _FEWEST_ROWS else "bootstrap-t")
     rows = []
     for a, b in pairs:
         *ends, flat = contrast_intervals(
-            design.contrast(a, b), kind, level, replace(options, n_resamples=needed)
+            response.contrast(design.pair(a, b)), kind, level, replace(options, n_resamples=needed)
         )
         differs = (ends[1] > 0) | (ends[2] < 0)
         with np.errstate(over="ignore"):
             shown = (np.exp(ends) if closed else np.array(ends)).T.tolist()
         rows += [
             PartRatio(
-                units.names[a],
-                units.names[b],
+                design.groups[a],
+                design.groups[b],
                 part,
                 *shown[j],
                 bool(differs[j]),
                 "degenerate" if flat[j] else "ok",
             )  # type: ignore[call-arg]
-            for j, part in enumerate(units.columns)
+            for j, part in enumerate(response.parts)
         ]
     measure = "ratio" if closed else "difference"
     return PartRatios(measure, kind, 1 - alpha, None if kind == "t" else needed, tuple(rows))

@@ -7,6 +7,7 @@ from meanwise.analysis.compare.balances import Balance
 from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.ratios import PartRatios
 from meanwise.analysis.scan.result import ScanResult
+from meanwise.base.arrays import Floats
 from meanwise.base.notes.note import Note
 from meanwise.base.records import BULKY, Record
 from meanwise.inference.diagnostics.canonical import CanonicalVariates
@@ -16,7 +17,6 @@ from meanwise.inference.means.manova import ManovaResult
 from meanwise.inference.means.permanova import PermanovaResult
 from meanwise.inference.results import TestResult
 from meanwise.prepare.dataset import Reading
-from meanwise.prepare.response import Design
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.studies.rates import Rate
 from meanwise.version import __version__
@@ -48,6 +48,9 @@ class Comparison(Record):
         What was compared. `design` is "independent", "paired" or "nested".
     groups : tuple of Group
         Centres are closed to one, except in the real geometry, and adjusted for any covariates.
+    coordinates : tuple of (n, parts) arrays
+        Each group's rows or subjects as analysed: centred log-ratios, shares or plain values, at
+        the mean covariates.
     test, tests
         The main test; and with ``test="all"``, every test and calibration.
     pairs, ratios, balances, scan, correction
@@ -98,4 +101,4 @@ class Comparison(Record):
     seed: int
     version: str = __version__
     command: str = field(default="", metadata=BULKY)
-    _design: Design = field(metadata=BULKY)
+    coordinates: tuple[Floats, ...] = field(metadata=BULKY)

@@ -28,7 +28,6 @@ from meanwise.inference.method import run_test
 from meanwise.inference.options import Options
 from meanwise.inference.results import TestResult
 from meanwise.inference.span import NoCovarianceError
-from meanwise.prepare.response import Design
 from meanwise.prepare.route import Prepared
 from meanwise.prepare.zeros import Sensitivity, ZeroReport, alternatives
 from meanwise.studies.rates import Rate, binomial_band
@@ -56,14 +55,14 @@ class Sections:
         self, prepared: Prepared, choice: Choice, result: TestResult, alpha: float
     ) -> None:
         self.prepared, self.choice, self.result, self.alpha = prepared, choice, result, alpha
-        self.design: Design = prepared.design
+        self.response, self.design = prepared.response, prepared.response.design
         self.found: dict[str, Any] = {}
         self.reasons: dict[str, str] = {}
         self.notes: list[Note] = [*filter(None, [choice.note]), *result.notes, *prepared.data.notes]
         if verdict(result, alpha) != DIFFER and _is_blunt(result, alpha):
             self.notes.append(BluntBootstrap(result.dimension))
         if (
-            not self.design.geometry.compositional
+            not self.response.geometry.compositional
             and not choice.method.inverts
             and result.dimension > 1
         ):
@@ -91,62 +90,62 @@ class Sections:
         design, options, parts = self.design, self.choice.options, self.prepared.data.parts
         few = len(parts) <= _MOST_PARTS
         if few or interval is not None:
-            self.attempt("ratios", part_ratios, design, pairs, interval, self.alpha, options)
-        if design.geometry.takes_logs and (few or sbp is not None):
+            self.attempt("ratios", part_ratios, self.response, pairs, interval, self.alpha, options)
+        if self.response.geometry.takes_logs and (few or sbp is not None):
             signs, names = partition(sbp, parts, self.prepared.filled)
             self.attempt(
                 "balances",
                 balance_tests,
-                design,
+                self.response,
                 pairs,
                 signs,
                 names,
                 balance_test == "pooled",
                 correction,
             )
-            self.found["balance_test"] = "paired" if design.kind == "paired" else balance_test
+            self.found["balance_test"] = "paired" if design.kind.paired else balance_test
         if self.choice.wide or not few:
-            self.attempt("scan", scan_design, design, self.alpha, options.n_jobs)
+            self.attempt("scan", scan_design, self.response, self.alpha, options.n_jobs)
 
     def classical(self) -> None:
         """MANOVA and the checks of its assumptions; for wide data, PERMANOVA."""
         design, options = self.design, self.choice.options
         checks = replace(options, n_resamples=_CHECK_RESAMPLES, calibration="bootstrap")
-        if design.kind == "paired":
-            differences = design.samples().select([0])
+        if design.kind.paired:
             if not self.choice.wide:
-                self.attempt("radii", run_radii, replace(differences, fixed=False), checks)
+                self.attempt("radii", run_radii, self.response.samples(), checks)
             return
         if not self.choice.method.inverts and not self.choice.method.ranks:
             if self.choice.method is PERMANOVA:
                 self.found["permanova"] = self.result
             else:
-                self.attempt("permanova", run_test, PERMANOVA, design.samples(), options)
-        rows, width = design.units.values.shape
+                self.attempt("permanova", run_test, PERMANOVA, self.response.samples(), options)
+        samples, adjusted = self.response.in_parts(), self.response.adjusted.in_parts()
+        rows, width = samples.values.shape
         if width > rows:
             reason = f"There are more parts ({width:,}) than rows ({rows:,})."
             self.reasons |= dict.fromkeys(
                 ("manova", "canonical", "box_m", "radii", "lattice"), reason
             )
             return
-        self.attempt("manova", run_manova, design.units)
-        self.attempt("canonical", run_canonical, design.adjusted)
-        self.attempt("box_m", run_box_m, design.adjusted)
-        self.attempt("radii", run_radii, design.units, checks)
-        if design.units.covariates is None:
+        self.attempt("manova", run_manova, samples)
+        self.attempt("canonical", run_canonical, adjusted)
+        self.attempt("box_m", run_box_m, adjusted)
+        self.attempt("radii", run_radii, samples, checks)
+        if not design.adjusted:
             self.attempt("lattice", self._lattice, checks)
 
     def _lattice(self, options: Options) -> LatticeResult:
-        k, d = len(self.design.units.sizes), self.result.dimension
-        if min(self.design.units.sizes) > d and (k + 1) * d * d * (k + d / 3) > _LATTICE_WORK:
+        k, d = len(self.design.sizes), self.result.dimension
+        if min(self.design.sizes) > d and (k + 1) * d * d * (k + d / 3) > _LATTICE_WORK:
             raise InputError(
                 "With so many groups and parts its bootstrap is slow: call lattice_test."
             )
-        return run_lattice(self.design.units, options, self.alpha)
+        return run_lattice(self.response.in_parts(), options, self.alpha)
 
     def side_by_side(self) -> tuple[TestResult, ...]:
         """Every test and calibration that suits the data."""
-        samples, options = self.design.samples(), self.choice.options
+        samples, options = self.response.samples(), self.choice.options
         found = procedures(self.design, self.choice, self.result.dimension)
         return tuple(
             run_test(method, samples, replace(options, calibration=name)) for method, name in found
@@ -165,7 +164,7 @@ class Sections:
             tuple(dict.fromkeys([own, *found])), _SIZE_REPLICATES, _SIZE_RESAMPLES, self.alpha, seed
         )
         rates = pilot.size_check(
-            self.design.samples(), choice.method, plan, choice.options.n_jobs, progress
+            self.response.samples(), choice.method, plan, choice.options.n_jobs, progress
         )
         if rates[0].rate > binomial_band(self.alpha, plan.replicates)[1]:
             self.notes.append(LiberalTest(rates[0].rate, self.alpha))
@@ -178,7 +177,7 @@ class Sections:
             return None
         for change, values in alternatives(self.prepared.data, report.method):
             try:
-                result = self.choice.run(self.design.with_values(values).samples())
+                result = self.choice.run(self.prepared.refilled(values).samples())
                 checks.append(Sensitivity(change, result.pvalue, verdict(result, self.alpha)))
             except InputError:
                 checks.append(Sensitivity(change, float("nan"), UNDECIDED))

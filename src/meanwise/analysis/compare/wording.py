@@ -11,6 +11,7 @@ from meanwise.base.numbers import p_is, p_value, with_interval
 from meanwise.base.text import without_article
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
+from meanwise.design.kinds import KINDS, Kind
 
 _MOST_PAIRS, _MOST_PARTS = 6, 3
 BOX_LEVEL = 0.005
@@ -18,14 +19,13 @@ BOX_LEVEL = 0.005
 
 
 def hypothesis(
-    geometry: Geometry, design: str, covariates: tuple[str, ...], ranks: bool = False
+    geometry: Geometry, kind: Kind, covariates: tuple[str, ...], ranks: bool = False
 ) -> str:
     """What the main test asks."""
     what = f"{geometry.words.centres} ({geometry.words.explanation})"
     what = "distributions (a rank test, which does not test means)" if ranks else what
     given = f", given {listing(covariates)}" * bool(covariates)
-    within = {"paired": ", within subjects", "nested": ", taking each subject once"}.get(design, "")
-    return f"The groups have equal {what}{within}{given}."
+    return f"The groups have equal {what}{kind.qualifier}{given}."
 
 
 def answer(result: Comparison) -> str:
@@ -120,7 +120,9 @@ def assumptions(result: Comparison) -> tuple[str, ...]:
     lines, doubts, holds = [], list[str](), list[str]()
     if result.radii is not None:
         p = result.radii.anderson_darling.pvalue
-        normal = "normality" if result.design == "paired" else "normality with one covariance"
+        normal = (
+            "normality" if KINDS.find(result.design).paired else "normality with one covariance"
+        )
         (doubts if p <= result.alpha else holds).append(f"{normal} (radii, {p_is(p)})")
     if result.box_m is not None:
         p = result.box_m.pvalue
@@ -132,7 +134,7 @@ def assumptions(result: Comparison) -> tuple[str, ...]:
             (doubts if p <= BOX_LEVEL else holds).append(f"equal covariances (Box's M, {p_is(p)})")
     if doubts:
         test = result.test
-        pooled = test.name in ("hotelling", "permanova") and result.design != "paired"
+        pooled = test.name in ("hotelling", "permanova") and not KINDS.find(result.design).paired
         robust = test.name == "chen-qin" or ("bootstrap" in test.calibration and not pooled)
         them = "these" if len(doubts) > 1 else "this"
         advice = "The main test does not rest" if robust else "A bootstrap test does not rest"

@@ -9,14 +9,14 @@ import numpy as np
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
 from meanwise.base.labels import as_floats
-from meanwise.prepare.response import Design
+from meanwise.prepare.response import Response
 from meanwise.studies.pilot import Pilot
 from meanwise.tables.names import Names
 
 
-def _stated_means(design: Design, pilot: Pilot, effect: Mapping[str, float]) -> Floats:
+def _stated_means(response: Response, pilot: Pilot, effect: Mapping[str, float]) -> Floats:
     """The groups alike, but for the last, whose parts change as stated."""
-    parts, geometry = design.units.columns, design.geometry
+    parts, geometry = response.parts, response.geometry
     places = Names(parts, "part", "this comparison").find_all(list(effect))
     changes, stated = np.zeros(len(parts)), np.isin(range(len(parts)), places)
     changes[places] = as_floats(list(effect.values()), "effect")
@@ -24,39 +24,24 @@ def _stated_means(design: Design, pilot: Pilot, effect: Mapping[str, float]) -> 
         raise InputError(
             "An effect is a finite difference for each part; or for log-ratios, a positive ratio."
         )
-    shift = geometry.shift(changes, stated, design.means.mean(axis=0))
-    values, means, shift = (
-        pilot.samples.values,
-        np.zeros_like(pilot.means),
-        geometry.variables(shift),
-    )
-    shift = np.pad(
-        shift, (values.shape[1] - len(shift), 0)
-    )  # Paired differences end with the last's.
-    if pilot.whitening is not None:
-        centred = values - values.mean(axis=0)
-        reached = np.linalg.lstsq(centred @ pilot.whitening, centred)[0].T @ (
-            shift @ pilot.whitening
-        )
-        if np.abs(reached - shift).max() > 1e-6 * np.abs(shift).max():
-            raise InputError(
-                "That effect changes a combination of the parts that never varies in the pilot."
-            )
-    means[-1] = shift if pilot.whitening is None else shift @ pilot.whitening
-    return means
+    shift = geometry.shift(changes, stated, np.concatenate(response.means).mean(axis=0))
+    shift = geometry.variables(shift)
+    means = np.zeros((*response.means.shape[:2], len(shift)))
+    means[-1, -1] = shift
+    return pilot.whitened(pilot.samples.hypothesis.response(means))
 
 
-def effect_means(design: Design, pilot: Pilot, effect: Any) -> tuple[Floats, str]:
+def effect_means(response: Response, pilot: Pilot, effect: Any) -> tuple[Floats, str]:
     """Each group's mean under the effect, in the pilot's coordinates, and the effect in words."""
     if effect is None:
         return pilot.means, "the observed effect"
     if isinstance(effect, Mapping):
         changes = ", ".join(
-            f"{part} {'×' if design.geometry.takes_logs else 'by'} {value}"
+            f"{part} {'×' if response.geometry.takes_logs else 'by'} {value}"
             for part, value in effect.items()
         )
-        described = f"a change in {design.units.names[-1]} of {changes}"
-        return _stated_means(design, pilot, effect), described
+        described = f"a change in {response.design.groups[-1]} of {changes}"
+        return _stated_means(response, pilot, effect), described
     if not isinstance(effect, int | float) or not 0 <= effect < math.inf:
         raise InputError(
             "effect must be a multiple of the observed effect, or a mapping of parts, not "

@@ -101,16 +101,17 @@ def power(
     check_limit("REPLICATES", check_count("replicates", replicates), "The number of replicates")
     options = check_options("", n_resamples, seed := as_seed(rng), n_jobs)
     prepared = prepare(data, **{name: given[name] for name in SHARED_OPTIONS})
-    design, samples = prepared.design, prepared.design.samples()
-    choice = choose_test(design, test, calibration, options)
+    response = prepared.response
+    design, samples = response.design, response.samples()
+    choice = choose_test(response, test, calibration, options)
     observed, pilot = choice.run(samples), Pilot.of(samples, choice.method)
     if observed.status == "constant":
         raise InputError("Every row of the pilot data is the same, so they say nothing of power.")
     if choice.method.ranks and effect is not None:
         raise InputError("A rank test does not test means, so its only effect is the observed one.")
-    means, described = effect_means(design, pilot, effect)
+    means, described = effect_means(response, pilot, effect)
     least = max(4, observed.dimension + 2 if choice.method.inverts else 0)
-    least += 0 if samples.covariates is None else samples.covariates.shape[1]
+    least += design.covariates.shape[1]
     if sizes is None:
         most = 2000 if choice.method.inverts else 500
         grid = sorted({min(most, round((least + 1) * _GROWTH**i)) for i in range(25)})
@@ -128,11 +129,8 @@ def power(
             progress(i + 1, len(grid))
         if sizes is None and rate.rate >= max(0.95, target) and i >= 2:
             break
-    needed, noun = (
-        _needed(curve, target, replicates),
-        "rows" if design.kind == "independent" else "subjects",
-    )
-    amount = f"{noun}{' in each group' * (design.kind != 'paired')}"
+    needed = _needed(curve, target, replicates)
+    amount = f"{design.kind.unit}s" if design.kind.paired else f"{design.kind.unit}s in each group"
     goal = (
         f"{100 * target:g}% power to detect {described} ({without_article(observed.title)}, "
         f"level {alpha:g})"
@@ -150,15 +148,15 @@ def power(
         if needed
         else f"Even {grid[-1]:,} {amount} do not give {goal}.",
         hypothesis=hypothesis(
-            design.geometry, design.kind, prepared.covariates, choice.method.ranks
+            response.geometry, design.kind, prepared.covariates, choice.method.ranks
         ),
         n_needed=needed,
         target=target,
         curve=tuple(curve),
         effect=described,
         geometry=geometry,
-        design=design.kind,
-        groups=design.units.names,
+        design=design.kind.name,
+        groups=design.groups,
         parts=tuple(prepared.data.parts),
         test=observed.name,
         calibration=observed.calibration,

@@ -8,8 +8,10 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
 from meanwise.base.rounding import with_ties_restored
+from meanwise.design.design import Design
 from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.calibration import extremeness
+from meanwise.inference.oneway import as_batch
 from meanwise.inference.options import CONSTANT, EMPTY, RESAMPLED, TOO_FEW, Options, Outcome
 from meanwise.inference.registry import find_method
 
@@ -26,9 +28,18 @@ class Task:
     """What is done to every block. It travels to workers, so it names its test."""
 
     test: str
-    sizes: tuple[int, ...]
+    design: Design
     options: Options
-    paired: bool = False
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """The units in each cell, where no value is missing."""
+        return self.design.sizes
+
+    @property
+    def paired(self) -> bool:
+        """Whether the values are differences within subjects."""
+        return self.design.kind.paired
 
 
 @dataclass
@@ -45,15 +56,16 @@ class BlockResults:
 
 
 def _batches(
-    groups: Block, sizes: tuple[int, ...]
+    groups: Block, design: Design
 ) -> Iterator[tuple[slice | Ints, tuple[int, ...], Floats | Batch]]:
     """The columns that have equally many values in each group, with those values alone.
 
     Where a group has none, the values come as they are instead of as a batch.
     """
-    batch = Batch([group[..., None] for group in groups], sizes)
+    hypothesis = design.equal_groups
+    batch = as_batch([group[..., None] for group in groups], [design], hypothesis)
     if np.isfinite(batch.means).all():
-        yield slice(None), sizes, batch.steadied()
+        yield slice(None), design.sizes, batch.steadied()
         return
     if any(np.isinf(group).any() for group in groups):
         raise InfiniteValueError
@@ -66,13 +78,15 @@ def _batches(
     for p, own in enumerate(map(tuple, patterns.T.tolist())):
         columns = np.flatnonzero(which.ravel() == p)
         values = np.concatenate([group[:n, columns] for group, n in zip(packed, own, strict=True)])
-        yield columns, own, Batch(values[..., None], own).steadied() if min(own) else values
+        if min(own):
+            designs = [replace(design, sizes=own)]
+            yield columns, own, as_batch(values[..., None], designs, hypothesis).steadied()
+        else:
+            yield columns, own, values
 
 
 def _testable(task: Task, sizes: tuple[int, ...]) -> bool:
-    return (
-        min(sizes[:1] if task.paired else sizes) >= find_method(task.test, task.paired).least_rows
-    )
+    return min(sizes) >= find_method(task.test, task.paired).least_rows
 
 
 def scan_block(task: Task, block: Block) -> BlockResults:
@@ -85,14 +99,14 @@ def scan_block(task: Task, block: Block) -> BlockResults:
         np.empty(width, np.int8),
         set(),  # type: ignore[call-arg]
     )
-    for columns, sizes, batch in _batches(block, task.sizes):
+    for columns, sizes, batch in _batches(block, task.design):
         found.sizes[:, columns] = np.array(sizes)[:, None]
         found.status[columns] = TOO_FEW if min(sizes) else EMPTY
         if not isinstance(batch, Batch):
             for j, group in enumerate(np.split(batch, np.cumsum(sizes)[:-1])):
                 found.means[j, columns] = group.mean(axis=0) if len(group) else np.nan
             continue
-        found.means[:, columns] = (batch.by_group[0][0] + batch.offsets)[..., 0]
+        found.means[:, columns] = (batch.by_group[0][0] + batch.offsets)[:k, :, 0]
         if _testable(task, sizes):
             outcome = find_method(task.test, task.paired).evaluate(batch, task.options)
             found.statistic[columns], found.pvalue[columns] = outcome.statistic, outcome.pvalue
@@ -112,7 +126,7 @@ def _joint_outcome(task: Task, batch: Batch, n_resamples: int) -> Outcome:
 
         # The pooled t of the ranks rises with the standardised rank sum, whatever the ties.
         ranks = rankdata(with_ties_restored(batch.values), axis=0)
-        batch, method = Batch(ranks, batch.sizes), find_method("hotelling")
+        batch, method = batch.with_values(ranks), find_method("hotelling")
         options = replace(options, calibration="permutation")
     elif options.calibration not in RESAMPLED:
         options = replace(options, calibration="bootstrap")
@@ -126,7 +140,7 @@ def joint_null(task: Task, n_resamples: int, block: Block) -> tuple[Floats, Floa
     """Each column's threshold and its statistic in the shared resamples; and if these are all."""
     thresholds, exact = np.full(block[0].shape[1], np.nan), True
     null = np.full((block[0].shape[1], n_resamples), -np.inf)
-    for columns, sizes, batch in _batches(block, task.sizes):
+    for columns, sizes, batch in _batches(block, task.design):
         if isinstance(batch, Batch) and _testable(task, sizes):
             outcome = _joint_outcome(task, batch, n_resamples)
             assert outcome.null is not None

@@ -37,6 +37,7 @@ class ScanResult(Record):
     answer: str
     n_found: int
     geometry: str
+    design: str = "independent"
     groups: tuple[str, ...]
     test: str
     calibration: str

@@ -18,8 +18,10 @@ from meanwise.base.parallel import Progress
 from meanwise.base.records import python_call, with_notes
 from meanwise.base.seeds import as_seed
 from meanwise.coda.geometries import GEOMETRIES
+from meanwise.design.design import Design
 from meanwise.inference.options import check_options
 from meanwise.inference.registry import find_method
+from meanwise.inference.samples import Samples
 from meanwise.prepare.parts import complete_rows, take_parts, thin_parts
 from meanwise.prepare.rows import select_groups
 from meanwise.prepare.zeros import replace_in
@@ -95,10 +97,8 @@ def scan(
         ]:
             raise InputError(f"{chosen[0]} chooses from a table, so it needs group= as well.")
         arrays = Arrays(data, space)
-        sizes = arrays.sizes
-        source = Columns(
-            arrays.fetch, arrays.features, tuple(str(j + 1) for j in range(len(data))), space
-        )
+        design = Design.of_groups([str(j + 1) for j in range(len(data))], arrays.sizes)
+        source = Columns(arrays.fetch, arrays.features, space)
     elif len(data) == 1:
         dataset = select_groups(as_table(data[0]), space, group, groups, where)
         dataset.check_sizes(method.least_rows)
@@ -109,12 +109,13 @@ def scan(
         dataset.check_sizes(method.least_rows)
         filled, extras["zeros"] = replace_in(dataset, zeros)
         values = space.coordinates(filled)
-        source = in_memory(values, dataset.sizes, dataset.parts, dataset.names, space)
-        sizes, notes, extras["reading"] = dataset.sizes, dataset.notes, dataset.reading()
+        design = Design.of_groups(dataset.names, dataset.sizes)
+        source = in_memory(Samples(values, design, design.equal_groups, dataset.parts), space)
+        notes, extras["reading"] = dataset.notes, dataset.reading()
     else:
         raise InputError("With group=, pass one table.")
-    method.check(options, len(sizes), 1)
-    task = Task(test, sizes, replace(options, n_jobs=1, keep_null=False))
+    method.check(options, len(design.groups), 1)
+    task = Task(test, design, replace(options, n_jobs=1, keep_null=False))
     try:
         result = run_scan(
             source, task, correction, alpha, Workers(options.n_jobs, executor, progress), seed

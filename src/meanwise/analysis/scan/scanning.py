@@ -1,6 +1,6 @@
 """A test on every column, block by block, with the p-values adjusted for their number."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -22,8 +22,9 @@ from meanwise.coda.geometries.geometry import Geometry
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.options import OK, RESAMPLED, STATUSES, Options
 from meanwise.inference.registry import find_method
+from meanwise.inference.samples import Samples
 from meanwise.kernels.draws import arrangements
-from meanwise.prepare.response import Design
+from meanwise.prepare.response import Response
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,6 @@ class Columns:
 
     fetch: Callable[[slice | Ints], Block]
     features: Any
-    groups: tuple[str, ...]
     geometry: Geometry
 
 
@@ -146,17 +146,24 @@ def run_scan(
     method, n_found = find_method(task.test, task.paired), int((corrected <= alpha).sum())
     error = "a false discovery rate" if correction in ("bh", "by") else "a family-wise error rate"
     what = "distribution" if method.ranks else source.geometry.words.scanned
-    who = listing(source.groups) if len(source.groups) <= 4 else f"the {k} groups"
+    who = (
+        listing(task.design.groups)
+        if len(task.design.groups) <= 4
+        else f"the {len(task.design.groups)} groups"
+    )
     claim = f"differ{'s' * (n_found == 1)} in {what} between {who}"
     if options.alternative != "two-sided":
         side = "lower" if options.alternative == "less" else "higher"
-        claim = f"{'is' if n_found == 1 else 'are'} {side} in {' than in '.join(source.groups)}"
+        claim = (
+            f"{'is' if n_found == 1 else 'are'} {side} in {' than in '.join(task.design.groups)}"
+        )
     result = ScanResult(
         answer=f"{n_found:,} of {counted(total, 'feature')} {claim}, at {error} of {alpha:g} "
         f"({without_article(method.title)}, {SCAN_CORRECTIONS[correction]}).",
         n_found=n_found,
         geometry=source.geometry.name,
-        groups=source.groups,
+        design=task.design.kind.name,
+        groups=task.design.groups,
         test=method.name,
         calibration=calibrations.pop() if len(calibrations) == 1 else options.calibration,
         alternative=options.alternative,
@@ -166,7 +173,7 @@ def run_scan(
         features=source.features,
         sizes=sizes,
         means=means,
-        difference=means[0] - means[1] if k == 2 else np.ptp(means, axis=0),
+        difference=np.ptp(means, axis=0) if k > 2 else task.design.equal_groups.L[0] @ means,
         statistic=statistic,
         pvalue=pvalue,
         adjusted=corrected,
@@ -176,33 +183,24 @@ def run_scan(
     return with_notes(result, _cautions(task, result, status, wild))
 
 
-def in_memory(
-    values: Floats,
-    sizes: Sequence[int],
-    features: Sequence[str],
-    groups: Sequence[str],
-    geometry: Geometry,
-) -> Columns:
-    """Columns of one array whose rows are stacked group by group."""
-    parts, names = np.split(values, np.cumsum(sizes)[:-1]), np.array(features, object)
-    return Columns(
-        lambda columns: [part[:, columns] for part in parts], names, tuple(groups), geometry
-    )
+def in_memory(samples: Samples, geometry: Geometry) -> Columns:
+    """The columns of samples that are at hand."""
+    cells = samples.design.split(samples.values)
+    names = np.array(samples.columns, object)
+    return Columns(lambda columns: [cell[:, columns] for cell in cells], names, geometry)
 
 
-def scan_design(design: Design, alpha: float, n_jobs: int) -> ScanResult:
+def scan_design(response: Response, alpha: float, n_jobs: int) -> ScanResult:
     """Follow up a wide comparison: a t-test of each part's coordinate, with FDR control."""
-    units, paired = design.units, design.kind == "paired"
-    if units.covariates is not None or (paired and len(units.sizes) > 2):
+    design = response.design
+    if design.adjusted or len(design.occasions) > 2:
         raise InputError("A scan is for independent groups, or for two paired ones.")
-    values, sizes = units.values, units.sizes
-    if paired:
-        values, sizes = design.samples().values, (sizes[0], 1)
-    task = Task("welch", sizes, Options("t", np.zeros(1, np.uint64)), paired)
-    source = in_memory(values, sizes, units.columns, units.names, design.geometry)
-    result = run_scan(source, task, "bh", alpha, Workers(n_jobs), None)
-    return (
-        replace(result, means=units.means, sizes=np.full_like(result.sizes, sizes[0]))
-        if paired
-        else result
+    samples = response.samples() if design.kind.paired else response.in_parts()
+    task = Task("welch", design, Options("t", np.zeros(1, np.uint64)))
+    result = run_scan(
+        in_memory(samples, response.geometry), task, "bh", alpha, Workers(n_jobs), None
     )
+    if not design.kind.paired:
+        return result
+    sizes = np.repeat(result.sizes, len(design.groups), axis=0)
+    return replace(result, means=np.concatenate(response.means), sizes=sizes)

@@ -170,9 +170,9 @@ def settle(
     pvalue, floor = outcome.pvalue, outcome.floor
     if "bootstrap" in options.calibration and (status == unbounded).any():
         # Groups with no spread give resamples with none, though chance alone separates this often.
-        smallest = min(n for n in batch.sizes if n > 1)
+        smallest = min(batch.design.sizes)
         chance = batch.groups / arrangements(np.array([0, smallest, batch.rows]))
-        chance = 2.0 ** (1 - smallest) if batch.sizes[-1] == 1 else chance
+        chance = 2.0 ** (1 - smallest) if batch.hypothesis.of_one_mean else chance
         pvalue, floor = np.where(status == unbounded, np.maximum(pvalue, chance), pvalue), chance
     untested = status == CONSTANT
     return replace(

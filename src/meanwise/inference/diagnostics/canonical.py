@@ -41,7 +41,7 @@ class CanonicalVariates(Record):
 def run_canonical(samples: Samples) -> CanonicalVariates:
     """`canonical_variates` on checked samples."""
     span, n = whiten_regular(samples), np.array(samples.sizes)
-    means = samples.group_means(span.values)
+    means = samples.design.cell_means(span.values)
     count = min(len(n) - 1, span.dimension)
     spreads, axes = np.linalg.svd(np.sqrt(n)[:, None] * means, full_matrices=False)[1:]
     axes, eigenvalues = axes[:count].T, spreads[:count] ** 2 / (n.sum() - len(n))
@@ -55,11 +55,11 @@ def run_canonical(samples: Samples) -> CanonicalVariates:
     names = [f"CV{i + 1}" for i in range(count)]
     axes, named = axes * signs, samples.columns is not None
     return CanonicalVariates(
-        groups=samples.names,
+        groups=samples.design.cells,
         coefficients=labelled((coefficients * signs).T, names if named else None, samples.columns),
         eigenvalues=eigenvalues,
         explained=eigenvalues / (eigenvalues.sum() or 1.0),
-        centres=labelled(means @ axes, samples.names, names) if named else means @ axes,
+        centres=labelled(means @ axes, samples.design.cells, names) if named else means @ axes,
         scores=samples.by_row(span.values @ axes, names if named else None),
         notes=samples.notes,
     )

@@ -116,7 +116,7 @@ def run_lattice(samples: Samples, options: Options, alpha: float) -> LatticeResu
     span, n = whiten_regular(samples), np.array(samples.sizes, float)
     d, k = span.dimension, len(n)
     spreads = (covariances(samples, span) * (1 - 1 / n)[:, None, None])[None]
-    means = samples.group_means(span.values)[None]
+    means = samples.design.cell_means(span.values)[None]
     centres, common = _common_centre(n, means, spreads)
     observed = np.append(_spread_statistics(n, means, spreads), centres)
     df = [(k - 1) * count for count in (d * (d + 3) // 2, d * (d + 1) // 2, d)]

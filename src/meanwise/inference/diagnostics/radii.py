@@ -61,7 +61,7 @@ def _sphericise(whitened: Floats, residuals: Floats, freedom: int) -> Floats:
 
 def run_radii(samples: Samples, options: Options) -> RadiiResult:
     """`radii_test` on checked samples."""
-    span, model = whiten_regular(samples), LinearModel(samples.sizes, samples.covariates)
+    span, model = whiten_regular(samples), samples.design.model
     (n, d), terms = span.values.shape, model.matrix.shape[1]
     if n - terms < d + 2:
         raise InputError(
@@ -71,7 +71,7 @@ def run_radii(samples: Samples, options: Options) -> RadiiResult:
     residuals = _sphericise(model.residuals(span.values), model.residuals(centred), n - terms)
     radii = (residuals**2).sum(axis=1)
     if n > (most := max(_LIMIT_ROWS, 25 * (d + terms))):
-        model = LinearModel([-(-size * most // n) for size in samples.sizes], None)
+        model = LinearModel([-(-size * most // n) for size in samples.sizes])
     rows, freedom = len(model.matrix), len(model.matrix) - model.matrix.shape[1]
 
     def simulate(numbers: range) -> Floats:

@@ -75,11 +75,12 @@ def _by_signs(batch: Batch, options: Options) -> Outcome:
 
 def _complete(result: TestResult, run: Run) -> TestResult:
     samples = run.samples
-    values = centred(samples.values)
+    hypothesis = samples.hypothesis
+    values = (
+        samples.values - hypothesis.value if hypothesis.of_one_mean else centred(samples.values)
+    )
     values /= np.abs(values).max() or 1.0
-    if samples.fixed:
-        values = values[:-1] - values[-1]
-    between = sum(len(g) * (g.mean(axis=0) ** 2).sum() for g in samples.split(values) if len(g))
+    between = sum(len(g) * (g.mean(axis=0) ** 2).sum() for g in samples.design.split(values))
     share = between / (values**2).sum() if values.any() else np.nan
     return replace(result, effect_size=float(share), effect_measure="R²")
 

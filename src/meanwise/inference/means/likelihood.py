@@ -28,7 +28,7 @@ def _complete(kind: Kind, result: TestResult, run: Run) -> TestResult:
     samples, batch = run.samples, run.batch
     if result.status == "ok":
         raw = resampling.observe(kind(polish=True), batch.tables(False), batch.edges)[1]
-        weights = np.concatenate([part / part.sum() for part in samples.split(raw)])
+        weights = np.concatenate([group / group.sum() for group in samples.design.split(raw)])
         first = samples.sizes[0]
         common = samples.by_variable(weights[:first] @ samples.values[:first])
         result = replace(result, weights=samples.by_row(weights), common_mean=common)
@@ -48,7 +48,7 @@ def _invert(kind: Kind, run: Run) -> Interval:
 
     def excess(shift: float, target: float) -> float:
         moved: Floats = np.concatenate([x + shift, y])[:, None, None]
-        statistic = Batch(moved, batch.sizes).observe(kind())[0]
+        statistic = batch.with_values(moved).observe(kind())[0]
         return np.sign(shift) * np.sqrt(np.fmin(statistic, 2 * target**2 + 100)) - target
 
     def end(target: float) -> float:

@@ -10,7 +10,7 @@ from scipy import special
 from meanwise.base.errors import InputError
 from meanwise.base.notes.note import Note
 from meanwise.base.records import BULKY, Record
-from meanwise.design.linear_model import LinearModel, standardised
+from meanwise.design.linear_model import standardised
 from meanwise.inference.covariates import with_covariates
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.samples import Samples
@@ -47,12 +47,12 @@ class ManovaResult(Record):
 
 def run_manova(samples: Samples) -> ManovaResult:
     """`manova` on checked samples."""
-    span, model = whiten_regular(samples), LinearModel(samples.sizes, samples.covariates)
+    span, model = whiten_regular(samples), samples.design.model
     p, q, v = span.dimension, len(samples.sizes) - 1, len(span.values) - model.matrix.shape[1]
     # The hypothesis is what the groups add to the fit of a constant and the covariates.
     reduced = np.ones((len(span.values), 1))
-    if samples.covariates is not None:
-        reduced = np.hstack([reduced, standardised(samples.covariates)])
+    if samples.design.adjusted:
+        reduced = np.hstack([reduced, standardised(samples.design.covariates)])
     added = np.linalg.qr(np.hstack([reduced, model.matrix[:, :q]]))[0][:, -q:]
     spreads, axes = np.linalg.svd(model.residuals(span.values), full_matrices=False)[1:]
     if v < p or spreads[-1] < 1e-7 * spreads[0]:

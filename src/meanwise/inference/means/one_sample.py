@@ -1,7 +1,4 @@
-"""Tests of one mean, as for differences within subjects.
-
-Each is its two-group form with the second group a single fixed row, the mean under test.
-"""
+"""Tests of one mean, as for differences within subjects. Each is a form of a two-group test."""
 
 from dataclasses import replace
 from typing import Any
@@ -9,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.aligning import is_numbering
-from meanwise.base.arrays import Floats, Seed
+from meanwise.base.arrays import Seed
 from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError
 from meanwise.base.labels import as_floats
+from meanwise.base.rounding import steadied
 from meanwise.inference.means.chen_qin import ONE_SAMPLE_CHEN_QIN
 from meanwise.inference.means.james import JAMES
 from meanwise.inference.means.likelihood import EEL, EL
@@ -20,7 +18,7 @@ from meanwise.inference.means.welch import WELCH
 from meanwise.inference.method import Method, run_test
 from meanwise.inference.options import Options, check_options
 from meanwise.inference.results import Interval, TestResult, announce
-from meanwise.inference.samples import Samples, check_groups
+from meanwise.inference.samples import check_groups
 
 
 def _form(method: Method, name: str, title: str, *calibrations: str) -> Method:
@@ -53,18 +51,6 @@ ONE_SAMPLE = {
 }
 
 
-def against(samples: Samples, mean: Floats) -> Samples:
-    """One sample, followed by the fixed row that it is tested against."""
-    return replace(
-        samples,
-        values=np.vstack([samples.values, mean]),
-        sizes=(len(samples.values), 1),
-        names=(samples.names[0], "null"),
-        rows=None if samples.rows is None else (samples.rows[0], None),
-        fixed=True,
-    )
-
-
 def _test(name: str, x: Any, popmean: Any, options: Options, nan_policy: str) -> TestResult:
     samples = check_groups([x], nan_policy, least=1)
     popmean, variables = only_row(popmean), samples.variables
@@ -74,11 +60,14 @@ def _test(name: str, x: Any, popmean: Any, options: Options, nan_policy: str) ->
     mean, d = as_floats(popmean, "popmean"), samples.values.shape[1]
     if mean.shape not in ((), (d,)) or not np.isfinite(mean).all():
         raise InputError(f"popmean must be a finite number, or one for each of the {d} variables.")
-    with_mean = against(samples, np.broadcast_to(mean, d)).steadied()
+    values, (stated,) = steadied([samples.values, np.broadcast_to(mean, (1, d))])
+    with_mean = replace(
+        samples, values=values, hypothesis=replace(samples.hypothesis, value=stated)
+    )
     result = run_test(ONE_SAMPLE[name], with_mean, options)
     if (interval := result.confidence_interval) is not None:
         interval = Interval(*(end + mean.item() for end in interval))
-    estimate = samples.by_variable(samples.means[0])
+    estimate = samples.by_variable(samples.values.mean(axis=0))
     return replace(result, estimate=estimate, confidence_interval=interval)
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Seed
 from meanwise.base.errors import InputError
-from meanwise.design.linear_model import LinearModel
 from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.calibration import by_resampling, chi2_tail, settle
 from meanwise.inference.covariates import with_covariates
@@ -20,15 +19,13 @@ from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 
 class _Problem:
     def __init__(self, batch: Batch, r: int) -> None:
-        covariates = None if batch.covariates is None else batch.covariates[:, r]
-        self.model = model = LinearModel(batch.sizes, covariates)
+        self.model = model = batch.design_of(r).model
         if batch.rows - model.matrix.shape[1] < batch.dimension:
             raise InputError(
                 f"Too few rows: {batch.rows} cannot fit {model.matrix.shape[1]} terms and a "
                 f"covariance in {batch.dimension} dimensions. Use fewer variables or covariates."
             )
-        first, *others = batch.focus or range(batch.groups)
-        self.contrasts = model.pseudo_inverse[others] - model.pseudo_inverse[first]
+        self.contrasts = batch.hypothesis.L @ model.pseudo_inverse
         # Each group's covariance enters that of the contrasts with a weight of its own.
         pairs = zip(
             batch.split(self.contrasts.T), batch.split(model.leverage_correction), strict=True
@@ -74,26 +71,27 @@ def _evaluate(batch: Batch, options: Options) -> Outcome:
 
 
 def _complete(result: TestResult, run: Run) -> TestResult:
-    samples = run.samples
-    model = LinearModel(samples.sizes, samples.covariates)
-    chosen = list(samples.focus or range(len(samples.sizes)))
-    means = model.means(samples.values)[chosen]
-    differences, n = means[0] - means[1:], run.batch.n[chosen]
-    values = run.batch.centred[:, 0]
-    residuals, means = model.residuals(values), model.means(values)[chosen]
+    """The estimate and the effect size at the mean covariates."""
+    samples, hypothesis = run.samples, run.samples.hypothesis
+    design, model, cells = samples.design, samples.design.model, sorted(hypothesis.terms)
+    differences = hypothesis.L[:, : model.cells] @ model.means(samples.values)
+    if not hypothesis.one_way:
+        return replace(result, estimate=differences, effect_size=None, effect_measure=None)
+    values, n = run.batch.centred[:, 0], run.batch.n[cells]
+    residuals, means = model.residuals(values), model.means(values)[cells]
     pooled = residuals.T @ residuals / (len(values) - model.matrix.shape[1])
-    gaps = (
-        means[:1] - means[1:]
-        if len(n) == 2
-        else (means - n @ means / n.sum()) * np.sqrt(n / n.sum())[:, None]
-    )
-    names = [samples.names[j] for j in chosen[1:]]
+    if len(cells) == 2:
+        estimate = samples.by_variable(differences[0])
+        gaps, measure = means[:1] - means[1:], "Mahalanobis distance"
+    else:
+        estimate = samples.by_variable(differences, [design.cells[j] for j in cells[1:]])
+        gaps, measure = (means - n @ means / n.sum()) * np.sqrt(n / n.sum())[:, None], "Cohen's f"
     return replace(
         result,
-        sizes=tuple(samples.sizes[j] for j in chosen),
-        estimate=samples.by_variable(differences[0] if len(n) == 2 else differences, names),
+        sizes=tuple(design.sizes[j] for j in cells),
+        estimate=estimate,
         effect_size=float(np.sqrt(np.abs((gaps @ np.linalg.pinv(pooled) * gaps).sum()))),
-        effect_measure="Mahalanobis distance" if len(n) == 2 else "Cohen's f",
+        effect_measure=measure,
     )
 
 

@@ -1,0 +1,59 @@
+"""The hypothesis L B M = 0."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from meanwise.base.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """L contrasts the cells of the design, and M a unit's occasions. A `Design` builds them.
+
+    Responses and coefficients have a matrix for each occasion: Y is (occasions, units, variables),
+    and B is (occasions, terms, variables).
+    """
+
+    name: str
+    L: Floats  # (contrasts, terms), of full rank
+    M: Floats  # (occasions, contrasts)
+    value: Floats | float = 0.0  # In place of the 0, for a one-sample test of a stated mean.
+
+    @property
+    def rank(self) -> int:
+        """The degrees of freedom for each variable of Y M."""
+        return len(self.L)
+
+    @cached_property
+    def terms(self) -> list[int]:
+        """The terms that it concerns; for a pair, the first group's before the second's."""
+        involved = np.flatnonzero(self.L.any(axis=0)).tolist()
+        return sorted(involved, key=lambda term: self.L[0, term] <= 0)
+
+    @cached_property
+    def of_one_mean(self) -> bool:
+        """Whether it sets a mean against a value, and not cells against each other."""
+        return bool(np.abs(self.L.sum(axis=1)).max() > 1e-12)
+
+    @property
+    def one_way(self) -> bool:
+        """Whether it says only that its terms are all equal, or that its one term has the value."""
+        return len(self.terms) == (1 if self.of_one_mean else self.rank + 1)
+
+    @property
+    def within_units(self) -> bool:
+        """Whether a unit has several occasions."""
+        return self.M.size > 1
+
+    def response(self, y: Floats) -> Floats:
+        """Y M: a row for each unit, with its contrasts between occasions side by side."""
+        if not self.within_units:
+            return y[0]
+        return np.concatenate(np.tensordot(self.M, y, (0, 0)), axis=-1)
+
+    def sides(self) -> Floats:
+        """For a pair: what B is weighted by in each of its two means, as (2, occasions, terms)."""
+        weights = np.outer(self.M, self.L)
+        return np.maximum([weights, -weights], 0)

@@ -1,0 +1,58 @@
+"""The one adapter from a design and a hypothesis to the kernels, which know only groups of rows.
+
+- A hypothesis about some of the cells is the comparison of those cells alone.
+- A hypothesis about one mean is a comparison of two groups, of which the second is a single fixed
+  row: the mean under test. It has no spread, and every resample of it is the same.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from meanwise.base.arrays import Floats
+from meanwise.design.design import Design
+from meanwise.design.hypothesis import Hypothesis
+from meanwise.inference.batch import Batch
+from meanwise.inference.samples import Samples
+
+
+def narrowed(samples: Samples) -> Samples:
+    """The samples less the cells that say nothing of the hypothesis."""
+    design, hypothesis = samples.design, samples.hypothesis
+    cells = sorted(hypothesis.terms)
+    # With covariates, every cell helps to fit the slopes.
+    if len(cells) == len(design.sizes) or design.needs(hypothesis):
+        return samples
+    by_cell = design.split(samples.values)
+    design = Design.of_groups([design.cells[j] for j in cells], [design.sizes[j] for j in cells])
+    values = np.concatenate([by_cell[j] for j in cells])
+    return replace(samples, values=values, design=design, hypothesis=design.equal_groups, rows=None)
+
+
+def kernel_groups(
+    values: Floats, sizes: tuple[int, ...], hypothesis: Hypothesis
+) -> tuple[Floats, tuple[int, ...]]:
+    """The rows that a kernel is given for these units, and the sizes of its groups."""
+    if not hypothesis.of_one_mean:
+        return values, sizes
+    return np.concatenate([values, _fixed_row(values, hypothesis)]), (*sizes, 1)
+
+
+def as_batch(
+    values: Floats | list[Floats], designs: Sequence[Design], hypothesis: Hypothesis
+) -> Batch:
+    """A batch of (units, problems, d), or of one such for each cell, which is not copied.
+
+    The problems share one design, or have one each that differs only in its covariates.
+    """
+    sizes = designs[0].sizes
+    if not isinstance(values, list):
+        values, sizes = kernel_groups(values, sizes, hypothesis)
+    elif hypothesis.of_one_mean:
+        values, sizes = [*values, _fixed_row(values[0], hypothesis)], (*sizes, 1)
+    return Batch(values, sizes, designs, hypothesis)
+
+
+def _fixed_row(values: Floats, hypothesis: Hypothesis) -> Floats:
+    return np.zeros_like(values[:1]) + hypothesis.value
