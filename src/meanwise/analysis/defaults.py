@@ -8,16 +8,16 @@ from meanwise.base.notes.analysis import SwitchedForFewRows, SwitchedForUnsolved
 from meanwise.base.notes.note import Note
 from meanwise.base.voice import option
 from meanwise.design.design import Design
-from meanwise.inference.method import Method, run_test
+from meanwise.inference.method import Method
 from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.options import Options
 from meanwise.inference.registry import find_method
 from meanwise.inference.results import TestResult
+from meanwise.inference.running import run_test
 from meanwise.inference.samples import Samples
 from meanwise.inference.span import total_span
 from meanwise.prepare.response import Response
 
-DIFFER, NO_EVIDENCE, UNDECIDED = "differ", "no evidence", "cannot decide"
 SIDE_BY_SIDE = ("hotelling", "james", "el", "eel")
 
 
@@ -33,17 +33,6 @@ class Choice:
     def run(self, samples: Samples) -> TestResult:
         """The test of these samples."""
         return run_test(self.method, samples, self.options)
-
-
-def verdict(result: TestResult, alpha: float) -> str:
-    """Never "no evidence" if the test could not have found any, or if unsolved resamples hid it."""
-    if result.pvalue <= alpha:
-        return DIFFER
-    if result.status == "constant":
-        return NO_EVIDENCE
-    unsolved = (result.n_degenerate or 0) / (1 + (result.n_resamples or 0))
-    clear = result.pvalue - unsolved > alpha >= (result.smallest_pvalue or 0)
-    return NO_EVIDENCE if clear else UNDECIDED
 
 
 def _dimension(response: Response) -> int:

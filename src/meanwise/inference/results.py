@@ -9,8 +9,8 @@ import numpy as np
 from meanwise.base.errors import MeanwiseWarning
 from meanwise.base.notes.note import Note
 from meanwise.base.records import BULKY, Record
-from meanwise.inference.calibrations.calibration import extremeness, reach
 from meanwise.inference.options import STATUSES, Outcome
+from meanwise.inference.resampling import extremeness, reach
 
 
 class Interval(NamedTuple):

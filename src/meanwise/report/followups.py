@@ -6,7 +6,7 @@ import numpy as np
 
 from meanwise.analysis.compare.on_arrays import FollowUpResult
 from meanwise.analysis.compare.result import Comparison
-from meanwise.analysis.defaults import DIFFER
+from meanwise.analysis.compare.verdict import DIFFER
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value, with_interval
 from meanwise.base.text import without_article

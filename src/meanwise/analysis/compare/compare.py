@@ -11,7 +11,8 @@ from meanwise.analysis.compare.balances import BALANCE_TESTS, partition
 from meanwise.analysis.compare.pairs import choose_pairs, pair_tests
 from meanwise.analysis.compare.result import Comparison, Group
 from meanwise.analysis.compare.sections import Sections
-from meanwise.analysis.defaults import main_test, verdict
+from meanwise.analysis.compare.verdict import verdict
+from meanwise.analysis.defaults import main_test
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_choice, check_fraction
 from meanwise.base.labels import labelled

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.defaults import Choice, verdict
+from meanwise.analysis.compare.verdict import verdict
+from meanwise.analysis.defaults import Choice
 from meanwise.base.errors import InputError
 from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.means.hotelling import HOTELLING
-from meanwise.inference.method import run_test
 from meanwise.inference.results import TestResult
+from meanwise.inference.running import run_test
 from meanwise.inference.samples import Samples
 from meanwise.tables.names import Names
 

@@ -10,7 +10,8 @@ from scipy import special
 from meanwise.analysis.compare.balances import balance_tests, partition
 from meanwise.analysis.compare.pairs import Pairs
 from meanwise.analysis.compare.ratios import part_ratios
-from meanwise.analysis.defaults import DIFFER, UNDECIDED, Choice, procedures, verdict
+from meanwise.analysis.compare.verdict import DIFFER, UNDECIDED, verdict
+from meanwise.analysis.defaults import Choice, procedures
 from meanwise.analysis.scan.scanning import scan_design
 from meanwise.base.errors import InputError
 from meanwise.base.notes.analysis import BluntBootstrap, DependsOnUnits, DependsOnZeros, LiberalTest
@@ -24,9 +25,9 @@ from meanwise.inference.diagnostics.lattice import LatticeResult, run_lattice
 from meanwise.inference.diagnostics.radii import run_radii
 from meanwise.inference.means.manova import run_manova
 from meanwise.inference.means.permanova import PERMANOVA
-from meanwise.inference.method import run_test
 from meanwise.inference.options import Options
 from meanwise.inference.results import TestResult
+from meanwise.inference.running import run_test
 from meanwise.inference.span import NoCovarianceError
 from meanwise.prepare.route import Prepared
 from meanwise.prepare.zeros import Sensitivity, ZeroReport, alternatives

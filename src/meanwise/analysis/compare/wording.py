@@ -5,7 +5,7 @@ import math
 from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.ratios import PartRatio
 from meanwise.analysis.compare.result import Comparison
-from meanwise.analysis.defaults import DIFFER, UNDECIDED
+from meanwise.analysis.compare.verdict import DIFFER, UNDECIDED
 from meanwise.base.errors import listing
 from meanwise.base.numbers import p_is, p_value, with_interval
 from meanwise.base.text import without_article

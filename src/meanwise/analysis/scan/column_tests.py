@@ -10,10 +10,10 @@ from meanwise.base.errors import InputError
 from meanwise.base.rounding import with_ties_restored
 from meanwise.design.design import Design
 from meanwise.inference.batch import Batch
-from meanwise.inference.calibrations.calibration import extremeness
 from meanwise.inference.oneway import as_batch
 from meanwise.inference.options import CONSTANT, EMPTY, RESAMPLED, TOO_FEW, Options, Outcome
 from meanwise.inference.registry import find_method
+from meanwise.inference.resampling import extremeness
 
 Block = list[Floats]
 """One (rows, columns) array for each group. NaN is a missing value."""

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from meanwise.analysis.scan.blocks import Workers
 from meanwise.analysis.scan.column_tests import InfiniteValueError, Task
 from meanwise.analysis.scan.result import SCAN_CORRECTIONS, ScanResult
-from meanwise.analysis.scan.scanning import Columns, Workers, in_memory, run_scan
-from meanwise.analysis.scan.sources import Arrays
+from meanwise.analysis.scan.scanning import run_scan
+from meanwise.analysis.scan.sources import Arrays, Columns, in_memory
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_choice, check_fraction
 from meanwise.base.notes.note import Note

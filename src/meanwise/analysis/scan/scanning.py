@@ -1,97 +1,29 @@
 """A test on every column, block by block, with the p-values adjusted for their number."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
-from scipy import special
 
-from meanwise.analysis.scan.column_tests import Block, Task, joint_null, scan_block
+from meanwise.analysis.scan.blocks import Workers, _width
+from meanwise.analysis.scan.column_tests import Task, scan_block
 from meanwise.analysis.scan.result import SCAN_CORRECTIONS, ScanResult
-from meanwise.base.arrays import Floats, Ints
+from meanwise.analysis.scan.sources import Columns, in_memory
+from meanwise.analysis.scan.westfall_young import _westfall_young
+from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.notes import analysis as notes
 from meanwise.base.notes.inference import NotOfMeans
 from meanwise.base.notes.note import Note
-from meanwise.base.parallel import Progress, run_pieces, spans
+from meanwise.base.parallel import run_pieces, spans
 from meanwise.base.records import with_notes
 from meanwise.base.text import without_article
-from meanwise.coda.geometries.geometry import Geometry
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.options import OK, RESAMPLED, STATUSES, Options
 from meanwise.inference.registry import find_method
-from meanwise.inference.samples import Samples
 from meanwise.kernels.draws import arrangements
 from meanwise.prepare.response import Response
-
-
-@dataclass(frozen=True)
-class Columns:
-    """Data that can be fetched by columns, so that no more than a few blocks are ever in memory."""
-
-    fetch: Callable[[slice | Ints], Block]
-    features: Any
-    geometry: Geometry
-
-
-@dataclass(frozen=True)
-class Workers:
-    """Where the blocks are run."""
-
-    n_jobs: int
-    executor: Any = None
-    progress: Progress = None
-
-
-def _width(task: Task, resamples: int) -> int:
-    """Columns in a block: enough to be efficient, and few enough to take a moment."""
-    rows = sum(task.sizes)
-    width = min(2**19 // rows, 2**25 // (rows * resamples)) if resamples else 2**19 // rows
-    return max(16, min(width, 1024 if resamples else 8192) // 16 * 16)
-
-
-def _westfall_young(
-    source: Columns, task: Task, pvalue: Floats, workers: Workers
-) -> tuple[Floats, int, int]:
-    """Step-down adjustment by the largest statistic, from the least extreme feature up.
-
-    A sparse or tiny column can have a null so wide that it would set every maximum. Such wild
-    columns get Bonferroni's adjustment instead, and the two sets share the level by their numbers.
-    Returns the adjusted p-values, the number of resamples, and the number of wild columns.
-    """
-    method, total = find_method(task.test), task.options.n_resamples
-    if method.ranks or task.options.calibration == "permutation":
-        total = min(total, arrangements(np.cumsum([0, *task.sizes])))
-
-    def walk(columns: Ints, resamples: int) -> Any:
-        pieces = spans(len(columns), _width(task, resamples))
-        blocks = (source.fetch(columns[piece.start : piece.stop]) for piece in pieces)
-        job = partial(joint_null, task, resamples)
-        return zip(pieces, run_pieces(job, blocks, workers.n_jobs, workers.executor), strict=True)
-
-    tested, out = np.flatnonzero(~np.isnan(pvalue)), adjusted(pvalue, "bonferroni")
-    if not len(tested):
-        return out, total, 0
-    scores = np.concatenate([found[0] for _, found in walk(tested, 1)])
-    order = tested[np.argsort(scores, kind="stable")]
-    highest, counts, exact = np.full(total, -np.inf), np.full(len(order), np.nan), True
-    far = 4 * special.chdtri(len(task.sizes) - 1, 0.01)
-    for piece, (thresholds, null, every) in walk(order, total):
-        tame = np.isfinite(null).all(axis=1) & ((null > far).sum(axis=1) <= max(2, total / 100))
-        for j in np.flatnonzero(tame).tolist():
-            np.maximum(highest, null[j], out=highest)
-            counts[piece.start + j] = total - np.count_nonzero(highest < thresholds[j])
-        exact &= every
-        if workers.progress is not None:
-            workers.progress(len(pvalue) + piece.stop * len(pvalue) // len(order), 2 * len(pvalue))
-    order, counts = order[~np.isnan(counts)], counts[~np.isnan(counts)]
-    shares = (
-        (counts / total if exact else (1 + counts) / (1 + total)) * len(tested) / max(1, len(order))
-    )
-    out[order] = np.maximum.accumulate(np.clip(shares, pvalue[order], 1)[::-1])[::-1]
-    return out, total, len(tested) - len(order)
 
 
 def _cautions(task: Task, result: ScanResult, status: Ints, wild: int) -> Iterator[Note]:
@@ -181,13 +113,6 @@ def run_scan(
         seed=seed,
     )
     return with_notes(result, _cautions(task, result, status, wild))
-
-
-def in_memory(samples: Samples, geometry: Geometry) -> Columns:
-    """The columns of samples that are at hand."""
-    cells = samples.design.split(samples.values)
-    names = np.array(samples.columns, object)
-    return Columns(lambda columns: [cell[:, columns] for cell in cells], names, geometry)
 
 
 def scan_design(response: Response, alpha: float, n_jobs: int) -> ScanResult:

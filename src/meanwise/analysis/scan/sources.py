@@ -1,6 +1,7 @@
 """Arrays given to `scan`, read by blocks of columns."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,23 @@ from meanwise.base.labels import Labels, floats_and_labels
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import spans
 from meanwise.coda.geometries.geometry import Compositional, Geometry
-from meanwise.inference.samples import align_columns, leading_labels
+from meanwise.inference.samples import Samples, align_columns, leading_labels
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Data that can be fetched by columns, so that no more than a few blocks are ever in memory."""
+
+    fetch: Callable[[slice | Ints], Block]
+    features: Any
+    geometry: Geometry
+
+
+def in_memory(samples: Samples, geometry: Geometry) -> Columns:
+    """The columns of samples that are at hand."""
+    cells = samples.design.split(samples.values)
+    names = np.array(samples.columns, object)
+    return Columns(lambda columns: [cell[:, columns] for cell in cells], names, geometry)
 
 
 def _as_it_lies(group: Any, what: str) -> tuple[Any, Labels]:

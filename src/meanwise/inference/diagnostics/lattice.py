@@ -10,8 +10,8 @@ from meanwise.base.arrays import Floats, Seed
 from meanwise.base.errors import check_choice, check_fraction
 from meanwise.base.notes.note import Note
 from meanwise.base.records import Record
-from meanwise.inference.calibrations.calibration import by_resampling
 from meanwise.inference.options import Options, check_options
+from meanwise.inference.resampling import by_resampling
 from meanwise.inference.results import TestResult, announce, numbers
 from meanwise.inference.samples import Samples, check_groups
 from meanwise.inference.span import covariances, span_notes, whiten_regular

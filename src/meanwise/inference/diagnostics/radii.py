@@ -11,8 +11,8 @@ from meanwise.base.errors import InputError
 from meanwise.base.notes.note import Note
 from meanwise.base.records import BULKY, Record
 from meanwise.design.linear_model import LinearModel
-from meanwise.inference.calibrations.calibration import by_resampling
 from meanwise.inference.options import Options, check_options
+from meanwise.inference.resampling import by_resampling
 from meanwise.inference.results import TestResult, announce, numbers
 from meanwise.inference.samples import Samples, check_groups
 from meanwise.inference.span import whiten_regular

@@ -9,11 +9,12 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Seed, centred
 from meanwise.inference.batch import Batch
-from meanwise.inference.calibrations.calibration import by_resampling, settle
 from meanwise.inference.means.gram import by_permutation, gram_matrix, ratio, times
-from meanwise.inference.method import Method, Run, run_test
+from meanwise.inference.method import Method, Run
 from meanwise.inference.options import SEPARATED, Options, Outcome, check_options
+from meanwise.inference.resampling import by_resampling, settle
 from meanwise.inference.results import TestResult, announce
+from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 

@@ -8,8 +8,8 @@ import numpy as np
 from meanwise.base.arrays import Floats
 from meanwise.base.limits import check_limit
 from meanwise.inference.batch import Batch
-from meanwise.inference.calibrations.calibration import by_resampling, permutation_scheme, settle
 from meanwise.inference.options import SEPARATED, Options, Outcome
+from meanwise.inference.resampling import by_resampling, permutation_scheme, settle
 from meanwise.kernels.draws import IDENTITY, Scheme, draw
 
 

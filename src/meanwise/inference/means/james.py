@@ -3,10 +3,11 @@
 from typing import Any
 
 from meanwise.base.arrays import Seed
-from meanwise.inference.calibrations.calibration import calibrate
-from meanwise.inference.method import Method, run_test
+from meanwise.inference.method import Method
 from meanwise.inference.options import check_options
+from meanwise.inference.resampling import calibrate
 from meanwise.inference.results import TestResult, announce
+from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
 from meanwise.kernels.statistics import Quadratic
 

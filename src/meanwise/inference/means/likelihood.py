@@ -8,10 +8,11 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Seed
 from meanwise.inference.batch import Batch
-from meanwise.inference.calibrations.calibration import calibrate, critical_root
-from meanwise.inference.method import Method, Run, run_test
+from meanwise.inference.method import Method, Run
 from meanwise.inference.options import Options, Outcome, check_options
+from meanwise.inference.resampling import calibrate, critical_root
 from meanwise.inference.results import Interval, TestResult, announce
+from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
 from meanwise.kernels import resampling
 from meanwise.kernels.statistics import Eel, El

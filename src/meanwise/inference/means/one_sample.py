@@ -15,9 +15,10 @@ from meanwise.inference.means.chen_qin import ONE_SAMPLE_CHEN_QIN
 from meanwise.inference.means.james import JAMES
 from meanwise.inference.means.likelihood import EEL, EL
 from meanwise.inference.means.welch import WELCH
-from meanwise.inference.method import Method, run_test
+from meanwise.inference.method import Method
 from meanwise.inference.options import Options, check_options
 from meanwise.inference.results import Interval, TestResult, announce
+from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
 
 

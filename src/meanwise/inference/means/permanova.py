@@ -11,9 +11,10 @@ from meanwise.base.arrays import Floats, Seed, centred
 from meanwise.base.notes.inference import UnequalDispersion
 from meanwise.inference.batch import Batch
 from meanwise.inference.means.gram import by_permutation, gram_matrix, ratio, times
-from meanwise.inference.method import Method, Run, run_test
+from meanwise.inference.method import Method, Run
 from meanwise.inference.options import Options, Outcome, check_options
 from meanwise.inference.results import TestResult, announce, numbers
+from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
 
 

@@ -9,7 +9,9 @@ import numpy as np
 from meanwise.base.arrays import Floats, Seed
 from meanwise.base.parallel import spans
 from meanwise.inference.batch import Batch
-from meanwise.inference.calibrations.calibration import (
+from meanwise.inference.method import Method, Run
+from meanwise.inference.options import SEPARATED, Options, Outcome, check_options
+from meanwise.inference.resampling import (
     Reference,
     by_resampling,
     calibrate,
@@ -18,9 +20,8 @@ from meanwise.inference.calibrations.calibration import (
     settle,
     signed_root,
 )
-from meanwise.inference.method import Method, Run, run_test
-from meanwise.inference.options import SEPARATED, Options, Outcome, check_options
 from meanwise.inference.results import Interval, TestResult, announce
+from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 from meanwise.kernels.statistics import Quadratic

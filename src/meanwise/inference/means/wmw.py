@@ -11,10 +11,11 @@ from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
 from meanwise.inference.batch import Batch
-from meanwise.inference.calibrations.calibration import extremeness
-from meanwise.inference.method import Method, Run, run_test
+from meanwise.inference.method import Method, Run
 from meanwise.inference.options import CONSTANT, OK, Options, Outcome, check_options
+from meanwise.inference.resampling import extremeness
 from meanwise.inference.results import TestResult, announce
+from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
 from meanwise.kernels.ranks import exact_distribution, rank_sums
 
