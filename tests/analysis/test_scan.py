@@ -8,13 +8,15 @@ from scipy import stats
 from support import frame_of, skewed
 
 import meanwise as mw
-from meanwise.inference.registry import METHODS
+from meanwise.design.design import Design
+from meanwise.inference.means import METHODS
+from meanwise.inference.procedure import find_procedure
 
 pytestmark = pytest.mark.filterwarnings("ignore::meanwise.MeanwiseWarning")
 PROCEDURES = [
     (name, calibration)
     for name in ("welch", "wmw", "el", "eel")
-    for calibration in METHODS[name].calibrations
+    for calibration in METHODS.find(name).calibrations
 ]
 
 
@@ -34,7 +36,8 @@ def columns(sizes):
 def test_agrees_with_the_single_column_functions(test, calibration, sizes, alternative):
     groups, options = columns(sizes), {"calibration": calibration, "alternative": alternative}
     options |= {} if test == "wmw" else {"n_resamples": 499, "rng": 3}
-    if METHODS[test].unfit(calibration, len(sizes), 1):
+    design = Design.of_groups("abc"[: len(sizes)], sizes)
+    if find_procedure(test, calibration).objection(design, design.equal_groups, 1):
         with pytest.raises(mw.InputError, match="two groups"):
             mw.scan(*groups, test=test, **options)
         return

@@ -148,7 +148,7 @@ class Batch:
         if d == 1:
             weights = n[:, None] / np.maximum(self.variances[..., 0], 1e-100)
             total = (freedom[:, None] * (1 - weights / weights.sum(axis=0)) ** 2).sum(axis=0)
-            return total, total
+            return np.maximum(total, 1e-300), total
         # With contrasts C, Mj is Vj times a block of C' inv(C V C') C, even if Vj is singular.
         groups = [group.swapaxes(0, 1) for group in self.split(self.residuals)]
         v = np.stack(
@@ -161,7 +161,8 @@ class Batch:
         )
         blocks = np.einsum("pj,qj,rpaqb->rjab", contrasts, contrasts, inverse.reshape(spread.shape))
         m = v @ blocks
-        return np.einsum("rjaa->rj", m) ** 2 @ freedom, np.einsum("rjab,rjba->rj", m, m) @ freedom
+        t1 = np.maximum(np.einsum("rjaa->rj", m) ** 2 @ freedom, 1e-300)  # It is divided by.
+        return t1, np.einsum("rjab,rjba->rj", m, m) @ freedom
 
     def _source(self, of_residuals: bool) -> Floats:
         return self.residuals if of_residuals else self.centred

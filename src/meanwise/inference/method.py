@@ -1,12 +1,16 @@
-"""What makes a test of means, and how one is run on checked samples."""
+"""What makes a test of means."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from meanwise.base.errors import InputError, check_choice
-from meanwise.base.text import sentence
+from meanwise.design.design import Need
 from meanwise.inference.batch import Batch
-from meanwise.inference.options import Options, Outcome
+from meanwise.inference.calibrations import CALIBRATIONS
+from meanwise.inference.observed import Observed
+from meanwise.inference.options import (
+    Options,
+    Outcome,
+)
 from meanwise.inference.results import TestResult
 from meanwise.inference.samples import Samples
 
@@ -21,6 +25,10 @@ class Run:
     outcome: Outcome
 
 
+def _nothing_more(result: TestResult, run: Run) -> TestResult:
+    return result
+
+
 @dataclass(frozen=True)
 class Method:
     """A test that `compare`, `scan` and `simulate` can all use, once it is in the registry."""
@@ -29,35 +37,25 @@ class Method:
     title: str
     source: str
     calibrations: tuple[str, ...]  # The first is the default.
-    evaluate: Callable[[Batch, Options], Outcome]
-    complete: Callable[[TestResult, Run], TestResult] = lambda result, run: result
+    observe: Callable[[Batch], Observed]
+    complete: Callable[[TestResult, Run], TestResult] = _nothing_more
     hypothesis: str = "The groups have the same mean."
+    honours: tuple[Need, ...] = ()  # The gate refuses a design that needs anything else.
     two_groups: bool = False
     one_variable: bool = False
     directed: bool = True  # It can be one-sided, given two groups and one variable.
     inverts: bool = True  # It inverts a covariance, and no affine map changes it.
+    pools: bool = False  # It assumes that the groups have one spread.
     ranks: bool = False
     least_rows: int = 2
 
-    def unfit(self, calibration: str, groups: int, dimension: int) -> str | None:
-        """Why the test or its calibration does not suit data of this shape, if it does not."""
-        if self.two_groups and groups > 2:
-            return f"{self.title} compares two groups, not {groups}. Choose two, or James's test."
-        if self.one_variable and dimension > 1:
-            return f"{self.title} is for one variable, not {dimension}. Use James's test, or scan."
-        if calibration == "t" and dimension > 1:
-            return f"The 't' calibration is for one variable, not {dimension}. Use 'f'."
-        if groups > 2 and calibration in ("f", "efficient-bootstrap"):
-            return f"The '{calibration}' calibration is for two groups, not {groups}. Use another."
-        return None
+    def all_calibrations(self) -> list[str]:
+        """Its own, and those that offer themselves for it."""
+        others = [other.name for other in CALIBRATIONS.entries() if self.name in other.also_for]
+        return [*self.calibrations, *others]
 
-    def check(self, options: Options, groups: int, dimension: int) -> None:
-        """Refuse options that do not suit the test, or data of this shape."""
-        check_choice(f"The calibration of {self.title}", options.calibration, self.calibrations)
-        if reason := self.unfit(options.calibration, groups, dimension):
-            raise InputError(sentence(reason))
-        if options.alternative != "two-sided" and not (self.directed and groups * dimension == 2):
-            raise InputError(
-                "A one-sided alternative needs two groups, one variable and a test with a "
-                "direction."
-            )
+    def rows_needed(self, dimension: int) -> int:
+        """In each group. A group's own covariance has an inverse only with more rows than that."""
+        if self.inverts and not self.pools:
+            return max(self.least_rows, dimension + 1)
+        return self.least_rows

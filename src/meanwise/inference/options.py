@@ -1,6 +1,6 @@
-"""How a test is to be calibrated, and what comes of it for a batch of problems."""
+"""The options of a test, and what comes of it for a batch of problems."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,9 @@ from meanwise.base.errors import check_choice, check_count, check_fraction
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import count_threads
 from meanwise.base.seeds import as_seed, derive
+from meanwise.inference.distributions import Distribution
 
 ALTERNATIVES = ("two-sided", "less", "greater")
-RESAMPLED = ("bootstrap", "efficient-bootstrap", "permutation")
 
 STATUSES = (
     "ok",
@@ -30,7 +30,6 @@ OK, CONSTANT, SEPARATED, APART, NOT_CONVERGED, TOO_FEW, EMPTY = range(len(STATUS
 class Options:
     """Checked options. `keys` has one key for all problems, or one for each."""
 
-    calibration: str
     keys: Ints
     n_resamples: int = 9999
     alternative: str = "two-sided"
@@ -40,19 +39,17 @@ class Options:
 
 
 def check_options(
-    calibration: str,
     n_resamples: int = 9999,
     rng: Seed = None,
     n_jobs: int | None = None,
     alternative: str = "two-sided",
     confidence_level: float = 0.95,
 ) -> Options:
-    """Check the options of a single test. The test itself checks the calibration."""
+    """Check the options of a single test."""
     check_choice("alternative", alternative, ALTERNATIVES)
     n_resamples = check_count("The number of resamples", n_resamples)
     check_limit("RESAMPLES", n_resamples, "The number of resamples")
     return Options(
-        calibration,
         np.array([derive(as_seed(rng))], np.uint64),
         n_resamples,
         alternative,
@@ -68,8 +65,9 @@ class Outcome:
 
     statistic: Floats
     pvalue: Floats
-    status: Ints
+    status: Ints = field(default_factory=lambda: np.empty(0))  # `Observed.settle` fills it in.
     df: Any = None  # A number or an array; a pair of them for F.
+    distribution: Distribution | None = None  # Where the p-value is the tail of one.
     calibration: str | None = None  # Where it is not the one asked for.
     n_resamples: int | None = None
     exact: bool = False  # Every arrangement was counted.

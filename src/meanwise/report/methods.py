@@ -9,7 +9,8 @@ from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.coda.zeros import ZERO_METHODS
 from meanwise.design.kinds import KINDS
-from meanwise.inference.registry import find_method
+from meanwise.inference.calibrations import CALIBRATIONS
+from meanwise.inference.means import find_method
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.report.document import PAGE, Document
 
@@ -24,17 +25,6 @@ _SOURCES = {
     "bh": "Benjamini and Hochberg (1995)",
     "by": "Benjamini and Yekutieli (2001)",
     "westfall-young": "Westfall and Young (1993)",
-}
-_CALIBRATIONS = {
-    "bootstrap": "{n:,} bootstrap resamples under the null hypothesis",
-    "efficient-bootstrap": "{n:,} crossed bootstrap resamples under the null hypothesis",
-    "permutation": "{n:,} permutations",
-    "james": "James's corrected χ² distribution",
-    "chi2": "the χ² distribution",
-    "f": "the F distribution",
-    "t": "the t distribution (F, for more than two groups)",
-    "exact": "its exact distribution given the ties",
-    "normal": "the normal approximation with a correction for ties",
 }
 
 
@@ -64,7 +54,7 @@ class _Paragraph:
 
     def test(self, name: str, calibration: str, n: int | None, paired: bool = False) -> str:
         method = find_method(name, paired)
-        how = _CALIBRATIONS.get(calibration, f"the '{calibration}' method").format(n=n or 0)
+        how = CALIBRATIONS.find(calibration).description.format(n=n or 0)
         return f"{method.title}{self.cite(method.source)}, calibrated by {how}"
 
     def correction(self, name: str) -> str:
@@ -137,10 +127,11 @@ def add_scan_methods(document: Document, result: ScanResult) -> None:
     text, side = _Paragraph(), "two-sided" if result.alternative == "two-sided" else "one-sided"
     geometry = GEOMETRIES.find(result.geometry)
     text.data(geometry, result.zeros)
+    paired = KINDS.find(result.design).paired
     what = "feature's centred log-ratio" if geometry.takes_logs else "feature"
     text.sentences.append(
         f"Each {what} was compared between groups by "
-        f"{text.test(result.test, result.calibration, result.n_resamples)}. "
+        f"{text.test(result.test, result.calibration, result.n_resamples, paired)}. "
         f"The {side} p-values were adjusted by {text.correction(result.correction)}, and judged "
         f"at {result.alpha:g}."
     )

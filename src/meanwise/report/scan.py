@@ -9,6 +9,7 @@ from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.numbers import number, p_value
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.design.kinds import KINDS
+from meanwise.inference.means import find_method
 from meanwise.report import account
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
 from meanwise.report.methods import add_scan_methods
@@ -40,9 +41,12 @@ def _scan(result: ScanResult) -> Document:
     document = Document("Scan" if result.reading is None else f"{result.reading.source}: scan")
     document.opening(result.answer, result.warnings)
     geometry = GEOMETRIES.find(result.geometry)
-    tested = hypothesis(geometry, KINDS.find(result.design), (), result.test == "wmw")
-    if geometry.takes_logs and result.test != "wmw":
-        tested = "The groups have equal means of its centred log-ratio (log-ratio geometry)."
+    kind = KINDS.find(result.design)
+    ranks = find_method(result.test, kind.paired).ranks
+    tested = hypothesis(geometry, kind, (), ranks)
+    if geometry.takes_logs and not ranks:
+        tested = "The groups have equal means of its centred log-ratio (log-ratio geometry)"
+        tested += f"{kind.qualifier}."
     resamples = f", {result.n_resamples:,} resamples" if result.n_resamples else ""
     sizes = ", ".join(
         f"{name} {n.max():,}" for name, n in zip(result.groups, result.sizes, strict=True)

@@ -10,14 +10,15 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
 from meanwise.base.parallel import run_pieces
+from meanwise.base.records import plain
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.coda.geometries.real import REAL
-from meanwise.design.design import Design
+from meanwise.design.design import Design, Need
 from meanwise.design.kinds import INDEPENDENT, Kind
 from meanwise.inference.batch import Batch
 from meanwise.inference.oneway import as_batch
 from meanwise.inference.options import APART, OK, SEPARATED, Options
-from meanwise.inference.registry import find_method
+from meanwise.inference.procedure import Procedure, find_procedure
 from meanwise.studies.blas import one_blas_thread
 from meanwise.studies.populations import Population
 
@@ -75,6 +76,24 @@ class Setting:
         values = hypothesis.response(y.reshape(len(design.occasions), -1, *y.shape[1:]))
         return as_batch(values, designs, hypothesis)
 
+    def hides_covariates_from(self, procedure: Procedure) -> bool:
+        """Whether a test that cannot adjust may take the covariates for part of the noise.
+
+        It may if they do not set the groups' means apart. Otherwise it would test another
+        hypothesis than the study's, and the gate refuses it.
+        """
+        if not self.covariates or Need.COVARIATES in procedure.method.honours:
+            return False
+        first, *others = map(plain, self.covariates)
+        return self.slope == 0 or all(other == first for other in others)
+
+    def seen_by(self, procedure: Procedure, batch: Batch) -> Batch:
+        """The replicates as this procedure is given them."""
+        if not self.hides_covariates_from(procedure):
+            return batch
+        design = batch.design.without_covariates()
+        return as_batch(batch.values, [design], design.equal_groups)
+
     def _coordinates(self, rows: Floats) -> Floats:
         if not np.abs(rows).max() < 1e150:
             raise InputError(f"The scenario '{self.scenario}' draws values that are not finite.")
@@ -106,8 +125,10 @@ def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]
     batch, keys = setting.draw(rng, count), rng.integers(2**64, size=count, dtype=np.uint64)
     tally = np.zeros((len(plan.procedures), BINS + 2), np.int64)
     for row, (test, calibration) in zip(tally, plan.procedures, strict=True):
-        options = Options(calibration, keys, plan.n_resamples)
-        outcome = find_method(test, setting.kind.paired).evaluate(batch, options)
+        procedure = find_procedure(test, calibration, setting.kind.paired)
+        outcome = procedure.evaluate(
+            setting.seen_by(procedure, batch), Options(keys, plan.n_resamples)
+        )
         # An infinite statistic passes every critical value; a replicate with no statistic, none.
         unbounded = np.isin(outcome.status, (APART, SEPARATED)) & plan.infinite_rejects
         pvalue = np.where(np.isnan(outcome.pvalue), 1.0 - unbounded, outcome.pvalue)

@@ -13,11 +13,13 @@ from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_count
 from meanwise.base.files import make_folder, write_csv
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.analysis import CovariatesAsNoise
 from meanwise.base.notes.note import Note
 from meanwise.base.parallel import Progress
 from meanwise.base.paths import PathLike
 from meanwise.base.records import BULKY, Record
 from meanwise.base.seeds import as_seed
+from meanwise.inference.procedure import find_procedure
 from meanwise.studies import checkpoint, engine
 from meanwise.studies.fingerprint import fingerprint
 from meanwise.studies.rates import Rate, rates
@@ -67,6 +69,16 @@ class StudyResult(Record):
     def to_csv(self, path: PathLike) -> None:
         """Write the rates."""
         write_csv(path, _COLUMNS, self._rows())
+
+
+def _notes(study: Study) -> tuple[Note, ...]:
+    unadjusted = dict.fromkeys(
+        test
+        for setting in study.settings
+        for test, calibration in study.procedures
+        if setting.hides_covariates_from(find_procedure(test, calibration, setting.kind.paired))
+    )
+    return (CovariatesAsNoise(tuple(unadjusted)),) if unadjusted else ()
 
 
 def _advance(
@@ -167,6 +179,7 @@ def simulate(
                 replicates=replicates,
                 n_resamples=plan.n_resamples,
                 seed=plan.seed,
+                notes=_notes(loaded),
                 _study=loaded,
             )
             if folder is not None:

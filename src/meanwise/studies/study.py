@@ -14,8 +14,7 @@ from meanwise.base.limits import check_limit
 from meanwise.base.paths import PathLike, as_path
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.design.kinds import INDEPENDENT, KINDS, PAIRED
-from meanwise.inference.options import Options
-from meanwise.inference.registry import find_method
+from meanwise.inference.procedure import find_procedure
 from meanwise.studies.engine import Setting
 from meanwise.studies.fields import Fields
 from meanwise.studies.kinds import read_population
@@ -143,26 +142,20 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
 
 def _check(setting: Setting, procedures: tuple[tuple[str, str], ...]) -> None:
     """Refuse now what would fail, or mislead, once the study is under way."""
-    k, d = 2 if setting.kind.paired else len(setting.sizes), setting.dimension
+    d, paired = setting.dimension, setting.kind.paired
+    replicate = setting.draw(np.random.default_rng(0), 1)
     for test, calibration in procedures:
-        method = find_method(test, setting.kind.paired)
-        method.check(Options(calibration, np.empty(0)), k, d)
-        least = max(
-            method.least_rows,
-            d + 1
-            if (method.inverts and test != "hotelling") or (setting.kind.paired and method.inverts)
-            else 0,
-        )
-        if min(setting.sizes) < least or (
-            method.inverts and sum(setting.sizes) - len(setting.sizes) < d
-        ):
+        procedure = find_procedure(test, calibration, paired)
+        method, batch = procedure.method, setting.seen_by(procedure, replicate)
+        procedure.admit(batch.design, batch.hypothesis, d)
+        no_pooled_inverse = method.inverts and sum(setting.sizes) - len(setting.sizes) < d
+        if min(setting.sizes) < method.rows_needed(d) or no_pooled_inverse:
             raise InputError(
                 f"In the scenario '{setting.scenario}', the sizes {setting.sizes} are too small "
                 f"for {method.title} in {d} dimensions."
             )
         if method.inverts:
             check_limit("DIMENSIONS", d, "The dimension")
-    setting.draw(np.random.default_rng(0), 1)
 
 
 def load_study(study: PathLike) -> Study:

@@ -8,11 +8,11 @@ import numpy as np
 
 from meanwise.analysis.compare import wording
 from meanwise.analysis.compare.balances import BALANCE_TESTS, partition
+from meanwise.analysis.compare.main_test import main_test
 from meanwise.analysis.compare.pairs import choose_pairs, pair_tests
 from meanwise.analysis.compare.result import Comparison, Group
 from meanwise.analysis.compare.sections import Sections
 from meanwise.analysis.compare.verdict import verdict
-from meanwise.analysis.defaults import main_test
 from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_choice, check_fraction
 from meanwise.base.labels import labelled
@@ -21,9 +21,8 @@ from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
 from meanwise.inference.corrections import CORRECTIONS
 from meanwise.inference.intervals import INTERVALS
-from meanwise.inference.means.one_sample import ONE_SAMPLE
+from meanwise.inference.means import METHODS, PAIRED_METHODS
 from meanwise.inference.options import check_options
-from meanwise.inference.registry import METHODS
 from meanwise.prepare.parts import Merges
 from meanwise.prepare.route import SHARED_OPTIONS, prepare
 
@@ -108,12 +107,12 @@ def compare(
     """
     given = dict(locals())
     if test not in (None, "all"):
-        check_choice("The test", test, dict.fromkeys([*METHODS, *ONE_SAMPLE, "all"]))
+        check_choice("The test", test, dict.fromkeys([*METHODS, *PAIRED_METHODS, "all"]))
     check_choice("correction", correction, CORRECTIONS)
     check_choice("balance_test", balance_test, BALANCE_TESTS)
     check_choice("interval", interval or "t", INTERVALS)
     alpha, seed = check_fraction("alpha", alpha), as_seed(rng)
-    options = check_options("", n_resamples, seed, n_jobs, confidence_level=1 - alpha)
+    options = check_options(n_resamples, seed, n_jobs, confidence_level=1 - alpha)
     prepared = prepare(data, **{name: given[name] for name in SHARED_OPTIONS})
     response, design, dataset = prepared.response, prepared.response.design, prepared.data
     pairs = choose_pairs(design.groups, reference)
@@ -126,9 +125,18 @@ def compare(
     choice, result = main_test(
         response, None if test == "all" else test, calibration, options, alpha
     )
-    job = Sections(prepared, choice, result, alpha)
+    job = Sections(prepared, choice, options, result, alpha)
     job.attempt(
-        "pairs", pair_tests, response.samples, design, pairs, choice, result, correction, alpha
+        "pairs",
+        pair_tests,
+        response.samples,
+        design,
+        pairs,
+        choice,
+        options,
+        result,
+        correction,
+        alpha,
     )
     job.follow_parts(pairs, interval, sbp, balance_test, correction)
     job.classical()
@@ -141,7 +149,7 @@ def compare(
     comparison = Comparison(
         verdict=verdict(result, alpha),
         hypothesis=wording.hypothesis(
-            response.geometry, design.kind, prepared.covariates, choice.method.ranks
+            response.geometry, design.kind, prepared.covariates, choice.procedure.method.ranks
         ),
         geometry=geometry,
         design=design.kind.name,

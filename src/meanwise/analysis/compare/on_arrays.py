@@ -23,7 +23,7 @@ from meanwise.coda.geometries.real import REAL
 from meanwise.inference.corrections import CORRECTIONS
 from meanwise.inference.intervals import INTERVALS
 from meanwise.inference.options import check_options
-from meanwise.inference.registry import find_method
+from meanwise.inference.procedure import find_procedure
 from meanwise.inference.results import announce
 from meanwise.inference.samples import Samples, check_groups
 from meanwise.prepare.response import Response
@@ -123,17 +123,16 @@ def pairwise_test(
     [('1', '2', 'no evidence'), ('1', '3', 'differ'), ('2', '3', 'differ')]
     """
     check_choice("correction", correction, CORRECTIONS)
-    method, alpha = find_method(test), check_fraction("alpha", alpha)
-    options = check_options(
-        calibration or method.calibrations[0], n_resamples, rng, n_jobs, confidence_level=1 - alpha
-    )
+    procedure, alpha = find_procedure(test, calibration or None), check_fraction("alpha", alpha)
+    options = check_options(n_resamples, rng, n_jobs, confidence_level=1 - alpha)
     samples = check_groups(groups, nan_policy)
     # The samples' notes are the result's, and not each pair's.
     pairs = pair_tests(
         lambda pair: replace(samples, hypothesis=pair, rows=None, notes=()),
         samples.design,
         choose_pairs(samples.design.cells, reference),
-        Choice(method, options, wide=not method.inverts and samples.values.shape[1] > 1),
+        Choice(procedure, wide=not procedure.method.inverts and samples.values.shape[1] > 1),
+        options,
         None,
         correction,
         alpha,
@@ -220,7 +219,7 @@ def ratio_intervals(
     ('2', '1', 0.79, True)
     """
     check_choice("interval", interval or "t", INTERVALS)
-    options = check_options("", n_resamples, rng, n_jobs, confidence_level=confidence_level)
+    options = check_options(n_resamples, rng, n_jobs, confidence_level=confidence_level)
     samples = _compositions(groups, nan_policy)
     ratios = part_ratios(
         _log_ratios(samples),

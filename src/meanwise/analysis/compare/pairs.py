@@ -14,6 +14,8 @@ from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.means.hotelling import HOTELLING
+from meanwise.inference.options import Options
+from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import Samples
@@ -52,6 +54,7 @@ def pair_tests(
     design: Design,
     pairs: Pairs,
     choice: Choice,
+    options: Options,
     main: TestResult | None,
     correction: str,
     alpha: float,
@@ -60,13 +63,13 @@ def pair_tests(
     tests, classical, names = [], [], design.groups
     for pair in pairs:
         samples = samples_for(design.pair(*sorted(pair)))
-        tests.append(main if main and len(names) == 2 else choice.run(samples))
+        tests.append(
+            main if main and len(names) == 2 else run_test(choice.procedure, samples, options)
+        )
         try:
             applies = not design.needs(samples.hypothesis) and not choice.wide
             classical.append(
-                run_test(HOTELLING, samples, replace(choice.options, calibration="f"))
-                if applies
-                else None
+                run_test(Procedure.of(HOTELLING, "f"), samples, options) if applies else None
             )
         except InputError:
             classical.append(None)

@@ -11,7 +11,7 @@ from meanwise.analysis.compare.balances import balance_tests, partition
 from meanwise.analysis.compare.pairs import Pairs
 from meanwise.analysis.compare.ratios import part_ratios
 from meanwise.analysis.compare.verdict import DIFFER, UNDECIDED, verdict
-from meanwise.analysis.defaults import Choice, procedures
+from meanwise.analysis.defaults import Choice, comparable_procedures
 from meanwise.analysis.scan.scanning import scan_design
 from meanwise.base.errors import InputError
 from meanwise.base.notes.analysis import BluntBootstrap, DependsOnUnits, DependsOnZeros, LiberalTest
@@ -19,6 +19,7 @@ from meanwise.base.notes.note import Note
 from meanwise.base.parallel import Progress
 from meanwise.base.text import sentence
 from meanwise.base.voice import COMMAND, speaking
+from meanwise.inference.calibrations import CALIBRATIONS
 from meanwise.inference.diagnostics.box import run_box_m
 from meanwise.inference.diagnostics.canonical import run_canonical
 from meanwise.inference.diagnostics.lattice import LatticeResult, run_lattice
@@ -26,6 +27,7 @@ from meanwise.inference.diagnostics.radii import run_radii
 from meanwise.inference.means.manova import run_manova
 from meanwise.inference.means.permanova import PERMANOVA
 from meanwise.inference.options import Options
+from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult
 from meanwise.inference.running import run_test
 from meanwise.inference.span import NoCovarianceError
@@ -43,7 +45,7 @@ _SIZE_REPLICATES, _SIZE_RESAMPLES = 1000, 299
 
 def _is_blunt(result: TestResult, alpha: float) -> bool:
     """Whether resamples, with their repeated rows, put the critical value far above that of χ²."""
-    if result.calibration != "bootstrap" or result.dimension < 2:
+    if not CALIBRATIONS.find(result.calibration).repeats_rows or result.dimension < 2:
         return False
     critical = special.chdtri(result.dimension * max(1, len(result.sizes) - 1), alpha)
     return bool(np.mean(~(result.null_distribution < 5 * critical)) > alpha)
@@ -53,18 +55,19 @@ class Sections:
     """Collects the fields `found`, the `reasons` for those missing, and the `notes`."""
 
     def __init__(
-        self, prepared: Prepared, choice: Choice, result: TestResult, alpha: float
+        self, prepared: Prepared, choice: Choice, options: Options, result: TestResult, alpha: float
     ) -> None:
         self.prepared, self.choice, self.result, self.alpha = prepared, choice, result, alpha
         self.response, self.design = prepared.response, prepared.response.design
+        self.options, self.method = options, choice.procedure.method
         self.found: dict[str, Any] = {}
         self.reasons: dict[str, str] = {}
-        self.notes: list[Note] = [*filter(None, [choice.note]), *result.notes, *prepared.data.notes]
+        self.notes: list[Note] = [*choice.notes, *result.notes, *prepared.data.notes]
         if verdict(result, alpha) != DIFFER and _is_blunt(result, alpha):
             self.notes.append(BluntBootstrap(result.dimension))
         if (
             not self.response.geometry.compositional
-            and not choice.method.inverts
+            and not self.method.inverts
             and result.dimension > 1
         ):
             self.notes.append(DependsOnUnits())
@@ -88,7 +91,7 @@ class Sections:
         correction: str,
     ) -> None:
         """Ratios and balances, or for many parts a scan."""
-        design, options, parts = self.design, self.choice.options, self.prepared.data.parts
+        design, options, parts = self.design, self.options, self.prepared.data.parts
         few = len(parts) <= _MOST_PARTS
         if few or interval is not None:
             self.attempt("ratios", part_ratios, self.response, pairs, interval, self.alpha, options)
@@ -110,17 +113,19 @@ class Sections:
 
     def classical(self) -> None:
         """MANOVA and the checks of its assumptions; for wide data, PERMANOVA."""
-        design, options = self.design, self.choice.options
-        checks = replace(options, n_resamples=_CHECK_RESAMPLES, calibration="bootstrap")
+        design, options = self.design, self.options
+        checks = replace(options, n_resamples=_CHECK_RESAMPLES)
         if design.kind.paired:
             if not self.choice.wide:
                 self.attempt("radii", run_radii, self.response.samples(), checks)
             return
-        if not self.choice.method.inverts and not self.choice.method.ranks:
-            if self.choice.method is PERMANOVA:
+        if not self.method.inverts and not self.method.ranks:
+            if self.method is PERMANOVA:
                 self.found["permanova"] = self.result
             else:
-                self.attempt("permanova", run_test, PERMANOVA, self.response.samples(), options)
+                self.attempt(
+                    "permanova", run_test, Procedure.of(PERMANOVA), self.response.samples(), options
+                )
         samples, adjusted = self.response.in_parts(), self.response.adjusted.in_parts()
         rows, width = samples.values.shape
         if width > rows:
@@ -142,30 +147,32 @@ class Sections:
             raise InputError(
                 "With so many groups and parts its bootstrap is slow: call lattice_test."
             )
-        return run_lattice(self.response.in_parts(), options, self.alpha)
+        return run_lattice(self.response.in_parts(), "bootstrap", options, self.alpha)
 
     def side_by_side(self) -> tuple[TestResult, ...]:
         """Every test and calibration that suits the data."""
-        samples, options = self.response.samples(), self.choice.options
-        found = procedures(self.design, self.choice, self.result.dimension)
-        return tuple(
-            run_test(method, samples, replace(options, calibration=name)) for method, name in found
+        samples, options = self.response.samples(), self.options
+        procedures = comparable_procedures(
+            self.design, self.choice.procedure, self.result.dimension
         )
+        return tuple(run_test(procedure, samples, options) for procedure in procedures)
 
     def size_check(self, seed: int, progress: Progress) -> tuple[Rate, ...]:
         """How often each test would wrongly reject, with a warning if the main one is liberal."""
         from meanwise.studies import engine, pilot  # Only this piece needs them loaded.
 
-        choice, own = self.choice, (self.result.name, self.result.calibration)
+        own = self.result.name, self.result.calibration
         found = [
-            (method.name, name)
-            for method, name in procedures(self.design, choice, self.result.dimension)
+            other.names
+            for other in comparable_procedures(
+                self.design, self.choice.procedure, self.result.dimension
+            )
         ]
         plan = engine.Plan(
             tuple(dict.fromkeys([own, *found])), _SIZE_REPLICATES, _SIZE_RESAMPLES, self.alpha, seed
         )
         rates = pilot.size_check(
-            self.response.samples(), choice.method, plan, choice.options.n_jobs, progress
+            self.response.samples(), self.method, plan, self.options.n_jobs, progress
         )
         if rates[0].rate > binomial_band(self.alpha, plan.replicates)[1]:
             self.notes.append(LiberalTest(rates[0].rate, self.alpha))
@@ -178,7 +185,9 @@ class Sections:
             return None
         for change, values in alternatives(self.prepared.data, report.method):
             try:
-                result = self.choice.run(self.prepared.refilled(values).samples())
+                result = run_test(
+                    self.choice.procedure, self.prepared.refilled(values).samples(), self.options
+                )
                 checks.append(Sensitivity(change, result.pvalue, verdict(result, self.alpha)))
             except InputError:
                 checks.append(Sensitivity(change, float("nan"), UNDECIDED))

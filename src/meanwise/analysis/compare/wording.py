@@ -12,6 +12,9 @@ from meanwise.base.text import without_article
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.design.kinds import KINDS, Kind
+from meanwise.inference.calibrations import CALIBRATIONS
+from meanwise.inference.means import find_method
+from meanwise.inference.method import Method
 
 _MOST_PAIRS, _MOST_PARTS = 6, 3
 BOX_LEVEL = 0.005
@@ -28,11 +31,17 @@ def hypothesis(
     return f"The groups have equal {what}{kind.qualifier}{given}."
 
 
+def _method(result: Comparison) -> Method:
+    return find_method(result.test.name, KINDS.find(result.design).paired)
+
+
 def answer(result: Comparison) -> str:
     """The answer, in a sentence."""
     test, names = result.test, [group.name for group in result.groups]
     who = listing(names) if len(names) <= 4 else f"the {len(names)} groups"
-    what = "distributions" if test.name == "wmw" else GEOMETRIES.find(result.geometry).words.centres
+    what = (
+        "distributions" if _method(result).ranks else GEOMETRIES.find(result.geometry).words.centres
+    )
     evidence = f"({without_article(test.title)}, {test.calibration}, {p_is(test.pvalue)})"
     if result.verdict == DIFFER:
         return f"The {what} of {who} differ {evidence}."
@@ -133,9 +142,10 @@ def assumptions(result: Comparison) -> tuple[str, ...]:
         else:
             (doubts if p <= BOX_LEVEL else holds).append(f"equal covariances (Box's M, {p_is(p)})")
     if doubts:
-        test = result.test
-        pooled = test.name in ("hotelling", "permanova") and not KINDS.find(result.design).paired
-        robust = test.name == "chen-qin" or ("bootstrap" in test.calibration and not pooled)
+        method, calibration = _method(result), CALIBRATIONS.find(result.test.calibration)
+        robust = not (method.pools or method.ranks) and (
+            calibration.repeats_rows or not method.inverts
+        )
         them = "these" if len(doubts) > 1 else "this"
         advice = "The main test does not rest" if robust else "A bootstrap test does not rest"
         classical = ", though MANOVA does" * (result.manova is not None)

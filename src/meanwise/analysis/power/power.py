@@ -22,6 +22,7 @@ from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed, derive
 from meanwise.base.text import without_article
 from meanwise.inference.options import check_options
+from meanwise.inference.running import run_test
 from meanwise.prepare.parts import Merges
 from meanwise.prepare.route import SHARED_OPTIONS, prepare
 from meanwise.studies.engine import Plan
@@ -99,27 +100,29 @@ def power(
     given = dict(locals())
     target, alpha = check_fraction("target", target), check_fraction("alpha", alpha)
     check_limit("REPLICATES", check_count("replicates", replicates), "The number of replicates")
-    options = check_options("", n_resamples, seed := as_seed(rng), n_jobs)
+    options = check_options(n_resamples, seed := as_seed(rng), n_jobs)
     prepared = prepare(data, **{name: given[name] for name in SHARED_OPTIONS})
     response = prepared.response
     design, samples = response.design, response.samples()
-    choice = choose_test(response, test, calibration, options)
-    observed, pilot = choice.run(samples), Pilot.of(samples, choice.method)
+    choice = choose_test(response, test, calibration)
+    method = choice.procedure.method
+    observed, pilot = run_test(choice.procedure, samples, options), Pilot.of(samples, method)
     if observed.status == "constant":
         raise InputError("Every row of the pilot data is the same, so they say nothing of power.")
-    if choice.method.ranks and effect is not None:
+    if method.ranks and effect is not None:
         raise InputError("A rank test does not test means, so its only effect is the observed one.")
     means, described = effect_means(response, pilot, effect)
-    least = max(4, observed.dimension + 2 if choice.method.inverts else 0)
+    least = max(4, observed.dimension + 2 if method.inverts else 0)
     least += design.covariates.shape[1]
     if sizes is None:
-        most = 2000 if choice.method.inverts else 500
+        most = 2000 if method.inverts else 500
         grid = sorted({min(most, round((least + 1) * _GROWTH**i)) for i in range(25)})
     else:
         grid = sorted({check_count("Each size", n, least) for n in list(sizes) or [0]})
         check_limit("CELLS", grid[-1] * pilot.means.size, "The number of cells in a replicate")
-    procedure = choice.method.name, choice.options.calibration
-    plan = Plan((procedure,), replicates, n_resamples, alpha, seed, infinite_rejects=False)
+    plan = Plan(
+        (choice.procedure.names,), replicates, n_resamples, alpha, seed, infinite_rejects=False
+    )
     curve: list[PowerPoint] = []
     for i, n in enumerate(grid):
         setting = pilot.setting(means, (n,) * len(pilot.errors))
@@ -135,9 +138,9 @@ def power(
         f"{100 * target:g}% power to detect {described} ({without_article(observed.title)}, "
         f"level {alpha:g})"
     )
-    notes: list[Note] = [*filter(None, [choice.note]), *prepared.data.notes]
+    notes: list[Note] = [*choice.notes, *prepared.data.notes]
     if needed is not None:
-        null = pilot.null(choice.method, (needed,) * len(pilot.errors))
+        null = pilot.null(method, (needed,) * len(pilot.errors))
         (rate,) = rejection_rates(null, plan, n_jobs, executor)
         if rate.rate > max(1.5 * alpha, binomial_band(alpha, replicates)[1]):
             notes.insert(0, InflatedPower(rate.rate))
@@ -147,9 +150,7 @@ def power(
         answer=f"{'At most' if needed == grid[0] else 'About'} {needed:,} {amount} give {goal}."
         if needed
         else f"Even {grid[-1]:,} {amount} do not give {goal}.",
-        hypothesis=hypothesis(
-            response.geometry, design.kind, prepared.covariates, choice.method.ranks
-        ),
+        hypothesis=hypothesis(response.geometry, design.kind, prepared.covariates, method.ranks),
         n_needed=needed,
         target=target,
         curve=tuple(curve),

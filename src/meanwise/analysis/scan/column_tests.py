@@ -11,8 +11,8 @@ from meanwise.base.rounding import with_ties_restored
 from meanwise.design.design import Design
 from meanwise.inference.batch import Batch
 from meanwise.inference.oneway import as_batch
-from meanwise.inference.options import CONSTANT, EMPTY, RESAMPLED, TOO_FEW, Options, Outcome
-from meanwise.inference.registry import find_method
+from meanwise.inference.options import CONSTANT, EMPTY, TOO_FEW, Options, Outcome
+from meanwise.inference.procedure import Procedure, find_procedure
 from meanwise.inference.resampling import extremeness
 
 Block = list[Floats]
@@ -25,9 +25,9 @@ class InfiniteValueError(InputError):
 
 @dataclass(frozen=True)
 class Task:
-    """What is done to every block. It travels to workers, so it names its test."""
+    """What is done to every block. It travels to workers."""
 
-    test: str
+    procedure: Procedure
     design: Design
     options: Options
 
@@ -35,11 +35,6 @@ class Task:
     def sizes(self) -> tuple[int, ...]:
         """The units in each cell, where no value is missing."""
         return self.design.sizes
-
-    @property
-    def paired(self) -> bool:
-        """Whether the values are differences within subjects."""
-        return self.design.kind.paired
 
 
 @dataclass
@@ -86,7 +81,7 @@ def _batches(
 
 
 def _testable(task: Task, sizes: tuple[int, ...]) -> bool:
-    return min(sizes) >= find_method(task.test, task.paired).least_rows
+    return min(sizes) >= task.procedure.method.least_rows
 
 
 def scan_block(task: Task, block: Block) -> BlockResults:
@@ -108,30 +103,29 @@ def scan_block(task: Task, block: Block) -> BlockResults:
             continue
         found.means[:, columns] = (batch.by_group[0][0] + batch.offsets)[:k, :, 0]
         if _testable(task, sizes):
-            outcome = find_method(task.test, task.paired).evaluate(batch, task.options)
+            outcome = task.procedure.evaluate(batch, task.options)
             found.statistic[columns], found.pvalue[columns] = outcome.statistic, outcome.pvalue
             found.status[columns] = outcome.status
-            found.calibrations.add(outcome.calibration or task.options.calibration)
+            found.calibrations.add(outcome.calibration or task.procedure.calibration.name)
             found.n_resamples = max(found.n_resamples, outcome.n_resamples or 0)
     return found
 
 
 def _joint_outcome(task: Task, batch: Batch, n_resamples: int) -> Outcome:
-    method, options = (
-        find_method(task.test),
+    procedure, options = (
+        task.procedure,
         replace(task.options, keep_null=True, n_resamples=n_resamples),
     )
-    if method.ranks:
+    if procedure.method.ranks:
         from scipy.stats import rankdata
 
         # The pooled t of the ranks rises with the standardised rank sum, whatever the ties.
         ranks = rankdata(with_ties_restored(batch.values), axis=0)
-        batch, method = batch.with_values(ranks), find_method("hotelling")
-        options = replace(options, calibration="permutation")
-    elif options.calibration not in RESAMPLED:
-        options = replace(options, calibration="bootstrap")
-    outcome = method.evaluate(batch, options)
-    if method.directed and outcome.null is not None:
+        batch, procedure = batch.with_values(ranks), find_procedure("hotelling", "permutation")
+    elif not procedure.calibration.resamples:
+        procedure = Procedure.of(procedure.method, "bootstrap")
+    outcome = procedure.evaluate(batch, options)
+    if procedure.method.directed and outcome.null is not None:
         outcome.null = extremeness(outcome.null, options.alternative)
     return outcome
 

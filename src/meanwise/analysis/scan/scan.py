@@ -21,7 +21,7 @@ from meanwise.base.seeds import as_seed
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.design.design import Design
 from meanwise.inference.options import check_options
-from meanwise.inference.registry import find_method
+from meanwise.inference.procedure import find_procedure
 from meanwise.inference.samples import Samples
 from meanwise.prepare.parts import complete_rows, take_parts, thin_parts
 from meanwise.prepare.rows import select_groups
@@ -84,10 +84,12 @@ def scan(
     given = dict(locals())
     check_choice("correction", correction, SCAN_CORRECTIONS)
     space = GEOMETRIES.find(geometry)
-    method, alpha, seed = find_method(test), check_fraction("alpha", alpha), as_seed(rng)
-    options = check_options(
-        calibration or method.calibrations[0], n_resamples, seed, n_jobs, alternative
+    procedure, alpha, seed = (
+        find_procedure(test, calibration or None),
+        check_fraction("alpha", alpha),
+        as_seed(rng),
     )
+    options = check_options(n_resamples, seed, n_jobs, alternative)
     extras: dict[str, Any] = {}
     notes: list[Note] = []
     if group is None:
@@ -102,12 +104,12 @@ def scan(
         source = Columns(arrays.fetch, arrays.features, space)
     elif len(data) == 1:
         dataset = select_groups(as_table(data[0]), space, group, groups, where)
-        dataset.check_sizes(method.least_rows)
+        dataset.check_sizes(procedure.method.least_rows)
         take_parts(dataset, parts, limits=limits, scanning=True)
         if space.compositional:
             complete_rows(dataset)
         thin_parts(dataset, min_prevalence)
-        dataset.check_sizes(method.least_rows)
+        dataset.check_sizes(procedure.method.least_rows)
         filled, extras["zeros"] = replace_in(dataset, zeros)
         values = space.coordinates(filled)
         design = Design.of_groups(dataset.names, dataset.sizes)
@@ -115,8 +117,8 @@ def scan(
         notes, extras["reading"] = dataset.notes, dataset.reading()
     else:
         raise InputError("With group=, pass one table.")
-    method.check(options, len(design.groups), 1)
-    task = Task(test, design, replace(options, n_jobs=1, keep_null=False))
+    procedure.admit(design, design.equal_groups, 1, alternative)
+    task = Task(procedure, design, replace(options, n_jobs=1, keep_null=False))
     try:
         result = run_scan(
             source, task, correction, alpha, Workers(options.n_jobs, executor, progress), seed

@@ -20,14 +20,14 @@ from meanwise.base.parallel import run_pieces, spans
 from meanwise.base.records import with_notes
 from meanwise.base.text import without_article
 from meanwise.inference.corrections import adjusted
-from meanwise.inference.options import OK, RESAMPLED, STATUSES, Options
-from meanwise.inference.registry import find_method
+from meanwise.inference.options import OK, STATUSES, Options
+from meanwise.inference.procedure import find_procedure
 from meanwise.kernels.draws import arrangements
 from meanwise.prepare.response import Response
 
 
 def _cautions(task: Task, result: ScanResult, status: Ints, wild: int) -> Iterator[Note]:
-    method, calibration = find_method(task.test, task.paired), task.options.calibration
+    method, calibration = task.procedure.method, task.procedure.calibration
     untested, resamples = np.isnan(result.pvalue), result.n_resamples
     counts = enumerate(np.bincount(status).tolist())
     if odd := tuple((STATUSES[code], n) for code, n in counts if n and code != OK):
@@ -36,14 +36,13 @@ def _cautions(task: Task, result: ScanResult, status: Ints, wild: int) -> Iterat
         yield notes.FeaturesApart(apart)
     if wild:
         yield notes.SparseFeatures(wild)
-    every = calibration == "permutation" or (method.ranks and calibration != "normal")
-    by_rows = 1 / arrangements(np.cumsum([0, *task.sizes])) if every else 0
+    by_rows = 1 / arrangements(np.cumsum([0, *task.sizes])) if calibration.arranges_rows else 0
     floor = max(by_rows, 1 / (resamples + 1) if resamples else 0)
     factor = 1 if result.correction == "westfall-young" else len(untested) - untested.sum()
     if floor * factor > result.alpha and not result.n_found:
         needed = None if by_rows * factor > result.alpha else int(factor / result.alpha)
         yield notes.TooFewResamples(floor, needed)
-    if "bootstrap" in calibration and min(task.sizes) < 6:
+    if calibration.repeats_rows and min(task.sizes) < 6:
         yield notes.SmallBootstrap()
     if method.ranks:
         yield NotOfMeans()
@@ -54,7 +53,9 @@ def run_scan(
 ) -> ScanResult:
     """Scan checked data with checked options."""
     total, k, options = len(source.features), len(task.sizes), task.options
-    pieces = spans(total, _width(task, options.n_resamples * (options.calibration in RESAMPLED)))
+    pieces = spans(
+        total, _width(task, options.n_resamples if task.procedure.calibration.resamples else 0)
+    )
     sizes, means = np.empty((k, total), np.int32), np.empty((k, total))
     statistic, pvalue, status = np.empty(total), np.empty(total), np.empty(total, np.int8)
     blocks = (source.fetch(slice(piece.start, piece.stop)) for piece in pieces)
@@ -75,7 +76,7 @@ def run_scan(
         corrected, resamples, wild = _westfall_young(source, task, pvalue, workers)
     else:
         corrected = adjusted(pvalue, correction)
-    method, n_found = find_method(task.test, task.paired), int((corrected <= alpha).sum())
+    method, n_found = task.procedure.method, int((corrected <= alpha).sum())
     error = "a false discovery rate" if correction in ("bh", "by") else "a family-wise error rate"
     what = "distribution" if method.ranks else source.geometry.words.scanned
     who = (
@@ -97,7 +98,9 @@ def run_scan(
         design=task.design.kind.name,
         groups=task.design.groups,
         test=method.name,
-        calibration=calibrations.pop() if len(calibrations) == 1 else options.calibration,
+        calibration=calibrations.pop()
+        if len(calibrations) == 1
+        else task.procedure.calibration.name,
         alternative=options.alternative,
         correction=correction,
         alpha=alpha,
@@ -121,7 +124,9 @@ def scan_design(response: Response, alpha: float, n_jobs: int) -> ScanResult:
     if design.adjusted or len(design.occasions) > 2:
         raise InputError("A scan is for independent groups, or for two paired ones.")
     samples = response.samples() if design.kind.paired else response.in_parts()
-    task = Task("welch", design, Options("t", np.zeros(1, np.uint64)))
+    task = Task(
+        find_procedure("welch", "t", design.kind.paired), design, Options(np.zeros(1, np.uint64))
+    )
     result = run_scan(
         in_memory(samples, response.geometry), task, "bh", alpha, Workers(n_jobs), None
     )

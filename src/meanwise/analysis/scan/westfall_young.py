@@ -12,7 +12,6 @@ from meanwise.analysis.scan.sources import Columns
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.parallel import run_pieces, spans
 from meanwise.inference.corrections import adjusted
-from meanwise.inference.registry import find_method
 from meanwise.kernels.draws import arrangements
 
 
@@ -25,8 +24,8 @@ def _westfall_young(
     columns get Bonferroni's adjustment instead, and the two sets share the level by their numbers.
     Returns the adjusted p-values, the number of resamples, and the number of wild columns.
     """
-    method, total = find_method(task.test), task.options.n_resamples
-    if method.ranks or task.options.calibration == "permutation":
+    total = task.options.n_resamples
+    if task.procedure.method.ranks or task.procedure.calibration.arranges_rows:
         total = min(total, arrangements(np.cumsum([0, *task.sizes])))
 
     def walk(columns: Ints, resamples: int) -> Any:

@@ -139,3 +139,13 @@ class PilotEffect(Note, code="pilot-effect"):
             "A pilot's own effect is overstated on average, the more so if it is small or has "
             "many parts."
         )
+
+
+class CovariatesAsNoise(Note, code="covariates-as-noise"):
+    tests: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return (
+            f"Not adjusted for the covariates: {listing(self.tests)}. The covariates do not set "
+            "the groups apart, and so only add to the noise."
+        )

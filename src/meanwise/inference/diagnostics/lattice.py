@@ -111,7 +111,9 @@ def _standard_summaries(
     return means, roots @ roots.mT / n[:, None, None]
 
 
-def run_lattice(samples: Samples, options: Options, alpha: float) -> LatticeResult:
+def run_lattice(
+    samples: Samples, calibration: str, options: Options, alpha: float
+) -> LatticeResult:
     """`lattice_test` on checked samples."""
     span, n = whiten_regular(samples), np.array(samples.sizes, float)
     d, k = span.dimension, len(n)
@@ -130,7 +132,7 @@ def run_lattice(samples: Samples, options: Options, alpha: float) -> LatticeResu
         third = _common_centre(n, (roots @ m[..., None])[..., 0], roots @ s @ roots.mT)[0]
         return np.vstack([_spread_statistics(n, m, s), third])
 
-    if options.calibration == "chi2":
+    if calibration == "chi2":
         tails = special.chdtrc(df, observed)
         found = [
             {"statistic": float(observed[i]), "pvalue": float(tails[i]), "df": df[i]}
@@ -145,7 +147,7 @@ def run_lattice(samples: Samples, options: Options, alpha: float) -> LatticeResu
             title="the likelihood-ratio test of "
             f"{name.replace('_', ' ').replace('both', 'centres and covariances')}",
             hypothesis=f"Normal groups have {hypothesis}.",
-            calibration=options.calibration,
+            calibration=calibration,
             sizes=samples.sizes,
             dimension=d,
             **fields,  # type: ignore[arg-type]
@@ -186,8 +188,5 @@ def lattice_test(
     20.14577
     """
     check_choice("calibration", calibration, ("chi2", "bootstrap"))
-    options, alpha = (
-        check_options(calibration, n_resamples, rng, n_jobs),
-        check_fraction("alpha", alpha),
-    )
-    return announce(run_lattice(check_groups(groups, nan_policy), options, alpha))
+    options, alpha = check_options(n_resamples, rng, n_jobs), check_fraction("alpha", alpha)
+    return announce(run_lattice(check_groups(groups, nan_policy), calibration, options, alpha))

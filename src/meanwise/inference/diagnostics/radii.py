@@ -126,5 +126,5 @@ def radii_test(
     >>> radii_test(x[:30], x[30:], n_resamples=999, rng=1).anderson_darling.pvalue
     0.001
     """
-    options = check_options("simulation", n_resamples, rng, n_jobs)
+    options = check_options(n_resamples, rng, n_jobs)
     return announce(run_radii(check_groups(groups, nan_policy, least=1), options))

@@ -9,18 +9,20 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Seed, centred
 from meanwise.inference.batch import Batch
-from meanwise.inference.means.gram import by_permutation, gram_matrix, ratio, times
+from meanwise.inference.means.gram import GramStatistic, gram_matrix, ratio, times
 from meanwise.inference.method import Method, Run
-from meanwise.inference.options import SEPARATED, Options, Outcome, check_options
-from meanwise.inference.resampling import by_resampling, settle
+from meanwise.inference.observed import Observed
+from meanwise.inference.options import Options, Outcome, check_options
+from meanwise.inference.procedure import Procedure
+from meanwise.inference.resampling import by_resampling
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 
 
-def _prepare(n: Floats, values: Floats) -> Callable[[Floats], Floats]:
-    gram = gram_matrix(centred(values))
+def _prepare(batch: Batch, values: Floats) -> Callable[[Floats], Floats]:
+    n, gram = batch.n, gram_matrix(centred(values))
     floor = 1e-7 * gram.trace() / len(gram) / n.max()
     np.fill_diagonal(gram, 0.0)
     squares, k, pairs = gram**2, len(n), np.triu_indices(len(n), 1)
@@ -46,32 +48,34 @@ def _prepare(n: Floats, values: Floats) -> Callable[[Floats], Floats]:
     return statistic
 
 
-def _evaluate(batch: Batch, options: Options) -> Outcome:
-    return by_permutation(batch, partial(_prepare, batch.n), options)
+class OneSampleChenQin(Observed):
+    """The sum of the inner products of different rows, over its standard deviation."""
 
+    def __init__(self, batch: Batch) -> None:
+        rows, (mean,) = batch.by_group
+        n = len(rows)
+        grams = np.array([gram_matrix(rows[:, r] - mean[r]) for r in range(batch.problems)])
+        grams[:, range(n), range(n)] = 0.0
+        grams /= np.maximum(np.sqrt(2 * (grams**2).sum(axis=(1, 2), keepdims=True)), 1e-300)
+        super().__init__(batch, grams.sum(axis=(1, 2)))
+        self.grams = grams
 
-def _by_signs(batch: Batch, options: Options) -> Outcome:
-    """One sample: the sum of products of different rows, under random changes of their signs."""
-    n = batch.rows - 1
-    grams = np.array(
-        [gram_matrix(batch.values[:n, r] - batch.values[n, r]) for r in range(batch.problems)]
-    )
-    grams[:, range(n), range(n)] = 0.0
-    grams /= np.maximum(np.sqrt(2 * (grams**2).sum(axis=(1, 2), keepdims=True)), 1e-300)
-    total = 2**n if n < 60 and 2**n <= options.n_resamples else 0
+    def permute(self, options: Options) -> Outcome:
+        """Change the rows' signs at random, or in every way if those are few enough."""
+        (n,) = self.batch.design.sizes
+        total = 2**n if n < 60 and 2**n <= options.n_resamples else 0
 
-    def flips(key: int, numbers: range) -> Floats:
-        if total:
-            return np.asarray(numbers)[:, None] >> np.arange(n) & 1
-        return draw(Scheme(BOOTSTRAP), key, numbers, np.array([0, 2 * n]))[:, :n] % 2
+        def flips(key: int, numbers: range) -> Floats:
+            if total:
+                return np.asarray(numbers)[:, None] >> np.arange(n) & 1
+            return draw(Scheme(BOOTSTRAP), key, numbers, np.array([0, 2 * n]))[:, :n] % 2
 
-    def simulate(numbers: range) -> Floats:
-        signs = 1.0 - 2.0 * np.array([flips(key, numbers) for key in options.keys])
-        return (signs @ grams * signs).sum(axis=2)
+        def simulate(numbers: range) -> Floats:
+            signs = 1.0 - 2.0 * np.array([flips(key, numbers) for key in options.keys])
+            return (signs @ self.grams * signs).sum(axis=2)
 
-    observed = grams.sum(axis=(1, 2))
-    outcome = by_resampling(observed, simulate, options, 2**20 // (n * batch.problems), total)
-    return settle(outcome, batch, observed, options, SEPARATED)
+        step = 2**20 // (n * self.batch.problems)
+        return by_resampling(self.values, simulate, options, step, total)
 
 
 def _complete(result: TestResult, run: Run) -> TestResult:
@@ -91,13 +95,12 @@ CHEN_QIN = Method(
     "Chen and Qin's test",
     "Chen and Qin (2010)",
     ("permutation",),
-    _evaluate,
+    partial(GramStatistic, prepare=_prepare),
     _complete,
     directed=False,
     inverts=False,
     least_rows=4,
 )
-ONE_SAMPLE_CHEN_QIN = replace(CHEN_QIN, evaluate=_by_signs, least_rows=2)
 
 
 def chen_qin_test(
@@ -121,5 +124,7 @@ def chen_qin_test(
     >>> chen_qin_test(x, y + 0.5, n_resamples=999, rng=1).pvalue < 0.01
     True
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs)
-    return announce(run_test(CHEN_QIN, check_groups(groups, nan_policy), options))
+    options = check_options(n_resamples, rng, n_jobs)
+    return announce(
+        run_test(Procedure.of(CHEN_QIN, calibration), check_groups(groups, nan_policy), options)
+    )

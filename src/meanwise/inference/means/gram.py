@@ -1,15 +1,16 @@
 """What the tests for wide data share: inner products of rows, and relabelling the rows."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.limits import check_limit
 from meanwise.inference.batch import Batch
-from meanwise.inference.options import SEPARATED, Options, Outcome
-from meanwise.inference.resampling import by_resampling, permutation_scheme, settle
+from meanwise.inference.observed import Observed
+from meanwise.inference.options import Options, Outcome
+from meanwise.inference.resampling import by_resampling, permutation_scheme
 from meanwise.kernels.draws import IDENTITY, Scheme, draw
 
 
@@ -21,7 +22,7 @@ def gram_matrix(values: Floats) -> Floats:
     return scaled @ scaled.T
 
 
-def memberships(batch: Batch, scheme: Scheme, key: int, numbers: range) -> Floats:
+def memberships(batch: Batch, scheme: Scheme, key: Any, numbers: range) -> Floats:
     """(resamples, groups, rows): 1 where a permutation puts the row in the group."""
     rows = draw(scheme, key, numbers, batch.edges)
     members = np.zeros((len(numbers), batch.groups, batch.rows))
@@ -29,22 +30,26 @@ def memberships(batch: Batch, scheme: Scheme, key: int, numbers: range) -> Float
     return members
 
 
-def by_permutation(
-    batch: Batch, prepare: Callable[[Floats], Callable[[Floats], Floats]], options: Options
-) -> Outcome:
-    """Test each problem. `prepare` turns its rows into a function of `memberships`."""
-    statistics = [prepare(batch.values[:, r]) for r in range(batch.problems)]
-    keys = np.resize(options.keys, batch.problems)
-    scheme = permutation_scheme(batch.edges, options.n_resamples)
+class GramStatistic(Observed):
+    """`prepare` turns one problem's rows into its statistic, as a function of `memberships`."""
 
-    def simulate(numbers: range, scheme: Scheme = scheme) -> Floats:
-        pairs = zip(statistics, keys, strict=True)
-        return np.array([found(memberships(batch, scheme, key, numbers)) for found, key in pairs])
+    def __init__(
+        self, batch: Batch, prepare: Callable[[Batch, Floats], Callable[[Floats], Floats]]
+    ) -> None:
+        self.statistics = [prepare(batch, batch.values[:, r]) for r in range(batch.problems)]
+        as_given = memberships(batch, Scheme(IDENTITY), np.uint64(0), range(1))
+        super().__init__(batch, np.array([statistic(as_given)[0] for statistic in self.statistics]))
 
-    observed = simulate(range(1), Scheme(IDENTITY))[:, 0]
-    step = min(1024, 2**20 // (batch.rows * batch.groups))
-    outcome = by_resampling(observed, simulate, options, step, scheme.total)
-    return settle(outcome, batch, observed, replace(options, calibration="permutation"), SEPARATED)
+    def permute(self, options: Options) -> Outcome:
+        batch, keys = self.batch, np.resize(options.keys, self.batch.problems)
+        scheme = permutation_scheme(batch.edges, options.n_resamples)
+
+        def simulate(numbers: range) -> Floats:
+            pairs = zip(self.statistics, keys, strict=True)
+            return np.array([of(memberships(batch, scheme, key, numbers)) for of, key in pairs])
+
+        step = min(1024, 2**20 // (batch.rows * batch.groups))
+        return by_resampling(self.values, simulate, options, step, scheme.total)
 
 
 def times(members: Floats, matrix: Floats) -> Floats:

@@ -1,11 +1,13 @@
 """Hotelling's test: equal means of two groups that share a covariance."""
 
+from functools import partial
 from typing import Any
 
 from meanwise.base.arrays import Seed
 from meanwise.inference.method import Method
+from meanwise.inference.observed import KernelStatistic
 from meanwise.inference.options import check_options
-from meanwise.inference.resampling import calibrate
+from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
@@ -16,8 +18,9 @@ HOTELLING = Method(
     "Hotelling's T² test",
     "Hotelling (1931)",
     ("f", "bootstrap", "permutation", "t"),
-    lambda batch, options: calibrate(batch, Quadratic(pool=True), options),
+    partial(KernelStatistic, kernel=Quadratic(pool=True)),
     two_groups=True,
+    pools=True,
 )
 
 
@@ -44,5 +47,7 @@ def hotelling_test(
     >>> round(result.statistic, 4), result.df
     (69.5314, (2, 7))
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs)
-    return announce(run_test(HOTELLING, check_groups((x, y), nan_policy), options))
+    options = check_options(n_resamples, rng, n_jobs)
+    return announce(
+        run_test(Procedure.of(HOTELLING, calibration), check_groups((x, y), nan_policy), options)
+    )

@@ -1,11 +1,13 @@
 """James's test: equal means, whatever the covariances."""
 
+from functools import partial
 from typing import Any
 
 from meanwise.base.arrays import Seed
 from meanwise.inference.method import Method
+from meanwise.inference.observed import KernelStatistic
 from meanwise.inference.options import check_options
-from meanwise.inference.resampling import calibrate
+from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
@@ -16,7 +18,7 @@ JAMES = Method(
     "James's test",
     "James (1954)",
     ("bootstrap", "james", "f", "chi2", "permutation", "t"),
-    lambda batch, options: calibrate(batch, Quadratic(), options),
+    partial(KernelStatistic, kernel=Quadratic()),
 )
 
 
@@ -57,5 +59,7 @@ def james_test(
     >>> round(result.statistic, 2), round(result.pvalue, 3)
     (17.08, 0.009)
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs)
-    return announce(run_test(JAMES, check_groups(groups, nan_policy), options))
+    options = check_options(n_resamples, rng, n_jobs)
+    return announce(
+        run_test(Procedure.of(JAMES, calibration), check_groups(groups, nan_policy), options)
+    )

@@ -7,49 +7,46 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Floats, Seed
-from meanwise.inference.batch import Batch
+from meanwise.inference.inversion import critical_root
 from meanwise.inference.method import Method, Run
-from meanwise.inference.options import Options, Outcome, check_options
-from meanwise.inference.resampling import calibrate, critical_root
+from meanwise.inference.observed import KernelStatistic
+from meanwise.inference.options import check_options
+from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import Interval, TestResult, announce
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
 from meanwise.kernels import resampling
 from meanwise.kernels.statistics import Eel, El
 
-Kind = type[El] | type[Eel]
+Likelihood = type[El] | type[Eel]
 
 
-def _evaluate(kind: Kind, batch: Batch, options: Options) -> Outcome:
-    return calibrate(batch, kind(), options)
-
-
-def _complete(kind: Kind, result: TestResult, run: Run) -> TestResult:
+def _complete(kernel: Likelihood, result: TestResult, run: Run) -> TestResult:
     """Add the weights and, for two groups in one variable, the interval."""
     samples, batch = run.samples, run.batch
     if result.status == "ok":
-        raw = resampling.observe(kind(polish=True), batch.tables(False), batch.edges)[1]
+        raw = resampling.observe(kernel(polish=True), batch.tables(False), batch.edges)[1]
         weights = np.concatenate([group / group.sum() for group in samples.design.split(raw)])
         first = samples.sizes[0]
         common = samples.by_variable(weights[:first] @ samples.values[:first])
         result = replace(result, weights=samples.by_row(weights), common_mean=common)
     if batch.groups * samples.values.shape[1] == 2 and batch.variances.any():
         level = run.options.confidence_level
-        result = replace(result, confidence_interval=_invert(kind, run), confidence_level=level)
+        result = replace(result, confidence_interval=_invert(kernel, run), confidence_level=level)
     return result
 
 
-def _invert(kind: Kind, run: Run) -> Interval:
+def _invert(kernel: Likelihood, run: Run) -> Interval:
     """The differences in means that the test would not reject."""
     from scipy.optimize import brentq
 
     batch, options = run.batch, run.options
     x, y = batch.split(batch.residuals[:, 0, 0])
-    critical = critical_root(batch, run.outcome, options)
+    critical = critical_root(run.outcome, options)
 
     def excess(shift: float, target: float) -> float:
         moved: Floats = np.concatenate([x + shift, y])[:, None, None]
-        statistic = batch.with_values(moved).observe(kind())[0]
+        statistic = batch.with_values(moved).observe(kernel())[0]
         return np.sign(shift) * np.sqrt(np.fmin(statistic, 2 * target**2 + 100)) - target
 
     def end(target: float) -> float:
@@ -68,7 +65,7 @@ EL = Method(
     "the empirical likelihood test",
     "Owen (2001)",
     _CALIBRATIONS,
-    partial(_evaluate, El),
+    partial(KernelStatistic, kernel=El()),
     partial(_complete, El),
 )
 EEL = Method(
@@ -76,7 +73,7 @@ EEL = Method(
     "the exponential empirical likelihood test",
     "Jing and Robinson (1997)",
     _CALIBRATIONS,
-    partial(_evaluate, Eel),
+    partial(KernelStatistic, kernel=Eel()),
     partial(_complete, Eel),
 )
 
@@ -113,8 +110,10 @@ def el_test(
     >>> round(result.statistic, 4), round(result.common_mean, 4)
     (0.2356, 2.0)
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs, alternative, confidence_level)
-    return announce(run_test(EL, check_groups(groups, nan_policy), options))
+    options = check_options(n_resamples, rng, n_jobs, alternative, confidence_level)
+    return announce(
+        run_test(Procedure.of(EL, calibration), check_groups(groups, nan_policy), options)
+    )
 
 
 def eel_test(
@@ -138,5 +137,7 @@ def eel_test(
     >>> [round(float(weights.sum()), 9) for weights in result.weights]
     [1.0, 1.0]
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs, alternative, confidence_level)
-    return announce(run_test(EEL, check_groups(groups, nan_policy), options))
+    options = check_options(n_resamples, rng, n_jobs, alternative, confidence_level)
+    return announce(
+        run_test(Procedure.of(EEL, calibration), check_groups(groups, nan_policy), options)
+    )

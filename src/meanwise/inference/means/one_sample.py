@@ -11,48 +11,50 @@ from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError
 from meanwise.base.labels import as_floats
 from meanwise.base.rounding import steadied
-from meanwise.inference.means.chen_qin import ONE_SAMPLE_CHEN_QIN
+from meanwise.design.design import Need
+from meanwise.inference.means.chen_qin import CHEN_QIN, OneSampleChenQin
 from meanwise.inference.means.james import JAMES
 from meanwise.inference.means.likelihood import EEL, EL
 from meanwise.inference.means.welch import WELCH
 from meanwise.inference.method import Method
 from meanwise.inference.options import Options, check_options
+from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import Interval, TestResult, announce
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
 
 
-def _form(method: Method, name: str, title: str, *calibrations: str) -> Method:
-    return replace(
-        method,
-        name=name,
-        title=f"the one-sample {title}",
-        calibrations=calibrations or method.calibrations,
-        hypothesis="The mean has the stated value.",
-    )
+def _one_sample(method: Method, title: str, **changes: Any) -> Method:
+    hypothesis, title = "The mean has the stated value.", f"the one-sample {title}"
+    return replace(method, title=title, hypothesis=hypothesis, honours=(Need.ONE_MEAN,), **changes)
 
 
-ONE_SAMPLE = {
-    method.name: method
-    for method in (
-        _form(
-            replace(JAMES, source="Hotelling (1931)"),
-            "hotelling",
-            "Hotelling test",
-            "bootstrap",
-            "f",
-            "chi2",
-            "t",
-        ),
-        _form(replace(WELCH, source="Student (1908)"), "t", "t test", "t", "bootstrap"),
-        _form(EL, "el", "empirical likelihood test"),
-        _form(EEL, "eel", "exponential empirical likelihood test"),
-        _form(ONE_SAMPLE_CHEN_QIN, "chen-qin", "test of Chen and Qin"),
-    )
-}
+def _paired(method: Method) -> Method:
+    title = method.title.replace("one-sample", "paired")
+    return replace(method, title=title, hypothesis="The mean difference within subjects is zero.")
 
 
-def _test(name: str, x: Any, popmean: Any, options: Options, nan_policy: str) -> TestResult:
+_HOTELLING = _one_sample(
+    JAMES,
+    "Hotelling test",
+    name="hotelling",
+    source="Hotelling (1931)",
+    calibrations=("bootstrap", "f", "chi2", "t"),
+)
+_T = _one_sample(
+    WELCH, "t test", name="t", source="Student (1908)", calibrations=("t", "bootstrap")
+)
+_EL = _one_sample(EL, "empirical likelihood test")
+_EEL = _one_sample(EEL, "exponential empirical likelihood test")
+_CHEN_QIN = _one_sample(CHEN_QIN, "test of Chen and Qin", observe=OneSampleChenQin, least_rows=2)
+PAIRED_HOTELLING, PAIRED_T, PAIRED_EL, PAIRED_EEL, PAIRED_CHEN_QIN = map(
+    _paired, (_HOTELLING, _T, _EL, _EEL, _CHEN_QIN)
+)
+
+
+def _test(
+    procedure: Procedure, x: Any, popmean: Any, options: Options, nan_policy: str
+) -> TestResult:
     samples = check_groups([x], nan_policy, least=1)
     popmean, variables = only_row(popmean), samples.variables
     if is_pandas(popmean) and variables.names is not None:
@@ -65,7 +67,7 @@ def _test(name: str, x: Any, popmean: Any, options: Options, nan_policy: str) ->
     with_mean = replace(
         samples, values=values, hypothesis=replace(samples.hypothesis, value=stated)
     )
-    result = run_test(ONE_SAMPLE[name], with_mean, options)
+    result = run_test(procedure, with_mean, options)
     if (interval := result.confidence_interval) is not None:
         interval = Interval(*(end + mean.item() for end in interval))
     estimate = samples.by_variable(samples.values.mean(axis=0))
@@ -92,8 +94,8 @@ def one_sample_hotelling_test(
     >>> one_sample_hotelling_test([[1, 2], [2, 1], [3, 5], [4, 3], [2, 2]]).df
     (2, 3)
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs)
-    return announce(_test("hotelling", x, popmean, options, nan_policy))
+    options = check_options(n_resamples, rng, n_jobs)
+    return announce(_test(Procedure.of(_HOTELLING, calibration), x, popmean, options, nan_policy))
 
 
 def one_sample_t_test(
@@ -117,8 +119,8 @@ def one_sample_t_test(
     >>> round(one_sample_t_test([1, 2, 1, 2]).pvalue, 5)
     0.01385
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs, alternative, confidence_level)
-    return announce(_test("t", x, popmean, options, nan_policy))
+    options = check_options(n_resamples, rng, n_jobs, alternative, confidence_level)
+    return announce(_test(Procedure.of(_T, calibration), x, popmean, options, nan_policy))
 
 
 def one_sample_el_test(
@@ -142,8 +144,8 @@ def one_sample_el_test(
     >>> round(one_sample_el_test([1, 2, 4], popmean=2, calibration="chi2").statistic, 4)
     0.2356
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs, alternative, confidence_level)
-    return announce(_test("el", x, popmean, options, nan_policy))
+    options = check_options(n_resamples, rng, n_jobs, alternative, confidence_level)
+    return announce(_test(Procedure.of(_EL, calibration), x, popmean, options, nan_policy))
 
 
 def one_sample_eel_test(
@@ -167,5 +169,5 @@ def one_sample_eel_test(
     >>> round(one_sample_eel_test([1, 2, 4], popmean=2, calibration="chi2").common_mean, 9)
     2.0
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs, alternative, confidence_level)
-    return announce(_test("eel", x, popmean, options, nan_policy))
+    options = check_options(n_resamples, rng, n_jobs, alternative, confidence_level)
+    return announce(_test(Procedure.of(_EEL, calibration), x, popmean, options, nan_policy))

@@ -10,9 +10,10 @@ import numpy as np
 from meanwise.base.arrays import Floats, Seed, centred
 from meanwise.base.notes.inference import UnequalDispersion
 from meanwise.inference.batch import Batch
-from meanwise.inference.means.gram import by_permutation, gram_matrix, ratio, times
+from meanwise.inference.means.gram import GramStatistic, gram_matrix, ratio, times
 from meanwise.inference.method import Method, Run
-from meanwise.inference.options import Options, Outcome, check_options
+from meanwise.inference.options import check_options
+from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult, announce, numbers
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
@@ -30,8 +31,8 @@ def _f_ratio(between: Floats, total: Floats | float, n: Floats, floor: float) ->
     return ratio(between, total - between, floor) * (n.sum() - len(n)) / (len(n) - 1)
 
 
-def _prepare(n: Floats, values: Floats) -> Callable[[Floats], Floats]:
-    gram = gram_matrix(centred(values))
+def _prepare(batch: Batch, values: Floats) -> Callable[[Floats], Floats]:
+    n, gram = batch.n, gram_matrix(centred(values))
 
     def statistic(members: Floats) -> Floats:
         between = (times(members, gram) * members).sum(axis=2) @ (1 / n)
@@ -45,8 +46,8 @@ def _prepare_dispersion(batch: Batch, values: Floats) -> Callable[[Floats], Floa
     n = batch.n
     # A row is nearer to a small group's mean than to its population's; both factors undo that.
     stretch = np.sqrt(n / (n - 1))
-    parts = zip(batch.split(values), stretch, strict=True)
-    gram = gram_matrix(np.concatenate([centred(group) * factor for group, factor in parts]))
+    groups = zip(batch.split(values), stretch, strict=True)
+    gram = gram_matrix(np.concatenate([centred(group) * factor for group, factor in groups]))
 
     def statistic(members: Floats) -> Floats:
         toward = times(members, gram) / n[:, None]
@@ -62,16 +63,13 @@ def _prepare_dispersion(batch: Batch, values: Floats) -> Callable[[Floats], Floa
     return statistic
 
 
-def _evaluate(batch: Batch, options: Options) -> Outcome:
-    return by_permutation(batch, partial(_prepare, batch.n), options)
-
-
 def _complete(result: TestResult, run: Run) -> TestResult:
     batch, dispersion = run.batch, None
     odds = result.statistic * (batch.groups - 1) / (batch.rows - batch.groups)
     r2 = 1 - 1 / (1 + odds)
     if min(batch.sizes) > 2 and result.status == "ok":
-        outcome = by_permutation(batch, partial(_prepare_dispersion, batch), run.options)
+        observed = GramStatistic(batch, _prepare_dispersion)
+        outcome = observed.settle(observed.permute(run.options))
         dispersion = replace(
             result,
             name="dispersion",
@@ -80,11 +78,11 @@ def _complete(result: TestResult, run: Run) -> TestResult:
             estimate=None,
             **numbers(outcome),
         )
-    found = {field.name: getattr(result, field.name) for field in fields(result)}
-    found |= {"effect_size": r2, "effect_measure": "R²"}
+    test = {field.name: getattr(result, field.name) for field in fields(result)}
+    test |= {"effect_size": r2, "effect_measure": "R²"}
     if dispersion is not None and dispersion.pvalue <= 0.05:
-        found["notes"] = (UnequalDispersion(dispersion.pvalue),)
-    return PermanovaResult(**found, r2=r2, dispersion=dispersion)
+        test["notes"] = (UnequalDispersion(dispersion.pvalue),)
+    return PermanovaResult(**test, r2=r2, dispersion=dispersion)
 
 
 PERMANOVA = Method(
@@ -92,11 +90,12 @@ PERMANOVA = Method(
     "PERMANOVA",
     "Anderson (2001)",
     ("permutation",),
-    _evaluate,
+    partial(GramStatistic, prepare=_prepare),
     _complete,
     hypothesis="The groups have the same mean. The test assumes that they have equal spread.",
     directed=False,
     inverts=False,
+    pools=True,
 )
 
 
@@ -120,6 +119,8 @@ def permanova(
     >>> round(permanova(x, y + 0.5, n_resamples=999, rng=1).r2, 2)
     0.14
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs)
-    result = run_test(PERMANOVA, check_groups(groups, nan_policy), options)
+    options = check_options(n_resamples, rng, n_jobs)
+    result = run_test(
+        Procedure.of(PERMANOVA, calibration), check_groups(groups, nan_policy), options
+    )
     return announce(cast(PermanovaResult, result))

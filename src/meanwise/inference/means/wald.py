@@ -8,11 +8,14 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Seed
 from meanwise.base.errors import InputError
+from meanwise.design.design import Need
 from meanwise.inference.batch import Batch
 from meanwise.inference.covariates import with_covariates
 from meanwise.inference.method import Method, Run
-from meanwise.inference.options import SEPARATED, Options, Outcome, check_options
-from meanwise.inference.resampling import by_resampling, chi2_tail, settle
+from meanwise.inference.observed import Observed
+from meanwise.inference.options import Options, Outcome, check_options
+from meanwise.inference.procedure import Procedure
+from meanwise.inference.resampling import by_resampling
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.running import run_test
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
@@ -42,33 +45,33 @@ class _Problem:
         effects = (self.contrasts @ flat).reshape(-1, sets, d).swapaxes(0, 1).reshape(sets, -1)
         errors = (model.residuals(flat) * model.leverage_correction[:, None]).reshape(values.shape)
         groups = np.split(errors.swapaxes(0, 1), model.edges[1:-1], axis=1)
-        spreads = np.array([group.mT @ group for group in groups])
-        sandwich = np.tensordot(spreads, self.weights, (0, 0)).transpose(0, 3, 1, 4, 2)
+        scatters = np.array([group.mT @ group for group in groups])
+        sandwich = np.tensordot(scatters, self.weights, (0, 0)).transpose(0, 3, 1, 4, 2)
         sandwich = sandwich.reshape(sets, effects.shape[1], -1)
         # A trace of ridge turns a singular covariance into a huge statistic, taken as infinite.
         sandwich = sandwich + 1e-15 * self.weights.max() * n * np.eye(effects.shape[1])
-        found = (effects * np.linalg.solve(sandwich, effects[..., None])[..., 0]).sum(axis=1)
-        return np.where((found > 1e10) | (found < -1e-6), np.inf, np.abs(found))
+        statistic = (effects * np.linalg.solve(sandwich, effects[..., None])[..., 0]).sum(axis=1)
+        return np.where((statistic > 1e10) | (statistic < -1e-6), np.inf, np.abs(statistic))
 
 
-def _evaluate(batch: Batch, options: Options) -> Outcome:
-    problems = [_Problem(batch, r) for r in range(batch.problems)]
-    observed = np.array([problem.statistic(problem.values[:, None])[0] for problem in problems])
-    keys = np.resize(options.keys, batch.problems)
+class _Wald(Observed):
+    def __init__(self, batch: Batch) -> None:
+        self.problems = [_Problem(batch, r) for r in range(batch.problems)]
+        values = [problem.statistic(problem.values[:, None])[0] for problem in self.problems]
+        super().__init__(batch, np.array(values))
 
-    def simulate(numbers: range) -> Floats:
-        draws = (draw(Scheme(BOOTSTRAP), key, numbers, batch.edges).T for key in keys)
-        pairs = zip(problems, draws, strict=True)
-        return np.array([p.statistic(p.errors.take(rows, axis=0)) for p, rows in pairs])
+    def bootstrap(self, options: Options) -> Outcome:
+        """Of the residuals, within cells."""
+        batch, keys = self.batch, np.resize(options.keys, self.batch.problems)
 
-    df = len(problems[0].contrasts) * batch.dimension
-    if options.calibration == "chi2":
-        pvalue = chi2_tail(np.where(np.isfinite(observed), observed, np.nan), df)
-        outcome = Outcome(observed, pvalue, np.empty(0), df)
-    else:
+        def simulate(numbers: range) -> Floats:
+            draws = (draw(Scheme(BOOTSTRAP), key, numbers, batch.edges).T for key in keys)
+            pairs = zip(self.problems, draws, strict=True)
+            return np.array([p.statistic(p.errors.take(rows, axis=0)) for p, rows in pairs])
+
+        df = batch.hypothesis.rank * batch.dimension
         step = 2**18 // max(batch.rows * batch.dimension, df * df)
-        outcome = by_resampling(observed, simulate, options, step)
-    return settle(outcome, batch, observed, options, SEPARATED)
+        return by_resampling(self.values, simulate, options, step)
 
 
 def _complete(result: TestResult, run: Run) -> TestResult:
@@ -101,9 +104,10 @@ WALD = Method(
     "the Wald test",
     "MacKinnon and White (1985)",
     ("bootstrap", "chi2"),
-    _evaluate,
+    _Wald,
     _complete,
     hypothesis="At the same covariates, the groups have the same mean.",
+    honours=(Need.COVARIATES, Need.CONTRASTS),
     directed=False,
 )
 
@@ -139,5 +143,11 @@ def wald_test(
     >>> result.pvalue > 0.5
     True
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs)
-    return announce(run_test(WALD, with_covariates(groups, covariates, nan_policy), options))
+    options = check_options(n_resamples, rng, n_jobs)
+    return announce(
+        run_test(
+            Procedure.of(WALD, calibration),
+            with_covariates(groups, covariates, nan_policy),
+            options,
+        )
+    )

@@ -1,97 +1,64 @@
 """Welch's test: equal means in one variable, whatever the variances."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from meanwise.base.arrays import Floats, Seed
-from meanwise.base.parallel import spans
+from meanwise.base.arrays import Seed
 from meanwise.inference.batch import Batch
+from meanwise.inference.calibrations.f import welch_f
+from meanwise.inference.inversion import critical_root, signed_root
 from meanwise.inference.method import Method, Run
-from meanwise.inference.options import SEPARATED, Options, Outcome, check_options
-from meanwise.inference.resampling import (
-    Reference,
-    by_resampling,
-    calibrate,
-    critical_root,
-    extremeness,
-    settle,
-    signed_root,
-)
+from meanwise.inference.observed import KernelStatistic, Observed
+from meanwise.inference.options import Outcome, check_options
+from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import Interval, TestResult, announce
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import check_groups
-from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 from meanwise.kernels.statistics import Quadratic
 
 
-def _squared_t(difference: Floats, variance: Floats) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return difference**2 / variance
+class _WelchT(KernelStatistic):
+    """Two groups. It is calibrated as t², and reported as t."""
+
+    keeps_signs = True
+
+    def __init__(self, batch: Batch) -> None:
+        difference = batch.means[0, :, 0] - batch.means[1, :, 0]
+        variance = (batch.variances[..., 0] / batch.n[:, None]).sum(axis=0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            super().__init__(batch, Quadratic(), difference**2 / variance)
+
+    def settle(self, outcome: Outcome) -> Outcome:
+        outcome = super().settle(outcome)
+        return replace(outcome, statistic=self.batch.sign * np.sqrt(outcome.statistic))
 
 
-def _evaluate(batch: Batch, options: Options) -> Outcome:
-    """The statistic is t for two groups and F for more; the null stays on the scale of t²."""
-    if batch.groups > 2:
-        outcome = calibrate(batch, Quadratic(), options)
-        return replace(outcome, statistic=outcome.statistic / Reference(batch, "t").a)
-    means = batch.means[..., 0]
-    observed = _squared_t(
-        means[0] - means[1], (batch.variances[..., 0] / batch.n[:, None]).sum(axis=0)
-    )
-    if options.calibration == "efficient-bootstrap":
-        outcome = settle(_cross(batch, observed, options), batch, observed, options, SEPARATED)
-    else:
-        outcome = calibrate(batch, Quadratic(), options, observed, signed=options.keep_null)
-    return replace(outcome, statistic=batch.sign * np.sqrt(outcome.statistic))
+class _WelchF(KernelStatistic):
+    """More groups. It is calibrated as James's statistic, and reported as Welch's F."""
+
+    def settle(self, outcome: Outcome) -> Outcome:
+        outcome = super().settle(outcome)
+        return replace(outcome, statistic=outcome.statistic / welch_f(self.batch).scale)
 
 
-def _cross(batch: Batch, observed: Floats, options: Options) -> Outcome:
-    """The efficient bootstrap: about √B resamples of each group, crossed with the other's."""
-    side = math.isqrt(options.n_resamples - 1) + 1
-    residuals, found = batch.residuals[..., 0].T, []
-    for numbers in spans(side, 2**20 // residuals.size):
-        rows = np.array(
-            [draw(Scheme(BOOTSTRAP), key, numbers, batch.edges) for key in options.keys]
-        )
-        groups = np.split(np.take_along_axis(residuals[:, None], rows, 2), batch.edges[1:2], 2)
-        found.append([(g.mean(axis=2), (g - g[..., :1]).var(axis=2, ddof=1)) for g in groups])
-    (m1, v1), (m2, v2) = np.concatenate(found, axis=-1)
-
-    def simulate(numbers: range) -> Floats:
-        a, b = np.divmod(np.asarray(numbers), side)
-        difference = m1[:, a] - m2[:, b]
-        difference[np.abs(difference) < 1e-12] = 0.0
-        squared = _squared_t(difference, v1[:, a] / batch.n[0] + v2[:, b] / batch.n[1])
-        return np.copysign(np.where(difference == 0, 0.0, squared), difference)
-
-    crossed = replace(options, n_resamples=side * side)
-    outcome = by_resampling(
-        batch.sign * observed, simulate, crossed, 2**18 // batch.problems, signed=True
-    )
-    if outcome.null is not None and outcome.threshold is not None:
-        # Values in one row or column are dependent: take the variance of a two-way mean.
-        hits = extremeness(outcome.null, options.alternative) >= outcome.threshold[:, None]
-        hits = hits.reshape(-1, side, side)
-        spread = (hits.mean(axis=1).var(axis=1) + hits.mean(axis=2).var(axis=1)) / max(side - 1, 1)
-        p = outcome.pvalue
-        outcome.error = np.sqrt(np.maximum(spread, p * (1 - p) / side**2))
-    return outcome
+def _observe(batch: Batch) -> Observed:
+    return _WelchT(batch) if batch.groups == 2 else _WelchF(batch, Quadratic())
 
 
 def _complete(result: TestResult, run: Run) -> TestResult:
+    """Put the null distribution on the statistic's scale and, for two groups, add the interval."""
     batch, options, null = run.batch, run.options, result.null_distribution
     if batch.groups > 2:
-        scaled = None if null is None else null / Reference(batch, "t").a
+        scaled = None if null is None else null / welch_f(batch).scale
         return replace(result, null_distribution=scaled)
     if null is not None:
         result = replace(result, null_distribution=signed_root(null))
     if result.status != "ok":
         return result
     error = np.sqrt((1 / batch.n) @ batch.variances[:, 0, 0]) * batch.pooled_sd[0, 0]
-    margin, middle = critical_root(batch, run.outcome, options) * error, np.sum(result.estimate)
+    margin, middle = critical_root(run.outcome, options) * error, np.sum(result.estimate)
     low = -np.inf if options.alternative == "less" else float(middle - margin)
     interval = Interval(low, np.inf if options.alternative == "greater" else float(middle + margin))
     return replace(result, confidence_interval=interval, confidence_level=options.confidence_level)
@@ -102,7 +69,7 @@ WELCH = Method(
     "Welch's test",
     "Welch (1947)",
     ("t", "bootstrap", "efficient-bootstrap", "permutation"),
-    _evaluate,
+    _observe,
     _complete,
     one_variable=True,
 )
@@ -137,5 +104,7 @@ def welch_test(
     >>> round(result.statistic, 5), round(result.pvalue, 4)
     (-1.76505, 0.1674)
     """
-    options = check_options(calibration, n_resamples, rng, n_jobs, alternative, confidence_level)
-    return announce(run_test(WELCH, check_groups(groups, nan_policy), options))
+    options = check_options(n_resamples, rng, n_jobs, alternative, confidence_level)
+    return announce(
+        run_test(Procedure.of(WELCH, calibration), check_groups(groups, nan_policy), options)
+    )

@@ -1,0 +1,68 @@
+"""The F approximations, and t, which is F for one variable."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from meanwise.design.design import Need
+from meanwise.inference.batch import Batch
+from meanwise.inference.calibrations.calibration import Approximation
+from meanwise.inference.distributions import ScaledF
+from meanwise.inference.observed import Observed
+from meanwise.inference.options import (
+    Options,
+    Outcome,
+)
+
+
+def hotelling_f(n_rows: int, d: int) -> ScaledF:
+    """T² is (n - 2) d / (n - d - 1) times F(d, n - d - 1)."""
+    df2 = n_rows - d - 1.0
+    return ScaledF(scale=(n_rows - 2) * d / df2, df1=d, df2=df2)
+
+
+def welch_f(batch: Batch) -> ScaledF:
+    """Welch's ANOVA of k groups in one variable. For two groups, it is his t squared."""
+    k, (trace, _) = batch.groups, batch.james_traces
+    scale = (k - 1) * (1 + 2 * (k - 2) / (k * k - 1) * trace)
+    return ScaledF(scale, df1=k - 1, df2=(k * k - 1) / (3 * trace))
+
+
+def krishnamoorthy_yu_f(batch: Batch) -> ScaledF:
+    """James's statistic of two groups is about ν d / (ν - d + 1) times F(d, ν - d + 1)."""
+    d, (t1, t2) = batch.dimension, batch.james_traces
+    nu = (d + d * d) / (t1 + t2)
+    df2 = np.where(nu > d - 1 + 1e-9, nu - d + 1, np.nan)
+    return ScaledF(scale=nu * d / df2, df1=d, df2=df2)
+
+
+class FApproximation(Approximation):
+    """Exact for normal rows if the covariance is pooled, or there is only one."""
+
+    name = "f"
+    description = "the F distribution"
+    honours = (Need.ONE_MEAN,)
+    two_groups = True
+
+    def distribution(self, observed: Observed) -> ScaledF:
+        batch = observed.batch
+        if observed.pooled:
+            return hotelling_f(batch.rows, batch.dimension)
+        return welch_f(batch) if batch.dimension == 1 else krishnamoorthy_yu_f(batch)
+
+
+class TApproximation(FApproximation):
+    """For two groups it reports the one number of degrees of freedom that t has."""
+
+    name = "t"
+    description = "the t distribution (F, for more than two groups)"
+    two_groups = False
+    one_variable = True
+
+    def calibrate(self, observed: Observed, options: Options) -> Outcome:
+        outcome = super().calibrate(observed, options)
+        df1, df2 = outcome.df
+        return replace(outcome, df=df2) if df1 == 1 else outcome
+
+
+F, T = FApproximation(), TApproximation()
