@@ -36,6 +36,7 @@ class Options:
     confidence_level: float = 0.95
     n_jobs: int = 1
     keep_null: bool = False
+    alpha: float = 0.05  # The level of every verdict and caution.
 
 
 def check_options(
@@ -44,6 +45,7 @@ def check_options(
     n_jobs: int | None = None,
     alternative: str = "two-sided",
     confidence_level: float = 0.95,
+    alpha: float = 0.05,
 ) -> Options:
     """Check the options of a single test."""
     check_choice("alternative", alternative, ALTERNATIVES)
@@ -56,6 +58,7 @@ def check_options(
         check_fraction("confidence_level", confidence_level),
         count_threads(n_jobs),
         keep_null=True,
+        alpha=check_fraction("alpha", alpha),
     )
 
 

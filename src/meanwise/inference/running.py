@@ -57,7 +57,13 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
     if small := tuple(name for name, n in cells if n < method.rows_needed(d)):
         cautions.append(notes.SingularCovariance(small, d))
     return with_notes(
-        result, [*cautions, *_on_status(result), *_on_floor(result, procedure), *result.notes]
+        result,
+        [
+            *cautions,
+            *_on_status(result),
+            *_on_floor(result, procedure, options.alpha),
+            *result.notes,
+        ],
     )
 
 
@@ -76,14 +82,14 @@ def _on_status(result: TestResult) -> Iterator[Note]:
             yield notes.TooSmallForCalibration()
 
 
-def _on_floor(result: TestResult, procedure: Procedure) -> Iterator[Note]:
+def _on_floor(result: TestResult, procedure: Procedure, alpha: float) -> Iterator[Note]:
     """Say so if the p-value is held up by the smallest that it could have been."""
     floor, resamples = result.smallest_pvalue or 0.0, result.n_resamples or 0
     if not resamples:  # Only an exact distribution has a floor without resamples.
-        if floor > 0.05:
+        if floor > alpha:
             yield notes.FewRankSums(floor)
     elif procedure.calibration.arranges_rows and result.monte_carlo_error == 0:
-        if result.pvalue <= floor * (1 + 1e-9) or floor > 0.05:
+        if result.pvalue <= floor * (1 + 1e-9) or floor > alpha:
             yield notes.FewArrangements(resamples, floor)
-    elif result.n_degenerate and floor > 0.01 and result.pvalue < _NEAR_FLOOR * floor:
+    elif result.n_degenerate and floor > alpha / 5 and result.pvalue < _NEAR_FLOOR * floor:
         yield notes.UnsolvedResamples(result.n_degenerate, resamples, floor)

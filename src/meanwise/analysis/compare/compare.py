@@ -112,7 +112,7 @@ def compare(
     check_choice("balance_test", balance_test, BALANCE_TESTS)
     check_choice("interval", interval or "t", INTERVALS)
     alpha, seed = check_fraction("alpha", alpha), as_seed(rng)
-    options = check_options(n_resamples, seed, n_jobs, confidence_level=1 - alpha)
+    options = check_options(n_resamples, seed, n_jobs, confidence_level=1 - alpha, alpha=alpha)
     prepared = prepare(data, **{name: given[name] for name in SHARED_OPTIONS})
     response, design, dataset = prepared.response, prepared.response.design, prepared.data
     pairs = choose_pairs(design.groups, reference)

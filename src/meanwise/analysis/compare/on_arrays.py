@@ -124,7 +124,7 @@ def pairwise_test(
     """
     check_choice("correction", correction, CORRECTIONS)
     procedure, alpha = find_procedure(test, calibration or None), check_fraction("alpha", alpha)
-    options = check_options(n_resamples, rng, n_jobs, confidence_level=1 - alpha)
+    options = check_options(n_resamples, rng, n_jobs, confidence_level=1 - alpha, alpha=alpha)
     samples = check_groups(groups, nan_policy)
     # The samples' notes are the result's, and not each pair's.
     pairs = pair_tests(

@@ -80,7 +80,7 @@ def _complete(result: TestResult, run: Run) -> TestResult:
         )
     test = {field.name: getattr(result, field.name) for field in fields(result)}
     test |= {"effect_size": r2, "effect_measure": "R²"}
-    if dispersion is not None and dispersion.pvalue <= 0.05:
+    if dispersion is not None and dispersion.pvalue <= run.options.alpha:
         test["notes"] = (UnequalDispersion(dispersion.pvalue),)
     return PermanovaResult(**test, r2=r2, dispersion=dispersion)
 
@@ -102,6 +102,7 @@ PERMANOVA = Method(
 def permanova(
     *groups: Any,
     calibration: str = "permutation",
+    alpha: float = 0.05,
     n_resamples: int = 9999,
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -111,7 +112,8 @@ def permanova(
 
     The distance is Euclidean: on clr or ilr coordinates, that is Aitchison's. Unequal spread
     with unequal sizes makes the test too liberal or too strict, so the result carries a test of
-    equal `dispersion` (Anderson, 2006). The options are as in `james_test`.
+    equal `dispersion` (Anderson, 2006). It is judged at `alpha`. Other options are as in
+    `james_test`.
 
     Examples
     --------
@@ -119,7 +121,7 @@ def permanova(
     >>> round(permanova(x, y + 0.5, n_resamples=999, rng=1).r2, 2)
     0.14
     """
-    options = check_options(n_resamples, rng, n_jobs)
+    options = check_options(n_resamples, rng, n_jobs, alpha=alpha)
     result = run_test(
         Procedure.of(PERMANOVA, calibration), check_groups(groups, nan_policy), options
     )
