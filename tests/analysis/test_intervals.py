@@ -3,13 +3,16 @@ import pytest
 from scipy import stats
 from support import frame_of, near_level, skewed
 
-from meanwise.inference.intervals import INTERVALS, contrast_intervals
+import meanwise as mw
+from meanwise.base.choices import INTERVALS
+from meanwise.inference.intervals import contrast_intervals
 from meanwise.inference.options import check_options
 from meanwise.prepare.route import prepare
+from meanwise.prepare.spec import DataSpec
 
 
 def contrast(frame, **options):
-    response = prepare(frame, group="g", **options).response
+    response = prepare(mw.read_table(frame), DataSpec(group="g", **options)).response
     return response.contrast(response.design.pair(1, 0))
 
 

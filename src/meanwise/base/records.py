@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from meanwise.base.files import write_whole
 from meanwise.base.notes.note import Note
 from meanwise.base.paths import PathLike
+from meanwise.base.spec import Spec
 
 SCHEMA = 1
 """The version of the JSON that results are written as."""
@@ -84,13 +85,16 @@ def with_notes(result: Result, notes: Iterable[Note]) -> Result:
     return dataclasses.replace(result, notes=tuple(notes), warnings=())  # type: ignore[type-var]
 
 
-def python_call(function: Callable[..., Any], arguments: Mapping[str, Any], seed: int) -> str:
+def python_call(function: str, spec: Spec, seed: int) -> str:
     """The call that gives a result again. Tables and arrays stand as their arguments' names."""
-    defaults, shown = function.__kwdefaults__ or {}, ["data"]
-    for name, value in arguments.items():
-        if name not in ("data", "rng", "n_jobs", "executor", "progress"):
-            is_table = hasattr(type(value), "columns") or getattr(value, "shape", ()) != ()
-            bulky = is_table or len(repr(value)) > 2000
-            if bulky or name not in defaults or value != defaults[name]:
-                shown.append(f"{name}={name if bulky else repr(value)}")
-    return f"meanwise.{function.__name__}({', '.join(shown)}, rng={seed})"
+    shown = ["data"]
+    for name, default, _ in spec.flags():
+        value = getattr(spec, name)
+        if name in ("rng", "n_jobs"):
+            continue
+        is_table = hasattr(type(value), "columns") or getattr(value, "shape", ()) != ()
+        if is_table or len(repr(value)) > 2000:
+            shown.append(f"{name}={name}")
+        elif value != default:
+            shown.append(f"{name}={value!r}")
+    return f"meanwise.{function}({', '.join(shown)}, rng={seed})"

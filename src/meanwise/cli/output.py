@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -119,11 +119,9 @@ class Outputs:
     out: str | None = None
 
     @classmethod
-    def take(cls, given: dict[str, Any], inputs: Sequence[str]) -> "Outputs":
-        """Remove these options from those given, and refuse now any that could not be written."""
-        outputs = cls(
-            **{name: given.pop(name) for name in cls.__dataclass_fields__ if name in given}
-        )
+    def checked(cls, typed: Mapping[str, Any], inputs: Sequence[str]) -> "Outputs":
+        """Those that were asked for. Any that could not be written is refused before the work."""
+        outputs = cls(**{name: typed[name] for name in cls.__dataclass_fields__ if name in typed})
         if outputs.report is not None:
             check_output(outputs.report, [*inputs, outputs.out])
         if outputs.out is not None:

@@ -1,40 +1,34 @@
 """``meanwise scan``."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
 
+from meanwise.analysis.specs import ScanSpec
 from meanwise.cli import options
 from meanwise.cli.cluster import cluster
 from meanwise.cli.output import Outputs, advising, progress_bar
+from meanwise.tables.spec import ReadSpec
 
 
 @click.command(short_help="Test every column, and adjust for their number.")
-@options.selection
-@options.testing("welch (default), wmw, el, eel, or another of compare's.", 9999)
-@options.choice(
-    "--alternative", "two-sided less greater", "How the first group's mean stands to the second's."
+@options.analysis(
+    ScanSpec,
+    click.option("--out", metavar="FILE.csv", help="Write a row for each feature."),
+    options.scheduler,
 )
-@options.choice(
-    "--correction",
-    "bh by holm bonferroni westfall-young",
-    "For the number of features. Default: bh.",
-)
-@click.option("--out", metavar="FILE.csv", help="Write a row for each feature.")
-@options.pages
-@options.scheduler
-@options.running
-@options.reading
-def scan(scheduler: str | None, **given: Any) -> None:
+def scan(file: str, scheduler: str | None, **typed: Any) -> None:
     """Test each column of FILE for a difference between groups.
 
     Without --parts, it takes every numeric column but the group and the ID.
     """
-    outputs = Outputs.take(given, options.input_files(given))
-    table, arguments = options.library_arguments(given)
+    outputs = Outputs.checked(typed, [file, *options.input_files(ScanSpec, typed)])
+    from meanwise.analysis.scan.scan import scan_table
+    from meanwise.tables.reading import read_as_specified
 
-    from meanwise.analysis.scan.scan import scan
-
+    table = read_as_specified(file, options.specified(ReadSpec, typed))
+    spec = options.specified(ScanSpec, typed)
     with advising(), cluster(scheduler) as executor, progress_bar("Scanning") as progress:
-        result = scan(table, executor=executor, progress=progress, **arguments)
+        result = scan_table(table, replace(spec, executor=executor, progress=progress))
     outputs.deliver(result)

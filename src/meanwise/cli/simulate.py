@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from meanwise.analysis.specs import AnalysisSpec
 from meanwise.base.text import printable
 from meanwise.cli import options
 from meanwise.cli.cluster import cluster
@@ -20,7 +21,8 @@ from meanwise.cli.output import Outputs, progress_bar
 )
 @click.option("--replicates", type=int, metavar="N", help="Default: the study's own.")
 @options.scheduler
-@options.running
+@options.flags_of(AnalysisSpec, "rng", "n_jobs")
+@options.printing
 def simulate(
     study: str, out: str, scheduler: str | None, as_json: bool, verbose: bool, **given: Any
 ) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from meanwise.base.aligning import is_numbering, reordering
 from meanwise.base.arrays import Flags, Floats
+from meanwise.base.choices import ZERO_METHODS
 from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError, MeanwiseWarning, check_choice, listing
 from meanwise.base.labels import Labels, as_floats
@@ -15,12 +16,6 @@ from meanwise.base.limits import check_limit
 from meanwise.base.notes.data import LimitsAssumed
 from meanwise.coda.checks import checked
 
-ZERO_METHODS = {
-    "em": "log-ratio EM",
-    "robust-em": "robust log-ratio EM",
-    "multiplicative": "multiplicative replacement",
-    "counts": "Bayesian-multiplicative replacement for counts",
-}
 _SHARE_OF_LIMIT = 0.65
 JEFFREYS = 0.5
 

@@ -5,15 +5,9 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Floats
+from meanwise.base.choices import CORRECTIONS
 from meanwise.base.errors import InputError, check_choice
 from meanwise.base.labels import Labels, as_floats, labelled
-
-CORRECTIONS = {
-    "holm": "Holm",
-    "bonferroni": "Bonferroni",
-    "bh": "Benjamini-Hochberg",
-    "by": "Benjamini-Yekutieli",
-}
 
 
 def adjusted(pvalues: Floats, correction: str) -> Floats:

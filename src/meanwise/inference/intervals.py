@@ -10,8 +10,6 @@ from meanwise.base.parallel import run_pieces, spans
 from meanwise.inference.options import Options
 from meanwise.kernels.resampling import bootstrap_sums
 
-INTERVALS = ("bootstrap-t", "percentile", "bca", "tilting", "t")
-
 
 @dataclass(frozen=True)
 class Contrast:

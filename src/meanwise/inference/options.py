@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints, Seed
+from meanwise.base.choices import ALTERNATIVES
 from meanwise.base.errors import check_choice, check_count, check_fraction
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import count_threads
 from meanwise.base.seeds import as_seed, derive
 from meanwise.inference.distributions import Distribution
-
-ALTERNATIVES = ("two-sided", "less", "greater")
 
 STATUSES = (
     "ok",

@@ -1,7 +1,5 @@
 """From columns of a table to the terms of a linear model."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from meanwise.base.arrays import Floats, Texts
@@ -15,9 +13,9 @@ from meanwise.tables.names import categories
 from meanwise.tables.parsing import cells
 
 
-def complete_covariates(data: Dataset, columns: Sequence[int]) -> None:
+def complete_covariates(data: Dataset) -> None:
     """Leave out rows that lack a covariate."""
-    for j in columns:
+    for j in data.covariates:
         if _is_numeric(data, j):
             gaps = np.isnan(extract(data.table, data.rows, [j], False).values[:, 0])
         else:
@@ -48,17 +46,17 @@ def _check_overlap(data: Dataset, name: str, values: Floats) -> None:
         data.notes.append(CovariateApart(name))
 
 
-def covariate_terms(data: Dataset, columns: Sequence[int]) -> tuple[Floats, list[str]]:
+def covariate_terms(data: Dataset) -> tuple[Floats, list[str]]:
     """Numbers as they are, and a column of indicators for each category but the first."""
     terms, names = [], []
-    for j in columns:
+    for j in data.covariates:
         name = data.table.columns[j]
         if _is_numeric(data, j):
-            found = extract(data.table, data.rows, [j], False)
-            if found.below.any():
+            numbers = extract(data.table, data.rows, [j], False)
+            if numbers.below.any():
                 data.notes.append(CovariateNonDetects(name))
-            _check_overlap(data, name, found.values[:, 0])
-            terms.append(found.values)
+            _check_overlap(data, name, numbers.values[:, 0])
+            terms.append(numbers.values)
             data.account.append(f"Adjusted for '{name}' as a number.")
         else:
             levels, codes, notes = categories(_labels(data, j).tolist())

@@ -47,6 +47,8 @@ class Dataset:
     rows: Ints
     codes: Ints
     used: list[int]  # The columns that play a role other than that of a part.
+    subject: int | None = None
+    covariates: list[int] = field(default_factory=list)
     parts: list[str] = field(default_factory=list)
     values: Floats = field(default_factory=lambda: np.empty((0, 0)))
     limits: Floats = field(default_factory=lambda: np.empty((0, 0)))
@@ -63,6 +65,11 @@ class Dataset:
         return _RowNames(self.rows, self.parts, self.table)
 
     @property
+    def covariate_names(self) -> tuple[str, ...]:
+        """As the table has them."""
+        return tuple(self.table.columns[j] for j in self.covariates)
+
+    @property
     def sizes(self) -> tuple[int, ...]:
         """The rows in each group."""
         return tuple(np.bincount(self.codes, minlength=len(self.names)).tolist())
@@ -71,11 +78,8 @@ class Dataset:
         """Keep these rows, in this order."""
         self.rows, self.codes = self.rows[kept], self.codes[kept]
         if self.parts:
-            self.values, self.limits, self.below = (
-                self.values[kept],
-                self.limits[kept],
-                self.below[kept],
-            )
+            self.values, self.limits = self.values[kept], self.limits[kept]
+            self.below = self.below[kept]
 
     def keep_parts(self, kept: Flags) -> None:
         """Keep these parts."""

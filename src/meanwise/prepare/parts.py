@@ -14,27 +14,25 @@ from meanwise.base.notes.data import NonDetectsAsZero, RepeatedFeatures
 from meanwise.base.voice import option, option_name, reading_option
 from meanwise.coda.zeros import spread_limits
 from meanwise.prepare.dataset import Dataset
+from meanwise.prepare.spec import DataSpec
 from meanwise.tables.extracting import extract
 from meanwise.tables.guessing import guess_parts, numeric_columns
 from meanwise.tables.names import Names, column_names
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.table import Table
 
-Merges = Mapping[str, Sequence[str] | str]
-
 
 def _members(names: Names, members: Sequence[str] | str) -> list[int]:
     """The columns of a merge, given as a list or as 'A+B', where a name may itself hold a plus."""
     if not isinstance(members, str):
         return names.find_all(members, ranges=True)
-    pieces, found = members.split("+"), []
-    while pieces:
-        size = next(
-            (n for n in range(min(len(pieces), 4), 1, -1) if names.matches("+".join(pieces[:n]))), 1
-        )
-        found.append("+".join(pieces[:size]))
-        pieces = pieces[size:]
-    return names.find_all(found, ranges=True)
+    words, whole_names = members.split("+"), []
+    while words:
+        sizes = range(min(len(words), 4), 1, -1)
+        size = next((n for n in sizes if names.matches("+".join(words[:n]))), 1)
+        whole_names.append("+".join(words[:size]))
+        words = words[size:]
+    return names.find_all(whole_names, ranges=True)
 
 
 def _columns(data: Dataset, parts: Any, merges: dict[str, list[int]]) -> list[int]:
@@ -76,8 +74,22 @@ def _row_labels(table: Table, index: Any) -> Any:
     return pd.RangeIndex(len(table))
 
 
+def _only_row(table: Table) -> dict[str, float]:
+    if len(table) != 1:
+        raise InputError(
+            f"{table.source} must have the parts as its header, and one row of limits."
+        )
+    columns = [j for j in range(len(table.columns)) if j != table._id]
+    numbers = extract(table, np.arange(1), columns, False)
+    limits = (numbers.values[0] / numbers.factors).tolist()
+    return {table.columns[j]: limit for j, limit in zip(columns, limits, strict=True)}
+
+
 def _stated_limits(data: Dataset, limits: Any, columns: list[int]) -> Any:
     """The user's limits for the rows and parts in use, in the columns' own units."""
+    if isinstance(limits, Table):
+        data.notes += limits._cautions
+        limits = _only_row(limits)
     if is_pandas(limits) and limits.ndim == 2 and len(limits) == len(data.table) > 1:
         order, notes = row_order(_row_labels(data.table, limits.index), limits.index, "the limits")
         limits = limits.iloc[order]
@@ -90,32 +102,28 @@ def _stated_limits(data: Dataset, limits: Any, columns: list[int]) -> Any:
     return spread_limits(limits, (len(data.table), len(columns)), Labels())[data.rows]
 
 
-def take_parts(
-    data: Dataset,
-    parts: Any,
-    merge: Merges | None = None,
-    limits: Any = None,
-    scanning: bool = False,
-) -> None:
+def take_parts(data: Dataset, spec: DataSpec, by_column: bool) -> None:
     """Read the parts' values, and merge them as asked. A scan allows NaN, and repeated names."""
     table, names = data.table, column_names(data.table)
-    merges = {str(name): _members(names, members) for name, members in (merge or {}).items()}
-    columns = _columns(data, parts, merges)
-    found = extract(table, data.rows, columns, data.geometry.compositional, nan_is_missing=scanning)
+    merges = {str(name): _members(names, members) for name, members in (spec.merge or {}).items()}
+    columns = _columns(data, spec.parts, merges)
+    numbers = extract(
+        table, data.rows, columns, data.geometry.compositional, nan_is_missing=by_column
+    )
     data.parts = [table.columns[j] for j in columns]
-    data.values, data.limits, data.below = found.values, found.limits, found.below
-    data.n_missing = int(np.isnan(found.values).sum())
-    data.account += found.account
-    data.notes += found.cautions
-    if limits is not None:
-        stated = _stated_limits(data, limits, columns) * found.factors
+    data.values, data.limits, data.below = numbers.values, numbers.limits, numbers.below
+    data.n_missing = int(np.isnan(numbers.values).sum())
+    data.account += numbers.account
+    data.notes += numbers.cautions
+    if spec.limits is not None:
+        stated = _stated_limits(data, spec.limits, columns) * numbers.factors
         data.limits = np.where(np.isnan(stated), data.limits, stated)
     if merges:
         _merge(
             data, {name: [columns.index(j) for j in members] for name, members in merges.items()}
         )
     if repeated := tuple(name for name, n in Counter(data.parts).items() if n > 1):
-        if not scanning:
+        if not by_column:
             raise InputError(
                 f"More than one of the parts is called {listing(map(repr, repeated))}. Rename or "
                 "leave out one."

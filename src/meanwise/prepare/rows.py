@@ -1,7 +1,7 @@
 """Choosing the rows, and putting them in groups."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ from meanwise.base.errors import InputError, listing
 from meanwise.base.limits import check_limit
 from meanwise.base.notes.data import SummaryRows
 from meanwise.base.voice import option, reading_option
-from meanwise.coda.geometries.geometry import Geometry
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.prepare.dataset import Dataset
+from meanwise.prepare.spec import DataSpec
 from meanwise.tables.names import Names, categories, column_names
 from meanwise.tables.parsing.cells import TEXT
 from meanwise.tables.table import Table
@@ -30,45 +31,55 @@ def _drop_summaries(data: Dataset) -> None:
     if table._id is None and (table._codes[:, 0] != TEXT).all():
         return
     column = table._id or 0
-    labels = (
-        [table._texts(column)[i] for i in data.rows.tolist()] if column not in data.used else []
-    )
-    found = [_SUMMARY.fullmatch(label[:40]) for label in labels]
+    if column in data.used:
+        return
+    labels = [table._texts(column)[i] for i in data.rows.tolist()]
+    matches = [_SUMMARY.fullmatch(label[:40]) for label in labels]
     # "SD" or "Max" alone may well be a sample's name.
-    if any(match and match["plain"] for match in found) and not all(found):
-        data.notes.append(SummaryRows(tuple(dict.fromkeys(match[0] for match in found if match))))
-        data.leave_out(np.array(list(map(bool, found))), "of summaries")
+    if any(match and match["plain"] for match in matches) and not all(matches):
+        data.notes.append(SummaryRows(tuple(dict.fromkeys(match[0] for match in matches if match))))
+        data.leave_out(np.array(list(map(bool, matches))), "of summaries")
 
 
-def select_groups(
-    table: Table,
-    geometry: Geometry,
-    group: Any,
-    groups: Sequence[Any] | str | None,
-    where: Mapping[str, Any] | None,
-) -> Dataset:
-    """The rows of the chosen groups, group by group, in the order chosen or else first seen."""
-    columns = column_names(table)
-    key = columns.find(group)
+def select_groups(table: Table, spec: DataSpec) -> Dataset:
+    """The rows of the chosen groups, group by group, and the columns that describe them."""
+    columns, geometry = column_names(table), GEOMETRIES.find(spec.geometry)
+    key = columns.find(spec.group)
     names, codes, notes = categories(table._labels(key))
     data = Dataset(table, geometry, table.columns[key], names, np.arange(len(table)), codes, [key])
     data.account, data.notes = list(table.notes), [*table._cautions, *notes]
-    for column, wanted in (where or {}).items():
-        data.used.append(j := columns.find(column))
-        levels, found, _ = categories(table._texts(j))
-        kept = Names(levels, "value", f"the column '{table.columns[j]}'").find_all(wanted)
-        reason = (
-            f"where '{table.columns[j]}' is not {listing((levels[i] for i in kept), last='or')}"
-        )
-        data.leave_out(~np.isin(found[data.rows], kept), reason, asked=True)
+    for column, wanted in (spec.where or {}).items():
+        _keep_where(data, columns.find(column), wanted)
     data.leave_out(data.codes < 0, f"with no '{data.group}'")
     _drop_summaries(data)
-    chosen = list(dict.fromkeys(data.codes.tolist()))
-    if groups is not None:
-        present, chosen = (
-            chosen,
-            Names(names, "group", f"the column '{data.group}'").find_all(groups),
+    _keep_groups(data, spec.groups)
+    if spec.adjust_for is not None:
+        data.covariates = columns.find_all(spec.adjust_for)
+    if spec.subject is not None:
+        data.subject = columns.find(spec.subject)
+        data.used.append(data.subject)
+    if key in (*data.covariates, data.subject):
+        raise InputError(
+            f"'{data.group}' is the group, so it cannot be a covariate or the subject too."
         )
+    data.used += data.covariates
+    return data
+
+
+def _keep_where(data: Dataset, column: int, wanted: Any) -> None:
+    data.used.append(column)
+    name, (levels, codes, _) = data.table.columns[column], categories(data.table._texts(column))
+    kept = Names(levels, "value", f"the column '{name}'").find_all(wanted)
+    reason = f"where '{name}' is not {listing((levels[i] for i in kept), last='or')}"
+    data.leave_out(~np.isin(codes[data.rows], kept), reason, asked=True)
+
+
+def _keep_groups(data: Dataset, groups: Sequence[Any] | str | None) -> None:
+    """Sort the rows by group, in the order chosen or else first seen."""
+    names = data.names
+    chosen = present = list(dict.fromkeys(data.codes.tolist()))
+    if groups is not None:
+        chosen = Names(names, "group", f"the column '{data.group}'").find_all(groups)
         others = listing((names[j] for j in present if j not in chosen), 5)
         data.leave_out(~np.isin(data.codes, chosen), f"of other groups ({others})", asked=True)
     if len(chosen) < 2:
@@ -89,4 +100,3 @@ def select_groups(
     places[chosen] = range(len(chosen))
     data.names, data.codes = [names[j] for j in chosen], places[data.codes]
     data.keep_rows(np.argsort(data.codes, kind="stable"))
-    return data

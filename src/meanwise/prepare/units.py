@@ -1,6 +1,5 @@
 """From the rows in use to the independent units: their design, and their coordinates."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,7 +30,7 @@ class Units:
             return rows
         return np.add.reduceat(rows, self.starts) / np.diff([*self.starts, len(rows)])[:, None]
 
-    def design(self, data: Dataset, covariates: Sequence[int]) -> Design:
+    def design(self, data: Dataset) -> Design:
         """The design, once the rows are final."""
         sizes = np.bincount(data.codes[self.starts]).tolist()
         if min(sizes) < 2 and len(self.starts) < len(data.rows):
@@ -41,14 +40,14 @@ class Units:
                 "subject's own. Each group needs at least two."
             )
         design = Design.of_groups(data.names, sizes, self.kind)
-        if not covariates:
+        if not data.covariates:
             return design
         if self.kind.paired:
             raise InputError(
                 "Covariates cannot be added to a paired design. Pairing already adjusts for "
                 f"whatever is constant within a subject: leave out {option('adjust_for')}."
             )
-        terms, names = covariate_terms(data, covariates)
+        terms, names = covariate_terms(data)
         terms = self.average(terms)
         check_covariates(sizes, terms, names)
         return replace(design, covariates=terms)

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Flags, Floats
-from meanwise.base.errors import InputError, check_choice, counted, listing
+from meanwise.base.choices import ZERO_METHODS
+from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.notes.data import AbsentFromGroup
 from meanwise.coda.patterns import ZeroPatterns, find_patterns
-from meanwise.coda.zeros import JEFFREYS, ZERO_METHODS, CannotFitError, complete_limits, fill_zeros
+from meanwise.coda.zeros import JEFFREYS, CannotFitError, complete_limits, fill_zeros
 from meanwise.prepare.dataset import Dataset
 from meanwise.tables.names import fold
 
@@ -105,7 +106,6 @@ def _remedies(data: Dataset, rare: Flags) -> Iterator[Remedy]:
 
 def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
     """The values with no zeros, and the report of it if there were any."""
-    check_choice("zeros", method, ("auto", *ZERO_METHODS))
     if not data.geometry.takes_logs or data.values.all():
         return data.values, None
     reason = "as asked"

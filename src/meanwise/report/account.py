@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from meanwise.base.choices import ZERO_METHODS
 from meanwise.base.errors import counted, listing
 from meanwise.base.numbers import p_is, p_value
 from meanwise.base.voice import option
-from meanwise.coda.zeros import ZERO_METHODS
 from meanwise.prepare.dataset import Reading
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document

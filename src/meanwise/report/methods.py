@@ -3,11 +3,11 @@
 from importlib.resources import files
 
 from meanwise.analysis.compare.result import Comparison
-from meanwise.analysis.scan.result import SCAN_CORRECTIONS, ScanResult
+from meanwise.analysis.scan.result import ScanResult
+from meanwise.base.choices import SCAN_CORRECTIONS, ZERO_METHODS
 from meanwise.base.errors import listing
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
-from meanwise.coda.zeros import ZERO_METHODS
 from meanwise.design.kinds import KINDS
 from meanwise.inference.calibrations import CALIBRATIONS
 from meanwise.inference.means import find_method

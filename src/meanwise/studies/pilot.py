@@ -91,11 +91,3 @@ def rejection_rates(
         if progress is not None:
             progress(done, plan.replicates)
     return rates([setting], plan, tally[None])
-
-
-def size_check(
-    samples: Samples, method: Method, plan: engine.Plan, n_jobs: int | None, progress: Progress
-) -> tuple[Rate, ...]:
-    """How often each procedure wrongly rejects, once the groups are moved to a common mean."""
-    setting = Pilot.of(samples, method).null(method)
-    return rejection_rates(setting, plan, n_jobs, progress=progress)

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from meanwise.base.dataframes import as_pandas, is_pandas
-from meanwise.base.errors import InputError, check_choice, check_count
+from meanwise.base.errors import InputError
 from meanwise.base.paths import as_path
+from meanwise.base.spec import keywords_of
 from meanwise.tables.formats.geo import is_series_matrix, series_table
 from meanwise.tables.formats.parquet import read_parquet
 from meanwise.tables.formats.workbook import is_workbook, percent_caution, workbook_sheet
@@ -22,27 +23,12 @@ from meanwise.tables.parsing.clean import read_clean
 from meanwise.tables.parsing.layout import Layout, find_layout
 from meanwise.tables.parsing.sheet import Sheet, text_sheet
 from meanwise.tables.parsing.source import decode, is_decoded, read_bytes
+from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import Readings, Table
 
-_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
-
-def read_table(
-    source: Any,
-    *,
-    sheet: str | int | None = None,
-    transpose: bool = False,
-    metadata: Any = None,
-    id_column: str | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    header_row: int | None = None,
-    nd: str | None = None,
-    above: str | None = None,
-    negatives: str | None = None,
-    missing: str | Sequence[str] = (),
-) -> Table:
+@keywords_of(ReadSpec)
+def read_table(source: Any, *, spec: ReadSpec) -> Table:
     """Read a table as people really save them. The format is told from the content.
 
     It reads CSV and TSV (also gzipped), xlsx, xls, ods, Parquet, GEO series matrices and BIOM
@@ -78,31 +64,29 @@ def read_table(
     >>> table.text("id"), table.states[0, 2], float(table.limits[0, 2])
     (['007', '008'], 'below', 2.0)
     """
-    for name, value, choices in (
-        ("decimal", decimal, ".,"),
-        ("nd", nd, ("below", "missing")),
-        ("above", above, ("limit", "missing")),
-        ("negatives", negatives, ("limit", "missing")),
-    ):
-        if value is not None:
-            check_choice(name, value, choices)
-    separator = _SEPARATORS.get(separator or "", separator)
-    if separator is not None and (len(separator) != 1 or separator in '"\r\n\0'):
-        raise InputError(
-            f"The separator must be one character, 'tab' or 'space', not {separator!r}."
-        )
-    if header_row is not None:
-        check_count("The header row", header_row)
-    second = _Metadata(metadata)
+    return read_as_specified(source, spec)
+
+
+def read_as_specified(source: Any, spec: ReadSpec) -> Table:
+    """`read_table`, with its options in one object."""
+    metadata, id_column = _Metadata(spec.metadata), spec.id_column
     table = _read(
-        source, sheet, transpose, encoding, separator, decimal, header_row, second.samples_among
+        source,
+        spec.sheet,
+        spec.transpose,
+        spec.encoding,
+        spec.separator_mark,
+        spec.decimal,
+        spec.header_row,
+        metadata.samples_among,
     )
-    if id_column is not None and (metadata is None or column_names(table).matches(id_column)):
+    if id_column is not None and (spec.metadata is None or column_names(table).matches(id_column)):
         table = replace(table, _id=find_column(table, id_column))
-    if metadata is not None:
-        table = join(table, second.read(set(table._texts(table._id or 0))), id_column)
-    codes = tuple(map(as_label, [missing] if isinstance(missing, str | int | float) else missing))
-    return replace(table, _readings=Readings(nd, above, negatives, codes))
+    if spec.metadata is not None:
+        table = join(table, metadata.read(set(table._texts(table._id or 0))), id_column)
+    missing = [spec.missing] if isinstance(spec.missing, str | int | float) else spec.missing
+    readings = Readings(spec.nd, spec.above, spec.negatives, tuple(map(as_label, missing)))
+    return replace(table, _readings=readings)
 
 
 class _Metadata:

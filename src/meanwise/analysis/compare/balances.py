@@ -11,14 +11,13 @@ from meanwise.base.arrays import Floats
 from meanwise.base.dataframes import as_pandas, is_pandas
 from meanwise.base.errors import InputError
 from meanwise.base.labels import as_floats
+from meanwise.base.rounding import LOG_NOISE
 from meanwise.coda.bases import sbp_basis
 from meanwise.coda.summaries import ward_partition
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.intervals import Contrast, standard_errors
 from meanwise.prepare.response import Response
 from meanwise.tables.names import Names
-
-BALANCE_TESTS = ("welch", "pooled")
 
 
 @dataclass(frozen=True)
@@ -68,39 +67,40 @@ def balance_tests(
     pairs: Pairs,
     signs: Floats,
     labels: list[str],
-    pooled: bool,
+    test: str,
     correction: str,
 ) -> tuple[Balance, ...]:
     """A t-test of each balance in each pair, corrected for all of them."""
     design, basis = response.design, sbp_basis(signs).T
+    pooled = test == "pooled"
     if pooled and design.needs(design.equal_groups):
         raise InputError("Pooled t-tests are for independent groups without covariates.")
-    found = []
+    by_pair = []
     for a, b in pairs:
-        parts = response.contrast(design.pair(a, b))
-        contrast = Contrast(parts.means @ basis, parts.influence @ basis, parts.edges, closed=False)
-        difference, (error, df) = (
-            contrast.parameter(contrast.means),
-            standard_errors(contrast, pooled),
+        of_parts = response.contrast(design.pair(a, b))
+        contrast = Contrast(
+            of_parts.means @ basis, of_parts.influence @ basis, of_parts.edges, False
         )
-        t = difference / np.where(error > 1e-13, error, np.nan)
-        found.append([difference, t, df, 2 * special.stdtr(df, -np.abs(t))])
-    table = np.array(found)
-    table = np.concatenate([table, adjusted(table[:, 3], correction)[:, None]], axis=1)
-    groups, parts_of = (
+        difference = contrast.parameter(contrast.means)
+        error, df = standard_errors(contrast, pooled)
+        t = difference / np.where(error > LOG_NOISE, error, np.nan)
+        by_pair.append([difference, t, df, 2 * special.stdtr(df, -np.abs(t))])
+    numbers = np.array(by_pair)  # (pairs, fields of a BalanceTest, balances)
+    numbers = np.concatenate([numbers, adjusted(numbers[:, 3], correction)[:, None]], axis=1)
+    groups, parts = (
         [group @ basis for group in response.adjusted.by_group()],
         np.array(response.parts, object),
     )
     return tuple(
         Balance(
             name,
-            tuple(parts_of[signs[i] > 0]),
-            tuple(parts_of[signs[i] < 0]),
+            tuple(parts[signs[i] > 0]),
+            tuple(parts[signs[i] < 0]),
             np.array([group[:, i].mean() for group in groups]),
             np.array([group[:, i].var(ddof=1) for group in groups]),
             tuple(
                 BalanceTest(design.groups[a], design.groups[b], *row[:, i].tolist())
-                for (a, b), row in zip(pairs, table, strict=True)
+                for (a, b), row in zip(pairs, numbers, strict=True)
             ),
         )
         for i, name in enumerate(labels)

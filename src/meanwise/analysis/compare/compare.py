@@ -1,60 +1,32 @@
 """The whole comparison: whether groups differ, where, by how much, and whether to trust it."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from meanwise.analysis.compare import wording
-from meanwise.analysis.compare.balances import BALANCE_TESTS, partition
+from meanwise.analysis.compare.cautions import cautions
+from meanwise.analysis.compare.checks import Checks
+from meanwise.analysis.compare.followups import FollowUps
 from meanwise.analysis.compare.main_test import main_test
-from meanwise.analysis.compare.pairs import choose_pairs, pair_tests
 from meanwise.analysis.compare.result import Comparison, Group
-from meanwise.analysis.compare.sections import Sections
 from meanwise.analysis.compare.verdict import verdict
-from meanwise.base.arrays import Seed
-from meanwise.base.errors import InputError, check_choice, check_fraction
+from meanwise.analysis.specs import CompareSpec
+from meanwise.base.errors import check_choice, check_fraction
 from meanwise.base.labels import labelled
-from meanwise.base.parallel import Progress
-from meanwise.base.records import python_call
+from meanwise.base.records import python_call, with_notes
 from meanwise.base.seeds import as_seed
-from meanwise.inference.corrections import CORRECTIONS
-from meanwise.inference.intervals import INTERVALS
+from meanwise.base.spec import keywords_of
 from meanwise.inference.means import METHODS, PAIRED_METHODS
 from meanwise.inference.options import check_options
-from meanwise.prepare.parts import Merges
-from meanwise.prepare.route import SHARED_OPTIONS, prepare
+from meanwise.prepare.route import prepare
+from meanwise.tables.reading import as_table
+from meanwise.tables.table import Table
 
 
-def compare(
-    data: Any,
-    *,
-    group: str,
-    parts: Sequence[str] | str | None = None,
-    groups: Sequence[Any] | str | None = None,
-    where: Mapping[str, Any] | None = None,
-    geometry: str = "logratio",
-    test: str | None = None,
-    calibration: str | None = None,
-    zeros: str = "auto",
-    limits: Any = None,
-    merge: Merges | None = None,
-    min_prevalence: float | None = None,
-    subject: str | None = None,
-    adjust_for: Sequence[str] | str | None = None,
-    reference: Any = None,
-    sbp: Any = None,
-    balance_test: str = "welch",
-    interval: str | None = None,
-    correction: str = "holm",
-    alpha: float = 0.05,
-    check_size: bool = False,
-    n_resamples: int = 9999,
-    rng: Seed = None,
-    n_jobs: int | None = None,
-    progress: Progress = None,
-) -> Comparison:
+@keywords_of(CompareSpec)
+def compare(data: Any, *, spec: CompareSpec) -> Comparison:
     """Test whether the groups in a table have the same mean, and find where they differ.
 
     Parameters
@@ -105,74 +77,61 @@ def compare(
     >>> result.verdict, round(result.test.statistic, 2)
     ('differ', 28.48)
     """
-    given = dict(locals())
-    if test not in (None, "all"):
-        check_choice("The test", test, dict.fromkeys([*METHODS, *PAIRED_METHODS, "all"]))
-    check_choice("correction", correction, CORRECTIONS)
-    check_choice("balance_test", balance_test, BALANCE_TESTS)
-    check_choice("interval", interval or "t", INTERVALS)
-    alpha, seed = check_fraction("alpha", alpha), as_seed(rng)
-    options = check_options(n_resamples, seed, n_jobs, confidence_level=1 - alpha, alpha=alpha)
-    prepared = prepare(data, **{name: given[name] for name in SHARED_OPTIONS})
-    response, design, dataset = prepared.response, prepared.response.design, prepared.data
-    pairs = choose_pairs(design.groups, reference)
-    if sbp is not None:
-        if not response.geometry.takes_logs:
-            raise InputError(
-                "A partition gives balances, which exist only in the log-ratio geometry."
-            )
-        partition(sbp, dataset.parts, prepared.filled)  # A bad one stops the work now.
-    choice, result = main_test(
-        response, None if test == "all" else test, calibration, options, alpha
+    return run_comparison(as_table(data), spec)
+
+
+def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
+    """Prepare the data, test them, follow up, check the assumptions, and put it all in words."""
+    if spec.test is not None:
+        check_choice("The test", spec.test, dict.fromkeys([*METHODS, *PAIRED_METHODS, "all"]))
+    alpha, seed = check_fraction("alpha", spec.alpha), as_seed(spec.rng)
+    options = check_options(
+        spec.n_resamples, seed, spec.n_jobs, confidence_level=1 - alpha, alpha=alpha
     )
-    job = Sections(prepared, choice, options, result, alpha)
-    job.attempt(
-        "pairs",
-        pair_tests,
-        response.samples,
-        design,
-        pairs,
-        choice,
-        options,
-        result,
-        correction,
-        alpha,
-    )
-    job.follow_parts(pairs, interval, sbp, balance_test, correction)
-    job.classical()
-    if test == "all":
-        job.attempt("tests", job.side_by_side)
-    if check_size:
-        job.attempt("size_check", job.size_check, seed, progress)
-    report = job.sensitivity()
+    prepared = prepare(table, spec)
+    data, response, design = prepared.data, prepared.response, prepared.response.design
+    not_computed: dict[str, str] = {}
+    follow_ups = FollowUps(prepared, spec, not_computed)  # A bad option stops the work now.
+    main = main_test(response, None if spec.test == "all" else spec.test, spec.calibration, options)
+    checks = Checks(prepared, main, not_computed)
     centres = response.geometry.centre(np.concatenate(response.means))
+    groups = zip(design.groups, design.group_sizes, centres, strict=True)
     comparison = Comparison(
-        verdict=verdict(result, alpha),
+        test=main.result,
+        verdict=verdict(main.result, alpha),
         hypothesis=wording.hypothesis(
-            response.geometry, design.kind, prepared.covariates, choice.procedure.method.ranks
+            response.geometry, design.kind, data.covariate_names, main.procedure.method.ranks
         ),
-        geometry=geometry,
+        geometry=response.geometry.name,
         design=design.kind.name,
-        group=dataset.group,
-        subject=prepared.subject,
-        covariates=prepared.covariates,
-        parts=tuple(dataset.parts),
-        groups=tuple(
-            Group(name, n, labelled(centre, dataset.parts))
-            for name, n, centre in zip(dataset.names, design.group_sizes, centres, strict=True)
-        ),
-        alpha=alpha,
-        test=result,
-        correction=correction,
-        zeros=report,
-        reading=dataset.reading(),
-        not_computed=job.reasons,
-        notes=tuple(dict.fromkeys(job.notes)),
-        seed=seed,
-        command=python_call(compare, given, seed),
+        group=data.group,
+        subject=None if data.subject is None else table.columns[data.subject],
+        covariates=data.covariate_names,
+        parts=tuple(data.parts),
+        groups=tuple(Group(name, n, labelled(centre, data.parts)) for name, n, centre in groups),
         coordinates=tuple(response.adjusted.by_group()),
-        **job.found,
+        alpha=alpha,
+        correction=spec.correction,
+        pairs=follow_ups.pairs(main) or (),
+        ratios=follow_ups.ratios(main),
+        balances=follow_ups.balances() or (),
+        balance_test=follow_ups.balance_test,
+        scan=follow_ups.scan(main),
+        permanova=checks.permanova(),
+        manova=checks.manova(),
+        canonical=checks.canonical(),
+        box_m=checks.box_m(),
+        radii=checks.radii(),
+        lattice=checks.lattice(),
+        tests=(checks.tests() or ()) if spec.test == "all" else (),
+        size_check=(checks.size_check(seed, spec.progress) or ()) if spec.check_size else (),
+        zeros=checks.zeros(),
+        reading=data.reading(),
+        not_computed=not_computed,
+        seed=seed,
+        command=python_call("compare", spec, seed),
     )
+    comparison = with_notes(comparison, dict.fromkeys(cautions(comparison, prepared, main)))
     return replace(
         comparison,
         answer=wording.answer(comparison),

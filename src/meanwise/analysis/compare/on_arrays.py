@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.compare.balances import BALANCE_TESTS, Balance, balance_tests, partition
+from meanwise.analysis.compare.balances import Balance, balance_tests, partition
 from meanwise.analysis.compare.pairs import PairTest, choose_pairs, pair_tests
 from meanwise.analysis.compare.ratios import PartRatios, part_ratios
 from meanwise.analysis.defaults import Choice
 from meanwise.base.arrays import Seed
-from meanwise.base.errors import InputError, check_choice, check_fraction
+from meanwise.base.choices import BALANCE_TESTS, CORRECTIONS, INTERVALS
+from meanwise.base.errors import InputError, check_choice
 from meanwise.base.labels import Labels, as_floats
 from meanwise.base.limits import check_limit
 from meanwise.base.notes.inference import FlatBalances, OfPair
@@ -20,8 +21,6 @@ from meanwise.base.records import Record
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.coda.geometries.logratio import LOG_RATIO
 from meanwise.coda.geometries.real import REAL
-from meanwise.inference.corrections import CORRECTIONS
-from meanwise.inference.intervals import INTERVALS
 from meanwise.inference.options import check_options
 from meanwise.inference.procedure import find_procedure
 from meanwise.inference.results import announce
@@ -75,13 +74,13 @@ def _log_ratios(compositions: Samples) -> Response:
     return Response(y, compositions.design, LOG_RATIO, compositions.columns)
 
 
-def _result(samples: Samples, geometry: Geometry, *notes: Note, **found: Any) -> FollowUpResult:
+def _result(samples: Samples, geometry: Geometry, *notes: Note, correction: str) -> FollowUpResult:
     return FollowUpResult(
         geometry=geometry.name,
         parts=tuple(_names(samples)),
         sizes=samples.sizes,
         notes=(*samples.notes, *notes),
-        **found,
+        correction=correction,
     )
 
 
@@ -123,22 +122,21 @@ def pairwise_test(
     [('1', '2', 'no evidence'), ('1', '3', 'differ'), ('2', '3', 'differ')]
     """
     check_choice("correction", correction, CORRECTIONS)
-    procedure, alpha = find_procedure(test, calibration or None), check_fraction("alpha", alpha)
-    options = check_options(n_resamples, rng, n_jobs, confidence_level=1 - alpha, alpha=alpha)
+    procedure = find_procedure(test, calibration or None)
+    options = check_options(n_resamples, rng, n_jobs, alpha=alpha)
+    options = replace(options, confidence_level=1 - options.alpha)
     samples = check_groups(groups, nan_policy)
     # The samples' notes are the result's, and not each pair's.
     pairs = pair_tests(
         lambda pair: replace(samples, hypothesis=pair, rows=None, notes=()),
         samples.design,
-        choose_pairs(samples.design.cells, reference),
+        choose_pairs(samples.design.groups, reference),
         Choice(procedure, wide=not procedure.method.inverts and samples.values.shape[1] > 1),
         options,
-        None,
         correction,
-        alpha,
     )
     notes = (OfPair(p.first, p.second, note) for p in pairs for note in p.test.notes)
-    return announce(_result(samples, REAL, *notes, correction=correction, pairs=pairs))
+    return announce(replace(_result(samples, REAL, *notes, correction=correction), pairs=pairs))
 
 
 def balance_test(
@@ -176,15 +174,15 @@ def balance_test(
     check_limit("DIMENSIONS", len(samples.columns) - 1, "The number of balances")
     balances = balance_tests(
         _log_ratios(samples),
-        choose_pairs(samples.design.cells, reference),
+        choose_pairs(samples.design.groups, reference),
         *partition(sbp, samples.columns, samples.values),
-        test == "pooled",
+        test,
         correction,
     )
     flat = [b.name for b in balances if any(np.isnan(one.pvalue) for one in b.tests)]
     notes = [FlatBalances(tuple(flat))] if flat else []
-    found = {"correction": correction, "balances": balances, "balance_test": test}
-    return announce(_result(samples, LOG_RATIO, *notes, **found))
+    result = _result(samples, LOG_RATIO, *notes, correction=correction)
+    return announce(replace(result, balances=balances, balance_test=test))
 
 
 def ratio_intervals(
@@ -221,11 +219,9 @@ def ratio_intervals(
     check_choice("interval", interval or "t", INTERVALS)
     options = check_options(n_resamples, rng, n_jobs, confidence_level=confidence_level)
     samples = _compositions(groups, nan_policy)
-    ratios = part_ratios(
-        _log_ratios(samples),
-        choose_pairs(samples.design.cells, reference),
-        interval,
-        round(1 - options.confidence_level, 15),  # As alpha would be typed.
-        options,
-    )
-    return announce(_result(samples, LOG_RATIO, correction="bonferroni", ratios=ratios))
+    options = replace(
+        options, alpha=round(1 - options.confidence_level, 15)
+    )  # As it would be typed.
+    pairs = choose_pairs(samples.design.groups, reference)
+    ratios = part_ratios(_log_ratios(samples), pairs, interval, options)
+    return announce(replace(_result(samples, LOG_RATIO, correction="bonferroni"), ratios=ratios))

@@ -1,6 +1,6 @@
 """Which pairs of groups differ."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
@@ -55,43 +55,36 @@ def pair_tests(
     pairs: Pairs,
     choice: Choice,
     options: Options,
-    main: TestResult | None,
     correction: str,
-    alpha: float,
+    main: TestResult | None = None,
 ) -> tuple[PairTest, ...]:
     """Test each pair, in the groups' own order. For two groups that is any `main` test."""
-    tests, classical, names = [], [], design.groups
+    names, tests, classical = design.groups, [], []
     for pair in pairs:
         samples = samples_for(design.pair(*sorted(pair)))
-        tests.append(
-            main if main and len(names) == 2 else run_test(choice.procedure, samples, options)
-        )
-        try:
-            applies = not design.needs(samples.hypothesis) and not choice.wide
-            classical.append(
-                run_test(Procedure.of(HOTELLING, "f"), samples, options) if applies else None
-            )
-        except InputError:
-            classical.append(None)
-    ours, theirs = (
-        adjusted(np.array([np.nan if test is None else test.pvalue for test in found]), correction)
-        for found in (tests, classical)
-    )
-    found = []
-    for (a, b), test, p, other, q in zip(
-        pairs, tests, ours.tolist(), classical, theirs.tolist(), strict=True
-    ):
+        if main is not None and len(names) == 2:
+            tests.append(main)
+        else:
+            tests.append(run_test(choice.procedure, samples, options))
+        classical.append(None if choice.wide else _hotelling(samples, options))
+    rows = []
+    ours, theirs = _adjusted(tests, correction), _adjusted(classical, correction)
+    for pair, test, p, hotelling, q in zip(pairs, tests, ours, classical, theirs, strict=True):
         # A pair that could not have passed the correction is undecided, not alike.
-        level = alpha if p <= alpha else alpha / len(pairs)
-        found.append(
-            PairTest(
-                names[min(a, b)],
-                names[max(a, b)],
-                test,
-                p,
-                verdict(replace(test, pvalue=p), level),
-                other,
-                q,
-            )
-        )
-    return tuple(found)
+        level = options.alpha if p <= options.alpha else options.alpha / len(pairs)
+        own = verdict(replace(test, pvalue=p), level)
+        rows.append(PairTest(names[min(pair)], names[max(pair)], test, p, own, hotelling, q))
+    return tuple(rows)
+
+
+def _hotelling(samples: Samples, options: Options) -> TestResult | None:
+    """None where the gate or the data do not allow it."""
+    try:
+        return run_test(Procedure.of(HOTELLING, "f"), samples, options)
+    except InputError:
+        return None
+
+
+def _adjusted(tests: Sequence[TestResult | None], correction: str) -> list[float]:
+    pvalues = [np.nan if test is None else test.pvalue for test in tests]
+    return adjusted(np.array(pvalues), correction).tolist()

@@ -12,7 +12,9 @@ from meanwise.inference.intervals import contrast_intervals
 from meanwise.inference.options import Options
 from meanwise.prepare.response import Response
 
-_TAIL_RESAMPLES, _MOST_RESAMPLES, _FEWEST_ROWS = 10, 100_000, 8
+_TAIL_RESAMPLES = 10  # Beyond each end of an interval, for that end to be steady.
+_MOST_RESAMPLES = 100_000  # Unless more are asked for.
+_FEWEST_ROWS = 8  # In fewer, too many resamples have next to no spread.
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,10 @@ class PartRatios:
     rows: tuple[PartRatio, ...]
 
 
-def part_ratios(
-    response: Response, pairs: Pairs, kind: str | None, alpha: float, options: Options
-) -> PartRatios:
+def part_ratios(response: Response, pairs: Pairs, kind: str | None, options: Options) -> PartRatios:
     """Intervals for every part and pair, at the level corrected for their number (Bonferroni)."""
     design, closed = response.design, response.geometry.takes_logs
-    level = alpha / (len(pairs) * len(response.parts))
+    level = options.alpha / (len(pairs) * len(response.parts))
     needed = max(options.n_resamples, math.ceil(2 * _TAIL_RESAMPLES / level))
     if needed > max(options.n_resamples, _MOST_RESAMPLES):
         if kind not in (None, "t"):
@@ -61,24 +61,19 @@ def part_ratios(
             )
         kind = "t"
     kind = kind or ("t" if min(design.sizes) < _FEWEST_ROWS else "bootstrap-t")
-    rows = []
+    rows, options = [], replace(options, n_resamples=needed)
     for a, b in pairs:
-        *ends, flat = contrast_intervals(
-            response.contrast(design.pair(a, b)), kind, level, replace(options, n_resamples=needed)
-        )
-        differs = (ends[1] > 0) | (ends[2] < 0)
+        contrast = response.contrast(design.pair(a, b))
+        estimate, low, high, flat = contrast_intervals(contrast, kind, level, options)
+        differs, ends = (low > 0) | (high < 0), np.array([estimate, low, high])
         with np.errstate(over="ignore"):
-            shown = (np.exp(ends) if closed else np.array(ends)).T.tolist()
+            estimate, low, high = (np.exp(ends) if closed else ends).tolist()
+        pair, status = (design.groups[a], design.groups[b]), np.where(flat, "degenerate", "ok")
         rows += [
-            PartRatio(
-                design.groups[a],
-                design.groups[b],
-                part,
-                *shown[j],
-                bool(differs[j]),
-                "degenerate" if flat[j] else "ok",
-            )  # type: ignore[call-arg]
+            PartRatio(*pair, part, estimate[j], low[j], high[j], bool(differs[j]), str(status[j]))
             for j, part in enumerate(response.parts)
         ]
     measure = "ratio" if closed else "difference"
-    return PartRatios(measure, kind, 1 - alpha, None if kind == "t" else needed, tuple(rows))
+    return PartRatios(
+        measure, kind, 1 - options.alpha, None if kind == "t" else needed, tuple(rows)
+    )

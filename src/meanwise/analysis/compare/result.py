@@ -33,7 +33,7 @@ class Group:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Comparison(Record):
-    """A whole comparison. A piece that does not apply, or could not be computed, is None or empty.
+    """A whole comparison. A section that does not apply, or cannot be computed, is None or empty.
 
     Attributes
     ----------
@@ -60,7 +60,7 @@ class Comparison(Record):
     zeros, reading, size_check
         How zeros were replaced, what was read, and each test's rate of false rejections.
     not_computed : dict
-        For each piece that could not be computed, why.
+        For each section that could not be computed, why.
     seed, version, command
         What reproduces the result.
     """

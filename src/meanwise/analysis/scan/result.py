@@ -10,12 +10,9 @@ from meanwise.base.files import write_csv
 from meanwise.base.notes.note import Note
 from meanwise.base.paths import PathLike
 from meanwise.base.records import BULKY, Record
-from meanwise.inference.corrections import CORRECTIONS
 from meanwise.prepare.dataset import Reading
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.version import __version__
-
-SCAN_CORRECTIONS = CORRECTIONS | {"westfall-young": "Westfall-Young"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -57,7 +54,7 @@ class ScanResult(Record):
     reading: Reading | None = None
     warnings: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
-    seed: int | None
+    seed: int | None = None
     version: str = __version__
     command: str = field(default="", metadata=BULKY)
 

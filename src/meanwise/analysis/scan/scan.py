@@ -1,7 +1,7 @@
 """The same test on every column of arrays or of a table."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,47 +9,26 @@ import numpy as np
 
 from meanwise.analysis.scan.blocks import Workers
 from meanwise.analysis.scan.column_tests import InfiniteValueError, Task
-from meanwise.analysis.scan.result import SCAN_CORRECTIONS, ScanResult
+from meanwise.analysis.scan.result import ScanResult
 from meanwise.analysis.scan.scanning import run_scan
 from meanwise.analysis.scan.sources import Arrays, Columns, in_memory
-from meanwise.base.arrays import Seed
-from meanwise.base.errors import InputError, check_choice, check_fraction
-from meanwise.base.notes.note import Note
-from meanwise.base.parallel import Progress
+from meanwise.analysis.specs import ScanSpec
+from meanwise.base.errors import InputError
 from meanwise.base.records import python_call, with_notes
 from meanwise.base.seeds import as_seed
+from meanwise.base.spec import keywords_of
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.design.design import Design
+from meanwise.inference.means import find_method
 from meanwise.inference.options import check_options
 from meanwise.inference.procedure import find_procedure
-from meanwise.inference.samples import Samples
-from meanwise.prepare.parts import complete_rows, take_parts, thin_parts
-from meanwise.prepare.rows import select_groups
-from meanwise.prepare.zeros import replace_in
+from meanwise.prepare.route import prepare
 from meanwise.tables.reading import as_table
+from meanwise.tables.table import Table
 
 
-def scan(
-    *data: Any,
-    group: str | None = None,
-    parts: Sequence[str] | str | None = None,
-    groups: Sequence[Any] | str | None = None,
-    where: Mapping[str, Any] | None = None,
-    geometry: str = "real",
-    test: str = "welch",
-    calibration: str | None = None,
-    alternative: str = "two-sided",
-    zeros: str = "auto",
-    limits: Any = None,
-    min_prevalence: float | None = None,
-    correction: str = "bh",
-    alpha: float = 0.05,
-    n_resamples: int = 9999,
-    rng: Seed = None,
-    n_jobs: int | None = None,
-    executor: Any = None,
-    progress: Progress = None,
-) -> ScanResult:
+@keywords_of(ScanSpec)
+def scan(*data: Any, spec: ScanSpec) -> ScanResult:
     """Test every column for a difference between groups, and adjust for their number.
 
     A missing value (NaN) is left out of its own column alone. All columns share their resamples,
@@ -81,53 +60,42 @@ def scan(
     >>> scan(x, y, correction="holm").n_found
     5
     """
-    given = dict(locals())
-    check_choice("correction", correction, SCAN_CORRECTIONS)
-    space = GEOMETRIES.find(geometry)
-    procedure, alpha, seed = (
-        find_procedure(test, calibration or None),
-        check_fraction("alpha", alpha),
-        as_seed(rng),
-    )
-    options = check_options(n_resamples, seed, n_jobs, alternative)
-    extras: dict[str, Any] = {}
-    notes: list[Note] = []
-    if group is None:
-        if chosen := [
-            name
-            for name in ("parts", "groups", "where", "limits", "min_prevalence")
-            if given[name] is not None
-        ]:
-            raise InputError(f"{chosen[0]} chooses from a table, so it needs group= as well.")
-        arrays = Arrays(data, space)
-        design = Design.of_groups([str(j + 1) for j in range(len(data))], arrays.sizes)
-        source = Columns(arrays.fetch, arrays.features, space)
-    elif len(data) == 1:
-        dataset = select_groups(as_table(data[0]), space, group, groups, where)
-        dataset.check_sizes(procedure.method.least_rows)
-        take_parts(dataset, parts, limits=limits, scanning=True)
-        if space.compositional:
-            complete_rows(dataset)
-        thin_parts(dataset, min_prevalence)
-        dataset.check_sizes(procedure.method.least_rows)
-        filled, extras["zeros"] = replace_in(dataset, zeros)
-        values = space.coordinates(filled)
-        design = Design.of_groups(dataset.names, dataset.sizes)
-        source = in_memory(Samples(values, design, design.equal_groups, dataset.parts), space)
-        notes, extras["reading"] = dataset.notes, dataset.reading()
-    else:
+    if spec.group is None:
+        return _scan_arrays(data, spec)
+    if len(data) != 1:
         raise InputError("With group=, pass one table.")
-    procedure.admit(design, design.equal_groups, 1, alternative)
-    task = Task(procedure, design, replace(options, n_jobs=1, keep_null=False))
+    return scan_table(as_table(data[0]), spec)
+
+
+def scan_table(table: Table, spec: ScanSpec) -> ScanResult:
+    """`scan`, of a table."""
+    least_rows = find_method(spec.test).least_rows
+    prepared = prepare(table, spec, by_column=True, least_rows=least_rows)
+    response = prepared.response
+    result = _scan(in_memory(response.in_parts(), response.geometry), response.design, spec)
+    result = replace(result, zeros=prepared.zeros, reading=prepared.data.reading())
+    return with_notes(result, [*result.notes, *prepared.data.notes])
+
+
+def _scan_arrays(groups: Sequence[Any], spec: ScanSpec) -> ScanResult:
+    for name in "parts", "groups", "where", "limits", "min_prevalence":
+        if getattr(spec, name) is not None:
+            raise InputError(f"{name} chooses from a table, so it needs group= as well.")
+    arrays = Arrays(groups, GEOMETRIES.find(spec.geometry))
+    design = Design.of_groups([str(j + 1) for j in range(len(groups))], arrays.sizes)
     try:
-        result = run_scan(
-            source, task, correction, alpha, Workers(options.n_jobs, executor, progress), seed
-        )
-    except InfiniteValueError:  # Only arrays can hold one, and looking first would slow every scan.
+        return _scan(Columns(arrays.fetch, arrays.features, arrays.geometry), design, spec)
+    except InfiniteValueError:  # Looking for one first would slow every scan.
         deque(arrays.check(lambda x: ~np.isinf(x), "Correct it, or mark it missing with NaN."), 0)
         raise
-    return replace(
-        with_notes(result, [*result.notes, *notes]),
-        command=python_call(scan, given, seed),
-        **extras,
-    )
+
+
+def _scan(source: Columns, design: Design, spec: ScanSpec) -> ScanResult:
+    procedure, seed = find_procedure(spec.test, spec.calibration or None), as_seed(spec.rng)
+    options = check_options(spec.n_resamples, seed, spec.n_jobs, spec.alternative, alpha=spec.alpha)
+    procedure.admit(design, design.equal_groups, 1, spec.alternative)
+    # The blocks are the parallel work, so each test has one thread.
+    task = Task(procedure, design, replace(options, n_jobs=1, keep_null=False))
+    workers = Workers(options.n_jobs, spec.executor, spec.progress)
+    result = run_scan(source, task, spec.correction, workers)
+    return replace(result, seed=seed, command=python_call("scan", spec, seed))

@@ -8,10 +8,11 @@ import numpy as np
 
 from meanwise.analysis.scan.blocks import Workers, _width
 from meanwise.analysis.scan.column_tests import Task, scan_block
-from meanwise.analysis.scan.result import SCAN_CORRECTIONS, ScanResult
+from meanwise.analysis.scan.result import ScanResult
 from meanwise.analysis.scan.sources import Columns, in_memory
 from meanwise.analysis.scan.westfall_young import _westfall_young
 from meanwise.base.arrays import Ints
+from meanwise.base.choices import SCAN_CORRECTIONS
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.notes import analysis as notes
 from meanwise.base.notes.inference import NotOfMeans
@@ -48,11 +49,10 @@ def _cautions(task: Task, result: ScanResult, status: Ints, wild: int) -> Iterat
         yield NotOfMeans()
 
 
-def run_scan(
-    source: Columns, task: Task, correction: str, alpha: float, workers: Workers, seed: int | None
-) -> ScanResult:
+def run_scan(source: Columns, task: Task, correction: str, workers: Workers) -> ScanResult:
     """Scan checked data with checked options."""
     total, k, options = len(source.features), len(task.sizes), task.options
+    alpha = options.alpha
     pieces = spans(
         total, _width(task, options.n_resamples if task.procedure.calibration.resamples else 0)
     )
@@ -113,7 +113,6 @@ def run_scan(
         pvalue=pvalue,
         adjusted=corrected,
         status=np.array(STATUSES, object)[status],
-        seed=seed,
     )
     return with_notes(result, _cautions(task, result, status, wild))
 
@@ -125,11 +124,11 @@ def scan_design(response: Response, alpha: float, n_jobs: int) -> ScanResult:
         raise InputError("A scan is for independent groups, or for two paired ones.")
     samples = response.samples() if design.kind.paired else response.in_parts()
     task = Task(
-        find_procedure("welch", "t", design.kind.paired), design, Options(np.zeros(1, np.uint64))
+        find_procedure("welch", "t", design.kind.paired),
+        design,
+        Options(np.zeros(1, np.uint64), alpha=alpha),
     )
-    result = run_scan(
-        in_memory(samples, response.geometry), task, "bh", alpha, Workers(n_jobs), None
-    )
+    result = run_scan(in_memory(samples, response.geometry), task, "bh", Workers(n_jobs))
     if not design.kind.paired:
         return result
     sizes = np.repeat(result.sizes, len(design.groups), axis=0)

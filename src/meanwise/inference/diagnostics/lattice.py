@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from meanwise.base.arrays import Floats, Seed
-from meanwise.base.errors import check_choice, check_fraction
+from meanwise.base.errors import check_choice
 from meanwise.base.notes.note import Note
 from meanwise.base.records import Record
 from meanwise.inference.options import Options, check_options
@@ -111,9 +111,7 @@ def _standard_summaries(
     return means, roots @ roots.mT / n[:, None, None]
 
 
-def run_lattice(
-    samples: Samples, calibration: str, options: Options, alpha: float
-) -> LatticeResult:
+def run_lattice(samples: Samples, calibration: str, options: Options) -> LatticeResult:
     """`lattice_test` on checked samples."""
     span, n = whiten_regular(samples), np.array(samples.sizes, float)
     d, k = span.dimension, len(n)
@@ -154,13 +152,15 @@ def run_lattice(
         )
         for (name, (hypothesis, _)), fields in zip(STEPS.items(), found, strict=True)
     }
-    conclusion = next((STEPS[name][1] for name in STEPS if tests[name].pvalue > alpha), "both")
+    conclusion = next(
+        (STEPS[name][1] for name in STEPS if tests[name].pvalue > options.alpha), "both"
+    )
     return LatticeResult(
         equal_both=tests["equal_both"],
         equal_covariances=tests["equal_covariances"],
         equal_centres=tests["equal_centres"],
         conclusion=conclusion,
-        alpha=alpha,
+        alpha=options.alpha,
         notes=span_notes(samples, d),
     )
 
@@ -188,5 +188,5 @@ def lattice_test(
     20.14577
     """
     check_choice("calibration", calibration, ("chi2", "bootstrap"))
-    options, alpha = check_options(n_resamples, rng, n_jobs), check_fraction("alpha", alpha)
-    return announce(run_lattice(check_groups(groups, nan_policy), calibration, options, alpha))
+    options = check_options(n_resamples, rng, n_jobs, alpha=alpha)
+    return announce(run_lattice(check_groups(groups, nan_policy), calibration, options))

@@ -1,0 +1,121 @@
+"""Whether to trust the answer: the classical analysis, its assumptions, and the test run again."""
+
+from dataclasses import replace
+from typing import cast
+
+from meanwise.analysis.compare.main_test import MainTest
+from meanwise.analysis.compare.sections import Sections, section
+from meanwise.analysis.compare.verdict import UNDECIDED, verdict
+from meanwise.analysis.defaults import comparable_procedures
+from meanwise.base.errors import InputError
+from meanwise.base.parallel import Progress
+from meanwise.inference.diagnostics.box import run_box_m
+from meanwise.inference.diagnostics.canonical import CanonicalVariates, run_canonical
+from meanwise.inference.diagnostics.lattice import LatticeResult, run_lattice
+from meanwise.inference.diagnostics.radii import RadiiResult, run_radii
+from meanwise.inference.means.manova import ManovaResult, run_manova
+from meanwise.inference.means.permanova import PERMANOVA, PermanovaResult
+from meanwise.inference.procedure import Procedure
+from meanwise.inference.results import TestResult
+from meanwise.inference.running import run_test
+from meanwise.inference.samples import Samples
+from meanwise.prepare.route import Prepared
+from meanwise.prepare.zeros import Sensitivity, ZeroReport, alternatives
+from meanwise.studies.rates import Rate
+
+_CHECK_RESAMPLES = 999
+_LATTICE_WORK = 500_000  # About ten seconds.
+_SIZE_REPLICATES, _SIZE_RESAMPLES = 1000, 299
+
+
+class Checks(Sections):
+    """The classical analyses are for independent units; paired ones get only the radii tests."""
+
+    def __init__(self, prepared: Prepared, main: MainTest, not_computed: dict[str, str]) -> None:
+        self.prepared, self.main, self.not_computed = prepared, main, not_computed
+        self.response, self.design = prepared.response, prepared.response.design
+        self.paired = self.design.kind.paired
+        self.fewer_resamples = replace(main.options, n_resamples=_CHECK_RESAMPLES)
+
+    def _classical(self, adjusted: bool = False) -> Samples:
+        samples = (self.response.adjusted if adjusted else self.response).in_parts()
+        rows, parts = samples.values.shape
+        if parts > rows:
+            raise InputError(f"There are more parts ({parts:,}) than rows ({rows:,}).")
+        return samples
+
+    @section
+    def permanova(self) -> PermanovaResult | None:
+        """Beside a test for wide data."""
+        method, result = self.main.procedure.method, self.main.result
+        if self.paired or method.inverts or method.ranks:
+            return None
+        if method is not PERMANOVA:
+            result = run_test(Procedure.of(PERMANOVA), self.response.samples(), self.main.options)
+        return cast(PermanovaResult, result)
+
+    @section
+    def manova(self) -> ManovaResult | None:
+        return None if self.paired else run_manova(self._classical())
+
+    @section
+    def canonical(self) -> CanonicalVariates | None:
+        return None if self.paired else run_canonical(self._classical(adjusted=True))
+
+    @section
+    def box_m(self) -> TestResult | None:
+        return None if self.paired else run_box_m(self._classical(adjusted=True))
+
+    @section
+    def radii(self) -> RadiiResult | None:
+        if not self.paired:
+            return run_radii(self._classical(), self.fewer_resamples)
+        return None if self.main.wide else run_radii(self.response.samples(), self.fewer_resamples)
+
+    @section
+    def lattice(self) -> LatticeResult | None:
+        if self.paired:
+            return None
+        samples, k, d = self._classical(), len(self.design.sizes), self.main.result.dimension
+        if self.design.adjusted:
+            return None
+        if min(self.design.sizes) > d and (k + 1) * d * d * (k + d / 3) > _LATTICE_WORK:
+            raise InputError(
+                "With so many groups and parts its bootstrap is slow: call lattice_test."
+            )
+        return run_lattice(samples, "bootstrap", self.fewer_resamples)
+
+    def _comparable(self) -> list[Procedure]:
+        return comparable_procedures(self.design, self.main.procedure, self.main.result.dimension)
+
+    @section
+    def tests(self) -> tuple[TestResult, ...]:
+        """Every test and calibration that suits the data."""
+        samples = self.response.samples()
+        return tuple(run_test(other, samples, self.main.options) for other in self._comparable())
+
+    @section
+    def size_check(self, seed: int, progress: Progress) -> tuple[Rate, ...]:
+        """How often each test, the main one first, would wrongly reject."""
+        from meanwise.studies import engine, pilot  # Only this section needs them loaded.
+
+        method, result, options = self.main.procedure.method, self.main.result, self.main.options
+        names = [(result.name, result.calibration), *(other.names for other in self._comparable())]
+        procedures = tuple(dict.fromkeys(names))
+        plan = engine.Plan(procedures, _SIZE_REPLICATES, _SIZE_RESAMPLES, options.alpha, seed)
+        setting = pilot.Pilot.of(self.response.samples(), method).null(method)
+        return pilot.rejection_rates(setting, plan, options.n_jobs, progress=progress)
+
+    def zeros(self) -> ZeroReport | None:
+        """The report of the zeros, with the main test run again under other replacements."""
+        report, options, reruns = self.prepared.zeros, self.main.options, []
+        if report is None:
+            return None
+        for change, values in alternatives(self.prepared.data, report.method):
+            samples = self.prepared.refilled(values).samples()
+            try:
+                result = run_test(self.main.procedure, samples, options)
+                reruns.append(Sensitivity(change, result.pvalue, verdict(result, options.alpha)))
+            except InputError:
+                reruns.append(Sensitivity(change, float("nan"), UNDECIDED))
+        return replace(report, sensitivity=tuple(reruns))

@@ -1,0 +1,101 @@
+"""The options of `compare`, `scan` and `power`, whose docstrings describe them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from meanwise.base.choices import (
+    ALTERNATIVES,
+    BALANCE_TESTS,
+    CORRECTIONS,
+    INTERVALS,
+    SCAN_CORRECTIONS,
+)
+from meanwise.base.parallel import Progress
+from meanwise.base.spec import choice, flag, repeatable, switch
+from meanwise.base.typed_words import numbers_by_part, whole_numbers
+from meanwise.inference.calibrations import CALIBRATIONS
+from meanwise.inference.means import METHODS
+from meanwise.prepare.spec import DataSpec
+
+if TYPE_CHECKING:
+    from meanwise.base.arrays import Seed
+
+
+def _partition(path: str) -> Any:
+    from meanwise.tables.partition import read_partition
+
+    return read_partition(path)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisSpec(DataSpec):
+    """What all three have: the data, the test, and how the work is run."""
+
+    test: str | None = flag(
+        None,
+        "NAME",
+        f"{', '.join(METHODS)}. Unless told, compare and power choose by the design. "
+        "Compare also takes all, side by side.",
+    )
+    calibration: str | None = flag(None, "NAME", f"{', '.join(CALIBRATIONS)}, as the test allows.")
+    n_resamples: int = flag(9999, "N", "For each resampled p-value.", int)
+    alpha: float = flag(0.05, "LEVEL", "The level of the tests.", float)
+    rng: "Seed" = flag(None, "N", "By default a new one, which is printed.", int)
+    n_jobs: int | None = flag(None, "N", "Threads. By default, all usable cores.", int)
+    progress: Progress = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareSpec(AnalysisSpec):
+    """The options of `compare`."""
+
+    reference: Any = flag(None, "GROUP", "Follow up each group against this one, not all pairs.")
+    sbp: Any = flag(
+        None, "FILE", "The balances: rows of 1, -1 and 0 under the parts' names.", _partition
+    )
+    balance_test: str = choice("welch", BALANCE_TESTS, "The t-test of each balance.")
+    interval: str | None = choice(
+        None, INTERVALS, "For each part. By default bootstrap-t, or t in tiny groups."
+    )
+    correction: str = choice("holm", CORRECTIONS, "For the follow-ups' p-values.")
+    check_size: bool = switch("Simulate how often each test wrongly rejects for groups like these.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScanSpec(AnalysisSpec):
+    """The options of `scan`. Arrays need no group, and only independent rows are scanned."""
+
+    group: str | None = None
+    geometry: str = "real"
+    test: str = "welch"
+    merge: None = field(default=None, init=False)
+    subject: None = field(default=None, init=False)
+    adjust_for: None = field(default=None, init=False)
+    alternative: str = choice("two-sided", ALTERNATIVES, "How the first mean stands to the second.")
+    correction: str = choice("bh", SCAN_CORRECTIONS, "For the number of features.")
+    executor: Any = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PowerSpec(AnalysisSpec):
+    """The options of `power`."""
+
+    n_resamples: int = 299
+    effect: float | Mapping[str, float] | None = repeatable(
+        None,
+        "MULTIPLE | PART=CHANGE",
+        "A multiple of the observed effect; or how a part of the last group differs, as a ratio "
+        "for log-ratios and otherwise a difference.",
+        partial(numbers_by_part, "--effect"),
+    )
+    sizes: Sequence[int] | None = flag(
+        None,
+        "N1,N2,...",
+        "Rows in each group. By default, until the target is passed.",
+        partial(whole_numbers, "--sizes"),
+    )
+    target: float = flag(0.8, "POWER", "The power wanted.", float)
+    replicates: int = flag(1000, "N", "At each size.", int)
+    executor: Any = None

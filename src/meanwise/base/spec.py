@@ -1,0 +1,104 @@
+"""Declaring an option once: as a field of a spec, with its type, its default and its flag.
+
+`keywords_of` makes a spec's fields the keywords of a public function, and `cli/options.py` makes
+them the flags of a command. The modules that declare specs load nothing heavy, so --help is quick.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
+
+from meanwise.base.errors import check_choice
+
+T = TypeVar("T")
+U = TypeVar("U")
+P = ParamSpec("P")
+Result = TypeVar("Result", covariant=True)
+
+
+@dataclass(frozen=True)
+class Flag:
+    """How an option is typed on the command line, and how that text becomes its value."""
+
+    help: str
+    metavar: str | None = None
+    parse: Callable[[Any], Any] = str
+    choices: Iterable[str] | None = None
+    repeatable: bool = False
+
+
+def flag(default: T, metavar: str, text: str, parse: Callable[[str], T] | None = None) -> T:
+    """An option that takes one word."""
+    return field(default=default, metadata={"flag": Flag(text, metavar, parse or str)})
+
+
+def repeatable(default: T, metavar: str, text: str, parse: Callable[[Sequence[str]], U]) -> T | U:
+    """An option that may be given several times."""
+    return field(default=default, metadata={"flag": Flag(text, metavar, parse, repeatable=True)})
+
+
+def choice(default: T, choices: Iterable[str], text: str) -> T:
+    """An option that is one of some names, and is checked to be."""
+    return field(default=default, metadata={"flag": Flag(text, choices=choices)})
+
+
+def switch(text: str) -> bool:
+    """An option that is off unless given."""
+    return field(default=False, metadata={"flag": Flag(text, parse=bool)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spec:
+    """What a user chose. A subclass that only changes a field's default keeps its flag."""
+
+    def __post_init__(self) -> None:
+        for name, default, own in self.flags():
+            value = getattr(self, name)
+            if own.choices is not None and value is not default:
+                check_choice(name, value, own.choices)
+
+    @classmethod
+    def flags(cls) -> Iterator[tuple[str, Any, Flag]]:
+        """The name, the default and the flag of each option that has one."""
+        declared: dict[str, Any] = {}
+        for base in reversed(cls.__mro__[:-1]):
+            declared |= {f.name: f.metadata["flag"] for f in fields(base) if f.metadata}
+        return (
+            (f.name, f.default, declared[f.name])
+            for f in fields(cls)
+            if f.init and f.name in declared
+        )
+
+
+class TakesKeywords(Protocol[P, Result]):
+    """A function of some data, and of the keywords P."""
+
+    @overload
+    def __call__(self, data: Any, *args: P.args, **kwargs: P.kwargs) -> Result: ...
+
+    @overload
+    def __call__(self, first: Any, second: Any, /, *arrays: Any, **kwargs: Any) -> Result: ...
+
+
+def keywords_of(
+    spec: Callable[P, Spec],
+) -> Callable[[Callable[..., Result]], TakesKeywords[P, Result]]:
+    """Let callers of ``function(data, *, spec)`` give the spec's fields as keywords instead."""
+
+    def decorate(function: Callable[..., Result]) -> TakesKeywords[P, Result]:
+        own, keywords = inspect.signature(function), inspect.signature(spec).parameters
+        data = next(iter(own.parameters.values()))
+        signature = own.replace(parameters=[data, *keywords.values()])
+
+        @functools.wraps(function)
+        def public(*args: Any, **kwargs: Any) -> Result:
+            signature.bind(*args, **kwargs)  # A wrong call fails in the words of the public one.
+            chosen = {name: kwargs.pop(name) for name in keywords if name in kwargs}
+            return function(*args, **kwargs, spec=cast(Any, spec)(**chosen))
+
+        cast(Any, public).__signature__ = signature
+        return public
+
+    return decorate

@@ -1,0 +1,65 @@
+"""What a user chooses from a table."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import MISSING, dataclass
+from functools import partial
+from typing import Any
+
+from meanwise.base.choices import ZERO_METHODS
+from meanwise.base.paths import as_path
+from meanwise.base.spec import Spec, choice, flag, repeatable
+from meanwise.base.typed_words import assignments, numbers_by_part
+from meanwise.coda.geometries import GEOMETRIES
+
+Merges = Mapping[str, Sequence[str] | str]
+
+
+def _limits(words: Sequence[str]) -> Any:
+    """Numbers, or the table in the file that the one word names."""
+    path = as_path(words[0])
+    is_there = os.path.exists(path) and not os.path.isdir(path)  # Neither minds a long name.
+    if len(words) == 1 and (is_there or words[0].endswith((".csv", ".tsv", ".xlsx"))):
+        from meanwise.tables.reading import read_table
+
+        return read_table(words[0])
+    return numbers_by_part("--limits", words)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataSpec(Spec):
+    """All that decides the values and the design. `compare` describes the options."""
+
+    group: Any = flag(MISSING, "COLUMN", "The column of groups.")
+    parts: Sequence[str] | str | None = repeatable(
+        None, "A,B,C | FIRST..LAST", "The columns to analyse.", tuple
+    )
+    groups: Sequence[Any] | str | None = repeatable(
+        None, "G1,G2", "Only these groups, in this order.", tuple
+    )
+    where: Mapping[str, Any] | None = repeatable(
+        None,
+        "COLUMN=VALUE",
+        "Only rows with this value (or V1,V2).",
+        partial(assignments, "--where", "COLUMN=VALUE"),
+    )
+    geometry: str = choice(
+        "logratio", GEOMETRIES, "Compare geometric centres, mean shares, or plain means."
+    )
+    zeros: str = choice("auto", ("auto", *ZERO_METHODS), "How zeros are replaced for log-ratios.")
+    limits: Any = repeatable(
+        None,
+        "PART=LIMIT | LIMIT | FILE",
+        "Detection limits. A file has the parts as its header, and one row.",
+        _limits,
+    )
+    min_prevalence: float | None = flag(
+        None, "SHARE", "Leave out parts present in a smaller share of rows.", float
+    )
+    merge: Merges | None = repeatable(
+        None, "NEW=A+B", "Sum parts into a new one.", partial(assignments, "--merge", "NEW=A+B")
+    )
+    subject: str | None = flag(None, "COLUMN", "Subjects, paired across groups or nested in them.")
+    adjust_for: Sequence[str] | str | None = repeatable(
+        None, "COLUMN", "A covariate, numeric or categorical.", tuple
+    )
