@@ -17,9 +17,9 @@ from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.spec import DataSpec
 from meanwise.tables.extracting import extract
 from meanwise.tables.guessing import guess_parts, numeric_columns
-from meanwise.tables.names import Names, column_names
+from meanwise.tables.names import Names
 from meanwise.tables.parsing.cells import as_label
-from meanwise.tables.table import Table
+from meanwise.tables.table import Table, column_names
 
 
 def _members(names: Names, members: Sequence[str] | str) -> list[int]:

@@ -13,9 +13,9 @@ from meanwise.base.voice import option, reading_option
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.spec import DataSpec
-from meanwise.tables.names import Names, categories, column_names
+from meanwise.tables.names import Names, categories
 from meanwise.tables.parsing.cells import TEXT
-from meanwise.tables.table import Table
+from meanwise.tables.table import Table, column_names
 
 _SUMMARY = re.compile(
     r"((?P<plain>mean|average|avg|median|total|sum|mittelwert|moyenne)"

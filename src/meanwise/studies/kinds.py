@@ -18,8 +18,8 @@ from meanwise.studies.populations import (
     Resampled,
 )
 from meanwise.tables.extracting import extract
-from meanwise.tables.names import column_names
 from meanwise.tables.reading import read_table
+from meanwise.tables.table import column_names
 
 
 def _dirichlet(fields: Fields, folder: Path) -> Population:

@@ -12,11 +12,11 @@ import numpy as np
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.notes.data import UnmatchedIds
 from meanwise.base.voice import reading_option
-from meanwise.tables.names import column_names, find_column, fold
+from meanwise.tables.names import fold
 from meanwise.tables.parsing.building import is_counter
 from meanwise.tables.parsing.cells import MISSING, TEXT
 from meanwise.tables.parsing.rowkinds import is_id_name
-from meanwise.tables.table import Table
+from meanwise.tables.table import Table, column_names
 
 
 def _attached_text(
@@ -78,7 +78,7 @@ def _key_columns(table: Table, metadata: Table, name: str | None) -> tuple[int, 
     theirs = _candidates(metadata, {fold(table.columns[j]) for j in ours})
     if name is not None:
         own, other = (column_names(part).matches(name) for part in (table, metadata))
-        ours, theirs = own or (ours if other else [find_column(table, name)]), other or theirs
+        ours, theirs = own or (ours if other else [column_names(table).find(name)]), other or theirs
     if not ours or not theirs:
         unclear = metadata.source if ours else table.source
         raise InputError(

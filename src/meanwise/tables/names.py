@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from meanwise.base.notes.note import Note
 from meanwise.base.voice import reading_option
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.units import split_unit
-
-if TYPE_CHECKING:
-    from meanwise.tables.table import Table
 
 
 def fold(name: str) -> str:
@@ -105,16 +102,6 @@ class Names:
         self.find(first)
         self.find(last)
         raise InputError(f"'{first}' comes after '{last}': write {last}..{first}.")
-
-
-def column_names(table: "Table") -> Names:
-    """For looking up a table's columns."""
-    return Names(table.columns, "column", table.source)
-
-
-def find_column(table: "Table", name: Any) -> int:
-    """The place of one column."""
-    return column_names(table).find(name)
 
 
 def categories(labels: Sequence[str]) -> tuple[list[str], Ints, list[Note]]:

@@ -15,7 +15,6 @@ from meanwise.tables.formats.parquet import read_parquet
 from meanwise.tables.formats.workbook import is_workbook, percent_caution, workbook_sheet
 from meanwise.tables.frames import frame_sheet, frame_table
 from meanwise.tables.joining import join
-from meanwise.tables.names import column_names, find_column
 from meanwise.tables.parsing.biom import may_be_biom
 from meanwise.tables.parsing.building import transposed_table, upright_table
 from meanwise.tables.parsing.cells import as_label
@@ -24,7 +23,7 @@ from meanwise.tables.parsing.layout import Layout, find_layout
 from meanwise.tables.parsing.sheet import Sheet, text_sheet
 from meanwise.tables.parsing.source import decode, is_decoded, read_bytes
 from meanwise.tables.spec import ReadSpec
-from meanwise.tables.table import Readings, Table
+from meanwise.tables.table import Readings, Table, column_names
 
 
 @keywords_of(ReadSpec)
@@ -81,7 +80,7 @@ def read_as_specified(source: Any, spec: ReadSpec) -> Table:
         metadata.samples_among,
     )
     if id_column is not None and (spec.metadata is None or column_names(table).matches(id_column)):
-        table = replace(table, _id=find_column(table, id_column))
+        table = replace(table, _id=column_names(table).find(id_column))
     if spec.metadata is not None:
         table = join(table, metadata.read(set(table._texts(table._id or 0))), id_column)
     missing = [spec.missing] if isinstance(spec.missing, str | int | float) else spec.missing

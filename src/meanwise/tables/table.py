@@ -10,6 +10,7 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.errors import counted
 from meanwise.base.notes.note import Note
+from meanwise.tables.names import Names
 from meanwise.tables.parsing.cells import BELOW, MISSING, NAN, NUMBER, STATES
 
 
@@ -91,9 +92,7 @@ class Table:
 
     def text(self, column: str) -> list[str]:
         """A column's cells as text, exactly as written but for padding."""
-        from meanwise.tables.names import find_column
-
-        return list(self._texts(find_column(self, column)))
+        return list(self._texts(column_names(self).find(column)))
 
     def to_frame(self) -> Any:
         """A DataFrame. A column is of numbers only if that loses nothing; otherwise it is text."""
@@ -104,3 +103,8 @@ class Table:
         for j in np.flatnonzero(~plain | (np.arange(len(self.columns)) == self._id)).tolist():
             frame.isetitem(j, list(self._texts(j)))
         return frame.set_axis(self.columns, axis=1)
+
+
+def column_names(table: Table) -> Names:
+    """For looking up a table's columns."""
+    return Names(table.columns, "column", table.source)
