@@ -1,6 +1,6 @@
 """The one reader that every command uses."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -10,18 +10,11 @@ from meanwise.base.dataframes import as_pandas, is_pandas
 from meanwise.base.errors import InputError
 from meanwise.base.paths import as_path
 from meanwise.base.spec import keywords_of
-from meanwise.tables.formats.geo import is_series_matrix, series_table
-from meanwise.tables.formats.parquet import read_parquet
-from meanwise.tables.formats.workbook import is_workbook, percent_caution, workbook_sheet
-from meanwise.tables.frames import frame_sheet, frame_table
+from meanwise.tables.formats import format_of
+from meanwise.tables.formats.format import Builder, File
 from meanwise.tables.joining import join
-from meanwise.tables.parsing.biom import may_be_biom
-from meanwise.tables.parsing.building import transposed_table, upright_table
 from meanwise.tables.parsing.cells import as_label
-from meanwise.tables.parsing.clean import read_clean
-from meanwise.tables.parsing.layout import Layout, find_layout
-from meanwise.tables.parsing.sheet import Sheet, text_sheet
-from meanwise.tables.parsing.source import decode, is_decoded, read_bytes
+from meanwise.tables.parsing.source import is_decoded, read_bytes
 from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import Readings, Table, column_names
 
@@ -69,16 +62,7 @@ def read_table(source: Any, *, spec: ReadSpec) -> Table:
 def read_as_specified(source: Any, spec: ReadSpec) -> Table:
     """`read_table`, with its options in one object."""
     metadata, id_column = _Metadata(spec.metadata), spec.id_column
-    table = _read(
-        source,
-        spec.sheet,
-        spec.transpose,
-        spec.encoding,
-        spec.separator_mark,
-        spec.decimal,
-        spec.header_row,
-        metadata.samples_among,
-    )
+    table = _read(source, Builder(spec, samples_among=metadata.samples_among))
     if id_column is not None and (spec.metadata is None or column_names(table).matches(id_column)):
         table = replace(table, _id=column_names(table).find(id_column))
     if spec.metadata is not None:
@@ -96,7 +80,7 @@ class _Metadata:
 
     def read(self, ids: Collection[str]) -> Table:
         if not isinstance(self._source, Table):
-            self._source = _read(self._source, ids=ids)
+            self._source = _read(self._source, Builder(ReadSpec(), ids))
         return self._source
 
     def samples_among(self, header: Sequence[str]) -> set[str]:
@@ -106,68 +90,16 @@ class _Metadata:
         return set(header) & set(table._texts(table._id or 0))
 
 
-def _read(
-    source: Any,
-    sheet: str | int | None = None,
-    transpose: bool = False,
-    encoding: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    header_row: int | None = None,
-    samples_among: Callable[[Sequence[str]], set[str]] = lambda header: set(),
-    ids: Collection[str] = (),
-) -> Table:
-    def from_sheet(rows: Sheet, notes: list[str], top: int | None = header_row) -> Table:
-        layout = find_layout(rows, top, ids)
-        layout.notes[:0] = notes
-        return from_layout(layout)
-
-    def from_layout(layout: Layout) -> Table:
-        if layout.biom:
-            return transposed_table(layout, decimal)
-        if transpose or may_be_biom(layout.header):
-            samples = samples_among(layout.header[1:])
-            if transpose:
-                return transposed_table(layout, decimal, samples)
-            if 2 * len(samples) > len(layout.header) - 1:
-                layout.notes.append("The metadata name the columns, so those are the samples.")
-                return transposed_table(layout, decimal, samples)
-        return upright_table(layout, decimal)
-
-    def from_frame(frame: Any, name: str) -> Table:
-        return (
-            from_sheet(frame_sheet(frame, name), [], 0)
-            if transpose
-            else frame_table(frame, name, decimal)
-        )
-
-    source = as_pandas(source)
+def _read(source: Any, builder: Builder) -> Table:
+    source, spec = as_pandas(source), builder.spec
     if is_pandas(source) and source.ndim == 2:
-        return from_frame(source, "the DataFrame")
-    name, data = read_bytes(source)
-    if is_workbook(data):
-        table = from_sheet(*workbook_sheet(name, data, sheet))
-        return replace(table, _cautions=percent_caution(name, data))
-    if sheet is not None:
-        raise InputError(f"{name} is not a spreadsheet, so it has no sheet '{sheet}'.")
-    if data.startswith(b"PAR1") and (b"\0" in data[:4096] or data.endswith(b"PAR1")):
-        return from_frame(read_parquet(name, data), name)
-    if data.startswith((b"\x89HDF", b'{"id"')):
-        raise InputError(f"{name} is HDF5 or JSON. For a BIOM table, run 'biom convert --to-tsv'.")
-    unaided = encoding is None and separator is None and header_row is None and decimal is None
-    if (
-        unaided
-        and isinstance(source, str | Path)
-        and source != "-"
-        and (clean := read_clean(as_path(source), data))
-    ):
-        return from_layout(clean)
-    text, notes = decode(name, data, "utf-8" if is_decoded(source) else encoding)
-    del data
-    if is_series_matrix(text):
-        table = series_table(name, text, decimal)
-        return replace(table, notes=(*notes, *table.notes))
-    return from_sheet(text_sheet(name, text, separator), notes)
+        return builder.from_frame(source, "the DataFrame")
+    path = as_path(source) if isinstance(source, str | Path) and source != "-" else None
+    file = File(*read_bytes(source), path, "utf-8" if is_decoded(source) else spec.encoding)
+    file_format = format_of(file)
+    if spec.sheet is not None and not file_format.has_sheets:
+        raise InputError(f"{file.name} is not a spreadsheet, so it has no sheet '{spec.sheet}'.")
+    return file_format.read(file, builder)
 
 
 def as_table(data: Any) -> Table:

@@ -1,1 +1,20 @@
-"""File formats."""
+"""File formats, a file each. A new one needs a line here. A file is told by its content."""
+
+from meanwise.base.registry import Registry
+from meanwise.tables.formats.format import File, Format
+
+FORMATS: Registry[Format] = Registry(
+    "The format",
+    __name__,
+    {
+        "delimited": "delimited:DELIMITED",
+        "geo": "geo:GEO",
+        "parquet": "parquet:PARQUET",
+        "workbook": "workbook:WORKBOOK",
+    },
+)
+
+
+def format_of(file: File) -> Format:
+    """The last to be registered that knows the file; delimited text has no mark, and takes any."""
+    return next(own for own in reversed(list(FORMATS.entries())) if own.sniff(file))

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from meanwise.base.errors import InputError
+from meanwise.tables.formats.format import Builder, File, Format
 from meanwise.tables.joining import attach
 from meanwise.tables.parsing.building import transposed_table, upright_table
 from meanwise.tables.parsing.layout import Layout
@@ -13,9 +14,16 @@ from meanwise.tables.table import Table
 _BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"
 
 
-def is_series_matrix(text: str) -> bool:
-    """Whether the text begins as a series matrix does."""
-    return bool(re.match(r'\s*"?!(Series_|Sample_|series_matrix)', text[:1000]))
+def _sniff(file: File) -> bool:
+    # Without the zeros and the byte order mark, ASCII reads the same in every encoding.
+    head = file.data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return bool(re.match(rb'\s*"?!(Series_|Sample_|series_matrix)', head))
+
+
+def _read(file: File, builder: Builder) -> Table:
+    text, account = file.take_text()
+    table = _series_table(file.name, text, builder.spec.decimal)
+    return replace(table, notes=(*account, *table.notes))
 
 
 def _describe(name: str, head: str, ids: list[str]) -> tuple[dict[str, list[str]], list[int]]:
@@ -44,12 +52,11 @@ def _describe(name: str, head: str, ids: list[str]) -> tuple[dict[str, list[str]
     if lost := [label for label in ids if label not in places]:
         raise InputError(f"In {name}, the sample '{lost[0]}' is not among the !Sample_ lines.")
     size = len(accessions)
-    return {key: (column + [""] * size)[:size] for key, column in found.items()}, [
-        places[i] for i in ids
-    ]
+    columns = {key: (column + [""] * size)[:size] for key, column in found.items()}
+    return columns, [places[i] for i in ids]
 
 
-def series_table(name: str, text: str, decimal: str | None) -> Table:
+def _series_table(name: str, text: str, decimal: str | None) -> Table:
     """A row for each sample, with the features and then the characteristics as columns."""
     head, begun, rest = text.partition(_BEGIN)
     matrix, ended, _ = rest.partition(_END)
@@ -67,10 +74,9 @@ def series_table(name: str, text: str, decimal: str | None) -> Table:
     if not described:
         return table
     rows: list = [list(row) for row in zip(*described.values(), strict=True)]
-    other = upright_table(
-        Layout(
-            list(described), replace(sheet, rows=rows, separator="", lines=list(range(len(rows))))
-        ),
-        None,
-    )
+    body = replace(sheet, rows=rows, separator="", lines=list(range(len(rows))))
+    other = upright_table(Layout(list(described), body), None)
     return attach(table, other, places, range(len(other.columns)))
+
+
+GEO = Format("geo", _sniff, _read)

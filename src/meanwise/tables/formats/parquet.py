@@ -5,10 +5,21 @@ from typing import Any
 
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
+from meanwise.tables.formats.format import Builder, File, Format
+from meanwise.tables.table import Table
 
 
-def read_parquet(name: str, data: bytes) -> Any:
-    """The DataFrame in a Parquet file."""
+def _sniff(file: File) -> bool:
+    """A text file's first column may be called PAR1, too."""
+    data = file.data
+    return data.startswith(b"PAR1") and (b"\0" in data[:4096] or data.endswith(b"PAR1"))
+
+
+def _read(file: File, builder: Builder) -> Table:
+    return builder.from_frame(_frame(file.name, file.data), file.name)
+
+
+def _frame(name: str, data: bytes) -> Any:
     try:
         import pyarrow.parquet
     except ImportError:
@@ -26,3 +37,6 @@ def read_parquet(name: str, data: bytes) -> Any:
         raise
     except (pyarrow.ArrowException, OSError, ValueError, KeyError) as error:
         raise InputError(f"{name} is a damaged Parquet file: {error}") from None
+
+
+PARQUET = Format("parquet", _sniff, _read)

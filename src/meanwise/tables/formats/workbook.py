@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from meanwise.base.errors import InputError, listing, suggestion
@@ -12,7 +13,9 @@ from meanwise.base.limits import check_limit
 from meanwise.base.notes.data import PercentFormat
 from meanwise.base.notes.note import Note
 from meanwise.base.voice import reading_option
+from meanwise.tables.formats.format import Builder, File, Format
 from meanwise.tables.parsing.sheet import Sheet
+from meanwise.tables.table import Table
 
 _REFERENCE = re.compile(
     rb"<(?:\w+:)?c [^<>]{0,80}?r=[\"']([A-Za-z]{1,7})(\d{1,12})[\"'][^<>/]{0,80}>"
@@ -26,9 +29,14 @@ _PERCENT = re.compile(
 _REPEATS = re.compile(rb"number-(?:rows|columns)-repeated=[\"'](\d{1,12})")
 
 
-def is_workbook(data: bytes) -> bool:
-    """Whether these bytes begin as a zip archive or an old Office file does."""
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+def _sniff(file: File) -> bool:
+    """Whether it begins as a zip archive or an old Office file does."""
+    return file.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def _read(file: File, builder: Builder) -> Table:
+    table = builder.from_sheet(*_sheet(file.name, file.data, builder.spec.sheet))
+    return replace(table, _cautions=_percent_caution(file.name, file.data))
 
 
 def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
@@ -102,7 +110,7 @@ def _xls_has_percent(data: bytes) -> bool | None:
         return None
 
 
-def percent_caution(name: str, data: bytes) -> tuple[Note, ...]:
+def _percent_caution(name: str, data: bytes) -> tuple[Note, ...]:
     """The reader gives no cell's format, so say if any cell is shown as a percentage."""
     found = _archive_has_percent(data) if data.startswith(b"PK") else _xls_has_percent(data)
     if found is False:
@@ -136,7 +144,7 @@ def _choose(name: str, book: Any, sheet: str | int | None) -> tuple[Any, list[st
     return chosen, [f"Read the sheet '{chosen.name}', not {others} ({how} chooses)."]
 
 
-def workbook_sheet(name: str, data: bytes, sheet: str | int | None) -> tuple[Sheet, list[str]]:
+def _sheet(name: str, data: bytes, sheet: str | int | None) -> tuple[Sheet, list[str]]:
     """One sheet's rows, and a note if it had to be chosen. A number counts sheets from 1."""
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -169,3 +177,6 @@ def workbook_sheet(name: str, data: bytes, sheet: str | int | None) -> tuple[She
     kept = [i for i, row in enumerate(rows) if any(str(cell).strip() for cell in row)]
     first = chosen.start[0] + 1 if kept else 1
     return Sheet(name, [rows[i] for i in kept], [first + i for i in kept], noun="row"), notes
+
+
+WORKBOOK = Format("workbook", _sniff, _read, has_sheets=True)

@@ -1,0 +1,75 @@
+"""What makes a file format, and the steps that its reader can take from there to a table."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from meanwise.tables.frames import frame_sheet, frame_table
+from meanwise.tables.parsing.biom import may_be_biom
+from meanwise.tables.parsing.building import transposed_table, upright_table
+from meanwise.tables.parsing.layout import Layout, find_layout
+from meanwise.tables.parsing.sheet import Sheet
+from meanwise.tables.parsing.source import decode
+from meanwise.tables.spec import ReadSpec
+from meanwise.tables.table import Table
+
+
+@dataclass
+class File:
+    """A file's name and its content, unpacked; and its `path`, if it came from one."""
+
+    name: str
+    data: bytes
+    path: Path | None = None
+    encoding: str | None = None  # Where the user has said, or the stream was text already.
+
+    def take_text(self) -> tuple[str, list[str]]:
+        """The text, and an account of any guess at its encoding. The bytes are let go."""
+        data, self.data = self.data, b""
+        return decode(self.name, data, self.encoding)
+
+
+@dataclass(frozen=True)
+class Builder:
+    """It makes the table as the `spec` says. A second table's IDs help to tell the layout."""
+
+    spec: ReadSpec
+    ids: Collection[str] = ()  # For the metadata: those of the first table.
+    samples_among: Callable[[Sequence[str]], set[str]] = lambda header: set()
+
+    def from_frame(self, frame: Any, name: str) -> Table:
+        """From a pandas DataFrame."""
+        if self.spec.transpose:
+            return self.from_layout(find_layout(frame_sheet(frame, name), 0, self.ids))
+        return frame_table(frame, name, self.spec.decimal)
+
+    def from_sheet(self, sheet: Sheet, account: Sequence[str] = ()) -> Table:
+        """From rows of cells, among which the header is still to be found."""
+        layout = find_layout(sheet, self.spec.header_row, self.ids)
+        layout.notes[:0] = account
+        return self.from_layout(layout)
+
+    def from_layout(self, layout: Layout) -> Table:
+        """From a header and its rows, which may be samples or features."""
+        decimal = self.spec.decimal
+        if layout.biom:
+            return transposed_table(layout, decimal)
+        if self.spec.transpose or may_be_biom(layout.header):
+            samples = self.samples_among(layout.header[1:])
+            if self.spec.transpose:
+                return transposed_table(layout, decimal, samples)
+            if 2 * len(samples) > len(layout.header) - 1:
+                layout.notes.append("The metadata name the columns, so those are the samples.")
+                return transposed_table(layout, decimal, samples)
+        return upright_table(layout, decimal)
+
+
+@dataclass(frozen=True)
+class Format:
+    """`sniff` says whether a file is of this format, from a quick look; `read` reads it."""
+
+    name: str
+    sniff: Callable[[File], bool]
+    read: Callable[[File, Builder], Table]
+    has_sheets: bool = False
