@@ -12,7 +12,7 @@ _DRAWS, _MOST_VARIABLES = 40_000, 4
 
 def densities(result: StudyResult, *, scenario: str | None = None, ax: Axes | None = None) -> Axes:
     """Each sample's density with no shift, from simulated rows, in up to four variables."""
-    setting = next((s for s in result._study.settings if scenario in (None, s.scenario)), None)
+    setting = next((s for s in result.settings if scenario in (None, s.scenario)), None)
     if setting is None:
         raise InputError(f"This study has no scenario {scenario!r}.")
     rng, count = np.random.default_rng(0), min(_DRAWS, 2**22 // len(setting.shift) + 100)

@@ -35,7 +35,10 @@ _COLUMNS = (
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class StudyResult(Record):
-    """The `rates` of a study, one for each setting and procedure, and how they were found."""
+    """The `rates` of a study, one for each setting and procedure, and how they were found.
+
+    Each of the `settings` has a `scenario`, its `sizes` and `delta`, and its `populations`.
+    """
 
     title: str
     rates: tuple[Rate, ...]
@@ -46,7 +49,7 @@ class StudyResult(Record):
     version: str = __version__
     warnings: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
-    _study: Study = field(metadata=BULKY)
+    settings: tuple[engine.Setting, ...] = field(metadata=BULKY)
 
     def _rows(self) -> list[list[Any]]:
         records = (
@@ -180,7 +183,7 @@ def simulate(
                 n_resamples=plan.n_resamples,
                 seed=plan.seed,
                 notes=_notes(loaded),
-                _study=loaded,
+                settings=loaded.settings,
             )
             if folder is not None:
                 result.to_csv(folder / "results.csv")
