@@ -11,13 +11,7 @@ from meanwise.base.faults import describe_fault
 from meanwise.base.voice import COMMAND, speaking
 from meanwise.cli.compare import compare
 from meanwise.cli.example import example
-from meanwise.cli.faults import (
-    fail,
-    flush_streams,
-    prepare_streams,
-    shorten_asides,
-    tell,
-)
+from meanwise.cli.faults import fail, flush_streams, prepare_streams, shorten_asides, tell
 from meanwise.cli.output import announce_compiling
 from meanwise.cli.power import power
 from meanwise.cli.scan import scan

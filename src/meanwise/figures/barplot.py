@@ -24,13 +24,8 @@ def barplot(result: Comparison, *, ax: Axes | None = None) -> Axes:
         x, y = np.arange(len(shown)) + 0.8 * ((j + 0.5) / k - 0.5), heights[j, shown]
         ax.bar(x, y, 0.8 / k, color=style.colour(j))
         size = float(np.clip(300 / (k * len(shown)), 3, 6))
-        ax.plot(
-            x,
-            y,
-            **style.centre_style(
-                j, markersize=size, markeredgewidth=0.5, markeredgecolor=style.INK
-            ),
-        )
+        look = style.centre_style(j, markersize=size, markeredgecolor=style.INK)
+        ax.plot(x, y, markeredgewidth=0.5, **look)
     for edge in np.arange(len(shown) - 1) + 0.5:
         ax.axvline(edge, color="#eeeeee", linewidth=0.8, zorder=0)
     ax.axhline(0, color=style.INK, linewidth=0.8)

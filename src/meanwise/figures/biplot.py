@@ -41,11 +41,8 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
         ax.plot([0, x], [0, y], color=style.INK, linewidth=0.9, gid="ray")
     every = np.vstack([rows, stretch * rays])
     middle, reach = (every.max(axis=0) + every.min(axis=0)) / 2, 0.58 * np.ptp(every, axis=0).max()
-    ax.set(
-        xlim=(middle[0] - reach, middle[0] + reach),
-        ylim=(middle[1] - reach, middle[1] + reach),
-        aspect="equal",
-    )
+    xlim, ylim = np.transpose([middle - reach, middle + reach])
+    ax.set(xlim=xlim, ylim=ylim, aspect="equal")
     order = shown[np.argsort(-lengths[shown])]
     style.place_labels(ax, stretch * rays[order], [result.parts[j] for j in order])
     shares = spreads**2 / (spreads**2).sum()

@@ -23,29 +23,17 @@ def canonical(
 
     Each centre has its confidence region (solid) and its group's predictive region (dashed).
     """
-    found = (
-        result
-        if isinstance(result, CanonicalVariates)
-        else style.section(result, "canonical", "canonical variates")
-    )
-    scores, centres = (
-        [np.asarray(rows)[:, :2] for rows in found.scores],
-        np.asarray(found.centres)[:, :2],
-    )
+    found = style.section(result, "canonical", "canonical variates", CanonicalVariates)
+    scores = [np.asarray(rows)[:, :2] for rows in found.scores]
+    centres = np.asarray(found.centres)[:, :2]
     flat, tail = centres.shape[1] == 1, 1 - check_fraction("confidence_level", confidence_level)
     # The variates have unit variance within groups and no correlation, so the regions are round.
     radius = np.sqrt(special.chdtri(centres.shape[1], tail))
     ax = style.axes(ax, 7, 1.6 + 0.7 * min(len(scores), 12) if flat else 5)
     if flat:
         jitter = np.random.default_rng(0)
-        style.scatter(
-            ax,
-            [
-                np.c_[rows, j + jitter.uniform(-0.25, 0.25, len(rows))]
-                for j, rows in enumerate(scores)
-            ],
-            faint=True,
-        )
+        heights = (j + jitter.uniform(-0.25, 0.25, len(rows)) for j, rows in enumerate(scores))
+        style.scatter(ax, [np.c_[x, y] for x, y in zip(scores, heights, strict=True)], faint=True)
     else:
         style.scatter(ax, scores, faint=True)
     for j, (rows, centre) in enumerate(zip(scores, centres, strict=True)):
@@ -54,11 +42,8 @@ def canonical(
             if flat:
                 ax.plot([centre[0] - reach, centre[0] + reach], [j, j], linewidth=width**2, **line)
             else:
-                ax.add_patch(
-                    Ellipse(
-                        centre, 2 * reach, 2 * reach, fill=False, linewidth=width, zorder=4, **line
-                    )
-                )
+                circle = Ellipse(centre, 2 * reach, 2 * reach, fill=False, linewidth=width, **line)
+                ax.add_patch(circle).set_zorder(4)
         ax.plot(centre[0], j if flat else centre[1], **style.centre_style(j))
     labels = [
         f"Canonical variate {i + 1} ({share:.1%} of the separation)"

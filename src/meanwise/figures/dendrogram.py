@@ -71,19 +71,15 @@ def dendrogram(result: Comparison, *, sphericised: bool = False, ax: Axes | None
     ax = style.axes(ax, 8, height)
     leaves, heights = _draw_tree(ax, balances)
     quantiles = np.array([np.quantile(group, [0.05, 0.25, 0.75, 0.95], axis=0) for group in groups])
-    means, variances = np.array(
-        [(group.mean(axis=0), group.var(axis=0, ddof=1)) for group in groups]
-    ).swapaxes(0, 1)
-    low, high = (
-        np.minimum(quantiles[:, 0], means).min(axis=0),
-        np.maximum(quantiles[:, 3], means).max(axis=0),
-    )
+    means = np.array([group.mean(axis=0) for group in groups])
+    variances = np.array([group.var(axis=0, ddof=1) for group in groups])
+    low = np.minimum(quantiles[:, 0], means).min(axis=0)
+    high = np.maximum(quantiles[:, 3], means).max(axis=0)
     rows = np.array([heights[balance.name] for balance in balances])
 
     def across(values: Floats) -> Floats:
-        return _BOXES[0] + (_BOXES[1] - _BOXES[0]) * (values - low) / np.where(
-            high > low, high - low, 1
-        )
+        span = np.where(high > low, high - low, 1)
+        return _BOXES[0] + (_BOXES[1] - _BOXES[0]) * (values - low) / span
 
     thickness = 0.75 / k
     for j in range(k):
@@ -91,37 +87,20 @@ def dendrogram(result: Comparison, *, sphericised: bool = False, ax: Axes | None
         ax.hlines(y, x[0], x[3], colour, linewidth=0.8)
         ax.barh(y, x[2] - x[1], 0.8 * thickness, x[1], color=colour, alpha=0.5)
         size = float(np.clip(72 * thickness * (height - 1) / len(leaves), 2.5, 6.5))
-        ax.plot(
-            across(means[j]),
-            y,
-            gid="means",
-            **style.centre_style(j, markersize=size, markeredgewidth=0.4),
-        )
+        look = style.centre_style(j, markersize=size, markeredgewidth=0.4)
+        ax.plot(across(means[j]), y, gid="means", **look)
         lengths = (_BARS[1] - _BARS[0]) * variances[j] / (variances.max() or 1)
         ax.barh(y, lengths, 0.8 * thickness, _BARS[0], color=colour, label="variances")
     for balance, y, a, b in zip(balances, rows, low, high, strict=True):
-        text: dict[str, Any] = {
-            "fontsize": 7,
-            "color": "#555555",
-            "parse_math": False,
-        }
-        ax.text(
-            _TREE[1] + 0.005,
-            y - 0.02,
-            balance.name[:6],
-            va="bottom",
-            **text,
-        )
+        text: dict[str, Any] = {"fontsize": 7, "color": "#555555", "parse_math": False}
+        ax.text(_TREE[1] + 0.005, y - 0.02, balance.name[:6], va="bottom", **text)
         ax.text(_BOXES[0] - 0.012, y, number(a, 3), ha="right", va="center", **text)
         ax.text(_BOXES[1] + 0.012, y, number(b, 3), va="center", **text)
     ax.hlines(range(1, len(leaves) - 1), _TREE[1] + 0.03, 1, "#eeeeee", linewidth=0.8, zorder=0)
     ax.set(xlim=(0, 1), ylim=(len(leaves) - 0.8, -0.2))
     style.label_ticks(ax.yaxis, leaves)
-    titles = (
-        "Partition",
-        "Sphericised balance" if sphericised else "Balance",
-        f"Variance\n(up to {number(variances.max(), 2)})",
-    )
+    boxes = "Sphericised balance" if sphericised else "Balance"
+    titles = "Partition", boxes, f"Variance\n(up to {number(variances.max(), 2)})"
     ax.set_xticks([sum(panel) / 2 for panel in (_TREE, _BOXES, _BARS)], titles, fontsize=9)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     ax.spines[:].set_visible(False)

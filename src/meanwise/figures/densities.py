@@ -8,6 +8,7 @@ from meanwise.figures import style
 from meanwise.studies.simulate import StudyResult
 
 _DRAWS, _MOST_VARIABLES = 40_000, 4
+_DASHES = "-", "--", ":"
 
 
 def densities(result: StudyResult, *, scenario: str | None = None, ax: Axes | None = None) -> Axes:
@@ -26,20 +27,12 @@ def densities(result: StudyResult, *, scenario: str | None = None, ax: Axes | No
     for row in range(samples.shape[2]):
         heights = np.array([np.histogram(sample[:, row], edges)[0] for sample in samples])
         for j, own in enumerate(0.9 * heights / max(1, heights.max())):
-            ax.stairs(
-                row - own,
-                edges,
-                baseline=row,
-                color=style.colour(j),
-                linestyle=("-", "--", ":")[j % 3],
-                linewidth=1.3,
-            )
+            colour, dashes = style.colour(j), _DASHES[j % 3]
+            ax.stairs(row - own, edges, baseline=row, color=colour, linestyle=dashes, linewidth=1.3)
     noun = setting.geometry.words.column.capitalize()
     style.label_ticks(ax.yaxis, [f"{noun} {row + 1}" for row in range(samples.shape[2])])
     ax.set(ylim=(samples.shape[2] - 0.95, -1), xlabel="Value")
     style.remark(ax, f"Scenario {setting.scenario}")
-    handles = [
-        style.key(j, marker="", linestyle=("-", "--", ":")[j % 3]) for j in range(len(samples))
-    ]
+    handles = [style.key(j, marker="", linestyle=_DASHES[j % 3]) for j in range(len(samples))]
     style.legend(ax, [f"Sample {j + 1}" for j in range(len(samples))], handles)
     return ax

@@ -16,7 +16,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from meanwise.analysis.compare.result import Comparison
 from meanwise.analysis.power.result import PowerResult
-from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.errors import InputError, check_choice
 from meanwise.base.files import make_folder, write_whole
 from meanwise.base.paths import PathLike
@@ -53,150 +52,106 @@ class Plate:
     draw: Callable[[Any], Axes]
 
 
-_SCAN = (
-    Plate(
-        "volcano",
-        "Volcano plot",
+def _scan() -> Iterator[Plate]:
+    caption = (
         "Each point is a feature: further from zero is a larger difference, and higher is stronger "
-        "evidence. Coloured points survive the adjustment for the number of features.",
-        volcano,
-    ),
-    Plate(
-        "pvalue-histogram",
-        "The p-values",
+        "evidence. Coloured points survive the adjustment for the number of features."
+    )
+    yield Plate("volcano", "Volcano plot", caption, volcano)
+    caption = (
         "If nothing differed, the bars would be level with the dashed line. A peak at the left is "
-        "the real differences; a peak elsewhere suggests ties, or a test that does not suit.",
-        pvalue_histogram,
-    ),
-)
-_ZEROS = Plate(
-    "zero-patterns",
-    "Zeros",
-    "Each line is a set of rows in which the dark parts were zero, before replacement.",
-    zero_patterns,
-)
-_DISTRIBUTIONS = (
-    Plate(
-        "null-distribution",
-        "The main test",
+        "the real differences; a peak elsewhere suggests ties, or a test that does not suit."
+    )
+    yield Plate("pvalue-histogram", "The p-values", caption, pvalue_histogram)
+    caption = "Each line is a set of rows in which the dark parts were zero, before replacement."
+    yield Plate("zero-patterns", "Zeros", caption, zero_patterns)
+
+
+def _distributions() -> Iterator[Plate]:
+    caption = (
         "The statistic in resamples for which the groups do not differ. The p-value is the share "
-        "of them that is at least as extreme as the observed line.",
-        null_distribution,
-    ),
-    Plate(
-        "radii",
-        "Normality: the radii",
+        "of them that is at least as extreme as the observed line."
+    )
+    yield Plate("null-distribution", "The main test", caption, null_distribution)
+    caption = (
         "Normal residuals with one covariance follow the line. Points above it at the right are "
-        "outliers or heavy tails.",
-        radii,
-    ),
-    Plate(
-        "residuals",
-        "Normality: the residuals",
-        "The residuals, made uncorrelated with unit variance. Normal ones follow the curve.",
-        residuals,
-    ),
-    Plate(
-        "lattice",
-        "Centres, covariances or both",
+        "outliers or heavy tails."
+    )
+    yield Plate("radii", "Normality: the radii", caption, radii)
+    caption = "The residuals, made uncorrelated with unit variance. Normal ones follow the curve."
+    yield Plate("residuals", "Normality: the residuals", caption, residuals)
+    caption = (
         "The walk starts from no difference and stops at the first hypothesis that is not "
-        "rejected. It assumes normal groups.",
-        lattice,
-    ),
-)
+        "rejected. It assumes normal groups."
+    )
+    yield Plate("lattice", "Centres, covariances or both", caption, lattice)
 
 
 def _comparison(result: Comparison) -> Iterator[Plate]:
     geometry = GEOMETRIES.find(result.geometry)
     logs, noun = geometry.takes_logs, geometry.words.column
-    yield Plate(
-        "ratios",
-        f"How each {noun} differs",
+    caption = (
         f"All the intervals hold at once with {100 * (1 - result.alpha):g}% confidence. A filled "
-        f"marker is a {noun} whose interval excludes {'a ratio of one' if logs else 'zero'}.",
-        ratios,
+        f"marker is a {noun} whose interval excludes {'a ratio of one' if logs else 'zero'}."
     )
-    yield Plate(
-        "barplot",
-        "The groups' centres" if logs else "The groups' means",
+    yield Plate("ratios", f"How each {noun} differs", caption, ratios)
+    caption = (
         f"A bar above zero is a {noun} that is higher in that group than in all the rows together."
-        + " A bar of 0.7 is twice as high." * logs,
-        barplot,
     )
-    links = "The distance between two tips shows how much the ratio of those parts varies."
-    yield Plate(
-        "biplot",
-        "Biplot",
+    if logs:
+        caption += " A bar of 0.7 is twice as high."
+    yield Plate("barplot", f"The groups' {'centres' if logs else 'means'}", caption, barplot)
+    caption = (
         "The rows on the two axes of most variation, found without the groups, which may overlap "
-        f"here and still differ. A row far along a ray is high in that {noun}. {links * logs}",
-        biplot,
+        f"here and still differ. A row far along a ray is high in that {noun}. "
     )
-    yield Plate(
-        "canonical",
-        "Canonical variates",
+    if logs:
+        caption += "The distance between two tips shows how much the ratio of those parts varies."
+    yield Plate("biplot", "Biplot", caption, biplot)
+    caption = (
         "The view that best separates the groups. Solid outlines are 95% confidence regions for "
-        "the centres, and dashed ones should hold 95% of rows. Both assume one covariance.",
-        canonical,
+        "the centres, and dashed ones should hold 95% of rows. Both assume one covariance."
     )
-    yield Plate(
-        "ternary",
-        "Ternary diagram",
-        "The parts that differ most, with each group's centre and its 95% confidence region."
-        + " The rows are divided by their overall centre, to spread them out." * logs,
-        partial(ternary, centred=True),
-    )
-    yield Plate(
-        "dendrogram",
-        "Balances",
+    yield Plate("canonical", "Canonical variates", caption, canonical)
+    caption = "The parts that differ most, with each group's centre and its 95% confidence region."
+    if logs:
+        caption += " The rows are divided by their overall centre, to spread them out."
+    yield Plate("ternary", "Ternary diagram", caption, partial(ternary, centred=True))
+    caption = (
         "Each node of the tree sets the parts above it against those below. Beside it are each "
-        "group's box plot (5% to 95%), mean and variance. Further right is more of the upper "
-        "parts.",
-        dendrogram,
+        "group's box plot (5% to 95%), mean and variance. Further right is more of the upper parts."
     )
-    yield from (*_SCAN, _ZEROS, *_DISTRIBUTIONS)
+    yield Plate("dendrogram", "Balances", caption, dendrogram)
 
 
 def _study(result: StudyResult) -> Iterator[Plate]:
     shifted = dict.fromkeys((rate.scenario, rate.sizes) for rate in result.rates if rate.delta)
-    for i, (scenario, sizes) in enumerate(list(shifted)[:_MOST_PANELS]):
-        caption = "The grey band is where a test that holds its level should lie with no shift."
+    caption = "The grey band is where a test that holds its level should lie with no shift."
+    for i, (scenario, sizes) in enumerate(list(shifted)[:_MOST_PANELS], 1):
+        title = f"Power: scenario {scenario}, sizes {' + '.join(map(str, sizes))}"
         draw = partial(power_curve, scenario=scenario, sizes=sizes)
-        yield Plate(
-            f"power-{i + 1}",
-            f"Power: scenario {scenario}, sizes {' + '.join(map(str, sizes))}",
-            caption,
-            draw,
-        )
-    for measure, title in (
-        ("jensen_shannon", "Jensen-Shannon divergence"),
-        ("max_distance", "Maximum distance"),
-    ):
-        caption = (
-            "Of the null p-values from uniform: a point for each setting, and their median. "
-            "Less is better."
-        )
+        yield Plate(f"power-{i}", title, caption, draw)
+    caption = (
+        "Of the null p-values from uniform: a point for each setting, and their median. "
+        "Less is better."
+    )
+    titles = {"jensen_shannon": "Jensen-Shannon divergence", "max_distance": "Maximum distance"}
+    for measure, title in titles.items():
         yield Plate(measure.replace("_", "-"), title, caption, partial(uniformity, measure=measure))
-    for i, scenario in enumerate(
-        list(dict.fromkeys(rate.scenario for rate in result.rates))[:_MOST_PANELS]
-    ):
-        caption = "Each sample's distribution with no shift."
-        yield Plate(
-            f"densities-{i + 1}",
-            f"Scenario {scenario}",
-            caption,
-            partial(densities, scenario=scenario),
-        )
+    scenarios = list(dict.fromkeys(rate.scenario for rate in result.rates))
+    caption = "Each sample's distribution with no shift."
+    for i, scenario in enumerate(scenarios[:_MOST_PANELS], 1):
+        draw = partial(densities, scenario=scenario)
+        yield Plate(f"densities-{i}", f"Scenario {scenario}", caption, draw)
 
 
 def drawn(result: Any) -> Iterator[tuple[Plate, Axes]]:
     """Each figure that this result can give."""
-    plates: Any = (_ZEROS, *_DISTRIBUTIONS)
+    plates = [*_scan(), *_distributions()]
     if isinstance(result, Comparison):
-        plates = _comparison(result)
-    elif isinstance(result, ScanResult):
-        plates = (*_SCAN, _ZEROS)
+        plates = [*_comparison(result), *plates]
     elif isinstance(result, StudyResult):
-        plates = _study(result)
+        plates = list(_study(result))
     elif isinstance(result, PowerResult):
         caption = "Bars are 95% intervals for the simulation error alone, not for the pilot's."
         plates = [Plate("power", "Power", caption, power_curve)]

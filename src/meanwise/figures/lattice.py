@@ -18,9 +18,7 @@ _NODES = (
 
 def lattice(result: Comparison | LatticeResult, *, ax: Axes | None = None) -> Axes:
     """The four hypotheses. Arrows lead from the simplest to the first that is not rejected."""
-    found = (
-        result if isinstance(result, LatticeResult) else style.section(result, "lattice", "lattice")
-    )
+    found = style.section(result, "lattice", "lattice", LatticeResult)
     stop = [node[0] for node in _NODES].index(found.conclusion)
     ax = style.axes(ax, 7, 3.4)
     for a, b in (0, 1), (0, 2), (1, 3), (2, 3):
@@ -30,11 +28,8 @@ def lattice(result: Comparison | LatticeResult, *, ax: Axes | None = None) -> Ax
         state = "rejected" if i < stop else "the conclusion" if i == stop else "not reached"
         detail = f"{p_is(getattr(found, name).pvalue)}: {state}" if name else state
         edge = style.INK if i <= stop else style.FAINT
-        box = {
-            "boxstyle": "round,pad=0.5",
-            "facecolor": style.INK if i == stop else "white",
-            "edgecolor": edge,
-        }
+        face = style.INK if i == stop else "white"
+        box = {"boxstyle": "round,pad=0.5", "facecolor": face, "edgecolor": edge}
         colour = "white" if i == stop else style.INK if i < stop else "#777777"
         boxes.append(
             ax.text(*place, f"{label}\n{detail}", ha="center", va="center", color=colour, bbox=box)

@@ -27,7 +27,8 @@ def null_distribution(result: Comparison | TestResult, *, ax: Axes | None = None
     ax.axvline(
         mark, color=style.INK, linewidth=1.5, linestyle="-" if mark == test.statistic else ":"
     )
-    right, beyond = mark > (low + high) / 2, ", off the scale" * (mark != test.statistic)
+    right = mark > (low + high) / 2
+    beyond = "" if mark == test.statistic else ", off the scale"
     ax.annotate(
         f"Observed: {number(test.statistic)}{beyond}\n{p_is(test.pvalue)}",
         (mark, 0.97),
@@ -38,11 +39,8 @@ def null_distribution(result: Comparison | TestResult, *, ax: Axes | None = None
         va="top",
     )
     if outside := len(null) - counts.sum():
-        unsolved = f", {test.n_degenerate:,} with no solution" * bool(test.n_degenerate)
+        unsolved = f", {test.n_degenerate:,} with no solution" if test.n_degenerate else ""
         style.remark(ax, f"{outside:,} of {len(null):,} resamples off the scale{unsolved}")
-    ax.set(
-        xlabel="Statistic, if the groups did not differ",
-        ylabel="Resamples",
-        ylim=(0, 1.3 * max(1, counts.max())),
-    )
+    ax.set(xlabel="Statistic, if the groups did not differ", ylabel="Resamples")
+    ax.set_ylim(0, 1.3 * max(1, counts.max()))
     return ax

@@ -32,30 +32,21 @@ def power_curve(
         unit = KINDS.find(result.design).unit
         ax.set(xlabel=f"{unit.capitalize()}s in each group", xlim=(0, None))
         return ax
-    rates = [
-        rate
-        for rate in result.rates
-        if scenario in (None, rate.scenario) and (sizes is None or tuple(sizes) == rate.sizes)
-    ]
+    rates = [rate for rate in result.rates if scenario in (None, rate.scenario)]
+    rates = [rate for rate in rates if sizes is None or tuple(sizes) == rate.sizes]
     if not rates:
         raise InputError(f"This study has no scenario {scenario!r} with the sizes {sizes}.")
     curves: dict[str, list[tuple[float, float]]] = {}
     for rate in rates:
         if (rate.scenario, rate.sizes) == (rates[0].scenario, rates[0].sizes):
-            curves.setdefault(f"{rate.test}, {rate.calibration}", []).append(
-                (rate.delta, rate.rate)
-            )
+            name = f"{rate.test}, {rate.calibration}"
+            curves.setdefault(name, []).append((rate.delta, rate.rate))
     handles = []
     for j, (name, points) in enumerate(curves.items()):
         dashes = "-" if name.endswith("bootstrap") else ":"
-        handles += ax.plot(
-            *np.transpose(sorted(points)),
-            dashes,
-            color=style.colour(j),
-            marker=style.marker(j),
-            markersize=4,
-            linewidth=1,
-        )
+        x, y = np.transpose(sorted(points))
+        colour, marker = style.colour(j), style.marker(j)
+        handles += ax.plot(x, y, dashes, color=colour, marker=marker, markersize=4, linewidth=1)
     ax.axhspan(*binomial_band(result.alpha, result.replicates), color="#e4e4e4", zorder=0)
     ax.set_xlabel("Shift of the first sample (delta)")
     style.remark(ax, f"Scenario {rates[0].scenario}, sizes {' + '.join(map(str, rates[0].sizes))}")

@@ -23,10 +23,8 @@ def ratios(
     A marker is that of the group on top of the ratio, and a line has the colour of the one below.
     The marker is filled if the interval excludes no difference.
     """
-    found, names = (
-        style.section(result, "ratios", "intervals"),
-        [group.name for group in result.groups],
-    )
+    found = style.section(result, "ratios", "intervals")
+    names = [group.name for group in result.groups]
     pairs: dict[tuple[str, str], list] = {}
     for row in found.rows:
         if pair is None or {row.group, row.reference} == set(map(str, pair)):
@@ -37,12 +35,8 @@ def ratios(
         frozenset((p.first, p.second)): np.nan_to_num(p.test.statistic) for p in result.pairs
     }
     keys = list(pairs)
-    keys = [
-        keys[i]
-        for i in style.largest(
-            np.array([abs(evidence.get(frozenset(key), 0)) for key in keys]), most=_MOST_PAIRS
-        )
-    ]
+    strengths = np.array([abs(evidence.get(frozenset(key), 0)) for key in keys])
+    keys = [keys[i] for i in style.largest(strengths, most=_MOST_PAIRS)]
     geometry = GEOMETRIES.find(result.geometry)
     ratio, scale = geometry.takes_logs, geometry.contrast_scale
     values = scale * np.array(
@@ -59,48 +53,26 @@ def ratios(
     handles = []
     for i, key in enumerate(keys):
         top, bottom = map(names.index, key)
-        y, (middle, low, high) = (
-            np.arange(len(shown)) + 0.75 * ((i + 0.5) / len(keys) - 0.5),
-            values[i, shown].T,
-        )
-        ax.hlines(
-            y,
-            np.maximum(low, finite.min()),
-            np.minimum(high, finite.max()),
-            style.colour(bottom),
-            linewidth=1.5,
-        )
-        faces = [style.colour(top) if pairs[key][j].differs else "white" for j in shown]
-        ax.scatter(
-            middle, y, 28, faces, marker=style.marker(top), edgecolors=style.colour(top), zorder=3
-        )
-        handles.append(
-            style.key(
-                top,
-                linestyle="-",
-                color=style.colour(bottom),
-                mfc=style.colour(top),
-                mec=style.colour(top),
-            )
-        )
+        face, line = style.colour(top), style.colour(bottom)
+        y = np.arange(len(shown)) + 0.75 * ((i + 0.5) / len(keys) - 0.5)
+        middle, low, high = values[i, shown].T
+        low, high = np.maximum(low, finite.min()), np.minimum(high, finite.max())
+        ax.hlines(y, low, high, line, linewidth=1.5)
+        faces = [face if pairs[key][j].differs else "white" for j in shown]
+        ax.scatter(middle, y, 28, faces, marker=style.marker(top), edgecolors=face, zorder=3)
+        handles.append(style.key(top, linestyle="-", color=line, mfc=face, mec=face))
     ax.axvline(float(ratio), color=style.INK, linewidth=0.8)
     for edge in np.arange(len(shown) - 1) + 0.5:
         ax.axhline(edge, color="#eeeeee", linewidth=0.8, zorder=0)
     if ratio:
         ax.set_xscale("log")
         decades = np.ptp(np.log10([*finite, 1]))
-        ax.xaxis.set_major_locator(
-            MaxNLocator(6)
-            if decades < 0.8
-            else LogLocator(subs=(1, 2, 5) if decades < 2.6 else (1,))
-        )
+        locator = LogLocator(subs=(1, 2, 5) if decades < 2.6 else (1,))
+        ax.xaxis.set_major_locator(MaxNLocator(6) if decades < 0.8 else locator)
         ax.xaxis.set_minor_locator(NullLocator())
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ax.set(xlabel=geometry.words.contrast_axis, ylim=(len(shown) - 0.5, -0.5))
     style.label_ticks(ax.yaxis, [result.parts[j] for j in shown])
-    style.legend(
-        ax,
-        [f"{shortened(a, 18)} {'/' if ratio else '−'} {shortened(b, 18)}" for a, b in keys],
-        handles,
-    )
+    sign = "/" if ratio else "−"
+    style.legend(ax, [f"{shortened(a, 18)} {sign} {shortened(b, 18)}" for a, b in keys], handles)
     return ax

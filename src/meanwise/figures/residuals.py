@@ -10,9 +10,7 @@ from meanwise.inference.diagnostics.radii import RadiiResult
 
 def residuals(result: Comparison | RadiiResult, *, ax: Axes | None = None) -> Axes:
     """A histogram for each sphericised coordinate (at most twelve), under the normal curve."""
-    found = (
-        result if isinstance(result, RadiiResult) else style.section(result, "radii", "residuals")
-    )
+    found = style.section(result, "radii", "residuals", RadiiResult)
     values = np.concatenate(found.residuals)
     values = values / np.maximum(values.std(axis=0), 1e-6)
     ax = style.axes(ax, 7, 1.3 + 0.5 * min(values.shape[1], 12))
@@ -30,12 +28,8 @@ def residuals(result: Comparison | RadiiResult, *, ax: Axes | None = None) -> Ax
     scale = 0.9 / max(0.4, np.max(found_heights))
     for row, heights in enumerate(found_heights):
         ax.stairs(row - scale * heights, edges, baseline=row, fill=True, color=style.FAINT)
-        ax.plot(
-            x,
-            row - scale * np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi),
-            color=style.INK,
-            linewidth=0.8,
-        )
+        normal = np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
+        ax.plot(x, row - scale * normal, color=style.INK, linewidth=0.8)
     names = getattr(found.residuals[0], "columns", [f"z{j + 1}" for j in range(values.shape[1])])
     style.label_ticks(ax.yaxis, [names[j] for j in shown])
     ax.set(xlabel="Sphericised residual", ylim=(len(shown) - 0.9, -1))

@@ -47,8 +47,10 @@ def axes(ax: Axes | None, width: float = 7.0, height: float = 4.4) -> Axes:
     return ax
 
 
-def section(result: Any, name: str, what: str) -> Any:
-    """A section of a result, or an error that says why it is not there."""
+def section(result: Any, name: str, what: str, kind: type | None = None) -> Any:
+    """A section of a result, or an error that says why not; or the result, if of that `kind`."""
+    if kind is not None and isinstance(result, kind):
+        return result
     found = getattr(result, name, None)
     if found is None or (isinstance(found, tuple) and not found):
         reason = getattr(result, "not_computed", {}).get(name, "")
@@ -92,25 +94,15 @@ def label_ticks(axis: Any, names: Sequence[str], slant: bool = False) -> None:
     crowded = slant and max(map(len, labels)) * len(labels) > 44
     style = {"rotation": 50, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     _make_room(axis.axes, labels, *((0.03, 0.05) if crowded else (0.0,) if slant else (0.06,)))
-    axis.set_ticks(
-        range(len(labels)),
-        labels,
-        parse_math=False,
-        fontsize=10 if len(labels) <= 20 else 8,
-        **style,
-    )
+    size = 10 if len(labels) <= 20 else 8
+    axis.set_ticks(range(len(labels)), labels, parse_math=False, fontsize=size, **style)
 
 
 def remark(ax: Axes, text: str) -> None:
     """Say above the plot what it leaves out."""
     earlier = ax.get_title("left")
-    ax.set_title(
-        f"{earlier}; {text}" if earlier else text,
-        loc="left",
-        fontsize=8,
-        color="#555555",
-        parse_math=False,
-    )
+    title = f"{earlier}; {text}" if earlier else text
+    ax.set_title(title, loc="left", fontsize=8, color="#555555", parse_math=False)
 
 
 def largest(sizes: Floats, ax: Axes | None = None, most: int = MOST_PARTS) -> Ints:
@@ -127,28 +119,16 @@ def scatter(ax: Axes, groups: Sequence[Floats], faint: bool = False) -> None:
     size, alpha = (24, 0.75) if total < 300 else (12, 0.55) if total < 1500 else (6, 0.4)
     for j, rows in enumerate(groups):
         shown = rows[:: min(stride, max(1, len(rows) // 50))]
-        ax.scatter(
-            *shown.T,
-            sizes=[size],
-            color=colour(j),
-            marker=marker(j),
-            alpha=alpha * (0.6 if faint else 1),
-            linewidths=0,
-        )
+        look: dict[str, Any] = {"color": colour(j), "marker": marker(j), "linewidths": 0}
+        ax.scatter(*shown.T, sizes=[size], alpha=alpha * (0.6 if faint else 1), **look)
     if stride > 1:
         remark(ax, f"about 1 row in {stride} shown")
 
 
 def centre_style(j: int, **changes: Any) -> dict[str, Any]:
     """How group j's centre is marked."""
-    return {
-        "color": colour(j),
-        "marker": marker(j),
-        "markersize": 8,
-        "markeredgecolor": "white",
-        "linestyle": "",
-        "zorder": 5,
-    } | changes
+    look = {"color": colour(j), "marker": marker(j), "markersize": 8, "markeredgecolor": "white"}
+    return look | {"linestyle": "", "zorder": 5} | changes
 
 
 def place_labels(ax: Axes, points: Floats, names: Sequence[str]) -> None:
@@ -161,18 +141,11 @@ def place_labels(ax: Axes, points: Floats, names: Sequence[str]) -> None:
         start = (
             u + 0.012 if (x >= 0 and u + width < 0.99) or u - width < 0.02 else u - 0.012 - width
         )
-        steps = [
-            0.0,
-            *(side * 0.045 * n for n in range(1, 12) for side in ((1, -1) if y >= 0 else (-1, 1))),
-        ]
-        free = (
-            v + step
-            for step in steps
-            if 0.02 < v + step < 0.98
-            and not any(
-                a < start + width and start < b and abs(c - v - step) < 0.044 for a, b, c in taken
-            )
-        )
+        sides = (1, -1) if y >= 0 else (-1, 1)
+        steps = [0.0, *(side * 0.045 * n for n in range(1, 12) for side in sides)]
+        in_the_way = [c for a, b, c in taken if a < start + width and start < b]
+        heights = (v + step for step in steps if 0.02 < v + step < 0.98)
+        free = (own for own in heights if all(abs(c - own) >= 0.044 for c in in_the_way))
         height = next(free, v)
         taken.append((start, start + width, height))
         ax.annotate(

@@ -59,17 +59,13 @@ def ternary(
     logs, shares = geometry.takes_logs, geometry.centre
     if not geometry.compositional or len(result.parts) < 3:
         raise InputError("A ternary diagram needs a composition of at least three parts.")
-    level, count = (
-        check_fraction("confidence_level", confidence_level),
-        3 if logs or len(result.parts) == 3 else 2,
-    )
+    level = check_fraction("confidence_level", confidence_level)
+    count = 3 if logs or len(result.parts) == 3 else 2
     values, means = np.concatenate(groups), [group.mean(axis=0) for group in groups]
     evidence = np.ptp(means, axis=0) / (values.std(axis=0) + 1e-12)
-    chosen = (
-        style.largest(evidence, most=count)
-        if parts is None
-        else Names(result.parts, "part", "this comparison").find_all(parts)
-    )
+    chosen = style.largest(evidence, most=count)
+    if parts is not None:
+        chosen = np.array(Names(result.parts, "part", "this comparison").find_all(parts))
     if len(chosen) != count:
         raise InputError(f"This ternary diagram needs {count} parts, not {len(chosen)}.")
     values, names = values[:, chosen], [result.parts[j] for j in chosen]
@@ -82,9 +78,8 @@ def ternary(
     style.scatter(plot, [shares(group) for group in groups], faint=True)
     for j, group in enumerate(groups):
         if len(group) > 2:
-            plot.plot(
-                *shares(_region(group, level)).T, color=style.colour(j), linewidth=1.5, gid="region"
-            )
+            outline = shares(_region(group, level))
+            plot.plot(*outline.T, color=style.colour(j), linewidth=1.5, gid="region")
         plot.plot(*shares(group.mean(axis=0)), gid="centre", **style.centre_style(j, markersize=6))
     low = shares(values).min(axis=0)
     low = np.maximum(low - 0.05 * (1 - low.sum()) - 1e-6, 0)

@@ -29,15 +29,8 @@ def uniformity(
         raise InputError("This study has no setting without a shift.")
     ax = style.axes(ax, 7, 1.2 + 0.3 * len(found))
     for j, values in enumerate(found.values()):
-        ax.scatter(
-            values,
-            j + np.linspace(-0.2, 0.2, len(values)),
-            14,
-            style.colour(j),
-            marker=style.marker(j),
-            alpha=0.7,
-            linewidths=0,
-        )
+        y, marker = j + np.linspace(-0.2, 0.2, len(values)), style.marker(j)
+        ax.scatter(values, y, 14, style.colour(j), marker=marker, alpha=0.7, linewidths=0)
         ax.vlines(np.median(values), j - 0.35, j + 0.35, style.INK)
     style.label_ticks(ax.yaxis, list(found))
     ax.set(xlabel=_MEASURES[measure], xlim=(0, None), ylim=(len(found) - 0.5, -0.5))

@@ -14,7 +14,7 @@ from meanwise.figures import style
 
 def tested_scan(result: Any) -> ScanResult:
     """The scan itself, or a comparison's."""
-    scan = result if isinstance(result, ScanResult) else style.section(result, "scan", "scan")
+    scan = style.section(result, "scan", "scan", ScanResult)
     if np.isnan(scan.pvalue).all():
         raise InputError("No feature of this scan has a p-value to draw.")
     return scan
@@ -27,20 +27,12 @@ def volcano(result: Any, *, ax: Axes | None = None) -> Axes:
     points = np.c_[scan.difference, -np.log10(np.maximum(scan.pvalue, 1e-300))][tested]
     found, two = scan.adjusted[tested] <= scan.alpha, len(scan.groups) == 2
     higher = scan.means[:, tested].argmax(axis=0)
-    look: dict[str, Any] = {
-        "s": 16 if len(points) < 1000 else 7,
-        "linewidths": 0,
-        "rasterized": len(points) > 3000,
-    }
+    size = 16 if len(points) < 1000 else 7
+    look: dict[str, Any] = {"s": size, "linewidths": 0, "rasterized": len(points) > 3000}
     ax.scatter(*points[~found].T, color=style.FAINT, marker=".", **look | {"s": 2 * look["s"]})
     for j in range(len(scan.groups)):
-        ax.scatter(
-            *points[found & (higher == j)].T,
-            color=style.colour(j),
-            marker=style.marker(j),
-            alpha=0.75,
-            **look,
-        )
+        own = points[found & (higher == j)]
+        ax.scatter(*own.T, color=style.colour(j), marker=style.marker(j), alpha=0.75, **look)
     ax.margins(0.1, 0.08)
     label = " less ".join(map(shortened, scan.groups)) if two else "Largest mean less smallest"
     if coordinate := GEOMETRIES.find(scan.geometry).words.coordinate:

@@ -17,23 +17,12 @@ def zero_patterns(result: Any, *, ax: Axes | None = None) -> Axes:
 
     Takes a comparison or a scan that replaced zeros, or what `coda.zero_patterns` returns.
     """
-    found = (
-        result
-        if isinstance(result, ZeroPatterns)
-        else style.section(result, "zeros", "zeros").patterns
-    )
+    found = style.section(result, "zeros", "zeros", ZeroPatterns)
+    found = found if found is result else found.patterns
     patterns = found.patterns[:_MOST_PATTERNS]
-    ax = style.axes(
-        ax,
-        7 + 2 * (len(found.parts) > 20),
-        1.7 + 0.25 * len(patterns),
-    )
-    parts = [
-        found.parts[j]
-        for j in style.largest(
-            np.minimum(found.zeros, found.n - found.zeros + 0.5) + found.missing, ax
-        )
-    ]
+    ax = style.axes(ax, 9 if len(found.parts) > 20 else 7, 1.7 + 0.25 * len(patterns))
+    variety = np.minimum(found.zeros, found.n - found.zeros + 0.5) + found.missing
+    parts = [found.parts[j] for j in style.largest(variety, ax)]
     cells = [[2 * (part in p.zero) + (part in p.missing) for part in parts] for p in patterns]
     shades = ListedColormap(["#f0f0f0", "#999999", style.INK])
     corners = np.arange(len(parts) + 1) - 0.5, np.arange(len(patterns) + 1) - 0.5

@@ -7,10 +7,7 @@ from meanwise.design.design import Need
 from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations import CALIBRATIONS
 from meanwise.inference.observed import Observed
-from meanwise.inference.options import (
-    Options,
-    Outcome,
-)
+from meanwise.inference.options import Options, Outcome
 from meanwise.inference.results import TestResult
 from meanwise.inference.samples import Samples
 

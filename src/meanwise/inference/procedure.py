@@ -11,10 +11,7 @@ from meanwise.inference.calibrations import CALIBRATIONS
 from meanwise.inference.calibrations.calibration import Calibration
 from meanwise.inference.means import METHODS, find_method
 from meanwise.inference.method import Method
-from meanwise.inference.options import (
-    Options,
-    Outcome,
-)
+from meanwise.inference.options import Options, Outcome
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,7 @@ import numpy as np
 
 from meanwise.inference.batch import Batch
 from meanwise.inference.observed import Observed
-from meanwise.inference.options import (
-    CONSTANT,
-    OK,
-    Outcome,
-)
+from meanwise.inference.options import CONSTANT, OK, Outcome
 from meanwise.kernels.ranks import rank_sums
 
 

@@ -6,17 +6,8 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.parallel import run_pieces, spans
-from meanwise.inference.options import (
-    OK,
-    Options,
-    Outcome,
-)
-from meanwise.kernels.draws import (
-    ENUMERATION,
-    PERMUTATION,
-    Scheme,
-    arrangements,
-)
+from meanwise.inference.options import OK, Options, Outcome
+from meanwise.kernels.draws import ENUMERATION, PERMUTATION, Scheme, arrangements
 
 
 def extremeness(signed: Floats, alternative: str) -> Floats:

@@ -17,9 +17,8 @@ def add_zeros(document: Document, zeros: ZeroReport | None) -> None:
     """What was replaced, how, and whether the verdict depends on it."""
     if zeros is None:
         return
-    where = listing(
-        (part for part, n in zip(zeros.patterns.parts, zeros.patterns.zeros, strict=True) if n), 4
-    )
+    counts = zip(zeros.patterns.parts, zeros.patterns.zeros, strict=True)
+    where = listing((part for part, n in counts if n), 4)
     text = (
         f"Replaced {counted(zeros.n_replaced, 'zero')} in {where} by "
         f"{ZERO_METHODS[zeros.method]} ({zeros.reason})."
@@ -30,16 +29,12 @@ def add_zeros(document: Document, zeros: ZeroReport | None) -> None:
             "observed value stood in."
         )
     if zeros.sensitivity:
-        text += (
-            " The main test gives "
-            + listing(f"{p_is(c.pvalue)} with {c.change}" for c in zeros.sensitivity)
-            + "."
-        )
-    document.add("text", text)
+        reruns = listing(f"{p_is(c.pvalue)} with {c.change}" for c in zeros.sensitivity)
+        text += f" The main test gives {reruns}."
+    document.text(text)
     rows = ((check.change, check.verdict, p_value(check.pvalue)) for check in zeros.sensitivity)
-    document.table(
-        "The main test under other replacements", ("With", "Verdict", "p"), rows, PAGE, labels=2
-    )
+    caption = "The main test under other replacements"
+    document.table(caption, ("With", "Verdict", "p"), rows, PAGE, labels=2)
     patterns_table(document, zeros.patterns, VERBOSE)
 
 
@@ -50,23 +45,26 @@ def add_reading(
     if reading is None:
         return
     document.add("heading", "What was read", VERBOSE)
-    cells = [counted(reading.n_below, "non-detect")] * bool(reading.n_below)
-    cells += [counted(reading.n_missing, "missing value")] * bool(reading.n_missing)
+    flaws = {"non-detect": reading.n_below, "missing value": reading.n_missing}
+    cells = [counted(n, flaw) for flaw, n in flaws.items() if n]
     named = f" ({', '.join(map(str, parts))})" if len(parts) <= 16 else ""
-    found = listing([counted(groups, "group"), counted(len(parts), noun) + named, *cells])
+    contents = listing([counted(groups, "group"), counted(len(parts), noun) + named, *cells])
     text = (
         f"Read {reading.source}: used {reading.n_used:,} of {counted(reading.n_rows, 'row')}, "
-        f"with {found}."
+        f"with {contents}."
     )
     if reading.left_out:
         lost = (
-            f"{counted(out.n, 'row')} {out.reason}" + f": {listing(out.rows, 3)}" * bool(out.rows)
-            for out in reading.left_out
+            f"{counted(out.n, 'row')} {out.reason}{_some(out.rows)}" for out in reading.left_out
         )
         text += f" Left out {'; '.join(lost)}."
-    document.add("text", " ".join([text, *reading.notes]), BRIEF)
+    document.text(" ".join([text, *reading.notes]), BRIEF)
     many = (out for out in reading.left_out if out.n > 4 and out.rows)
     document.items((f"Rows {out.reason}: {listing(out.rows, 200)}." for out in many), VERBOSE)
+
+
+def _some(rows: Sequence[str]) -> str:
+    return f": {listing(rows, 3)}" if rows else ""
 
 
 def add_reproduction(document: Document, result: Any, more: bool = True) -> None:
@@ -76,5 +74,5 @@ def add_reproduction(document: Document, result: Any, more: bool = True) -> None
         summary += f" For more, use {option('verbose')} or {option('report')}."
     document.summary(summary)
     document.add("heading", "To reproduce this", VERBOSE)
-    document.add("text", f"meanwise {result.version}, with the seed {result.seed}.", VERBOSE)
+    document.text(f"meanwise {result.version}, with the seed {result.seed}.", VERBOSE)
     document.add("code", getattr(result, "command", ""), VERBOSE)

@@ -15,7 +15,7 @@ from meanwise.report.methods import add_comparison_methods
 from meanwise.report.scan import features_table
 from meanwise.studies.rates import binomial_band
 
-_PIECES = {
+_SECTIONS = {
     "pairs": "the pairs",
     "ratios": "the parts' intervals",
     "balances": "the balances",
@@ -47,79 +47,58 @@ def _centres(document: Document, result: Comparison) -> None:
     if len(result.parts) > 60:
         rows, caption = [row[:2] for row in rows], "Groups (the JSON has their centres)"
     level = BRIEF if len(result.parts) <= 16 else VERBOSE
-    header, *cells = (
-        zip(*rows, strict=True) if len(rows[0]) - 2 > max(8, len(result.groups)) else rows
-    )
+    turned = len(rows[0]) - 2 > max(8, len(result.groups))
+    header, *cells = zip(*rows, strict=True) if turned else rows
     document.table(caption, header, cells, level)
 
 
 def _assumptions(document: Document, result: Comparison) -> None:
     document.add("heading", "Can the answer be trusted?", VERBOSE)
-    document.add("text", " ".join(result.assumptions))
+    document.text(" ".join(result.assumptions))
     checks = [result.box_m, result.permanova and result.permanova.dispersion]
-    checks += [
-        getattr(result.radii, name, None)
-        for name in ("anderson_darling", "cramer_von_mises", "watson")
-    ]
-    results_table(
-        document,
-        "Assumptions, and the lattice" if result.lattice else "Assumptions",
-        filter(None, [*checks, *(getattr(result.lattice, name, None) for name in STEPS)]),
-        VERBOSE,
-    )
+    if radii := result.radii:
+        checks += [radii.anderson_darling, radii.cramer_von_mises, radii.watson]
+    checks += [getattr(result.lattice, name, None) for name in STEPS]
+    caption = "Assumptions, and the lattice" if result.lattice else "Assumptions"
+    results_table(document, caption, filter(None, checks), VERBOSE)
     if result.size_check:
-        replicates = result.size_check[0].replicates
-        low, high = binomial_band(result.alpha, replicates)
-        rows = (
-            (
-                rate.test,
-                rate.calibration,
-                f"{rate.rate:.1%}",
-                "too often"
-                if rate.rate > high
-                else "too seldom"
-                if rate.rate < low
-                else "as it should",
-                f"{rate.no_solution:,}",
-            )
-            for rate in result.size_check
-        )
-        caption = (
-            f"False rejections at level {result.alpha:g}, in {replicates:,} simulations of "
-            "these groups with a common mean"
-        )
-        document.table(
-            caption, ("Test", "Calibration", "Rate", "Rejects", "No solution"), rows, labels=2
-        )
+        _size_check(document, result)
     account.add_zeros(document, result.zeros)
     reasons: dict[str, list[str]] = {}
     for name, reason in result.not_computed.items():
-        reasons.setdefault(reason, []).append(_PIECES[name])
+        reasons.setdefault(reason, []).append(_SECTIONS[name])
     if reasons:
         missing = listing(name for names in reasons.values() for name in names)
-        document.summary(
-            f"Not computed: {missing}. "
-            + (next(iter(reasons)) if len(reasons) == 1 else f"{option('verbose')} says why.")
-        )
-        document.items(
-            (f"Not computed: {listing(names)}. {reason}" for reason, names in reasons.items()),
-            VERBOSE,
-        )
+        why = next(iter(reasons)) if len(reasons) == 1 else f"{option('verbose')} says why."
+        document.summary(f"Not computed: {missing}. {why}")
+        each = (f"Not computed: {listing(names)}. {reason}" for reason, names in reasons.items())
+        document.items(each, VERBOSE)
+
+
+def _size_check(document: Document, result: Comparison) -> None:
+    replicates, rows = result.size_check[0].replicates, []
+    low, high = binomial_band(result.alpha, replicates)
+    for own in result.size_check:
+        how = "too often" if own.rate > high else "too seldom" if own.rate < low else "as it should"
+        rows.append((own.test, own.calibration, f"{own.rate:.1%}", how, f"{own.no_solution:,}"))
+    caption = (
+        f"False rejections at level {result.alpha:g}, in {replicates:,} simulations of "
+        "these groups with a common mean"
+    )
+    header = "Test", "Calibration", "Rate", "Rejects", "No solution"
+    document.table(caption, header, rows, labels=2)
 
 
 @describe.register
 def _comparison(result: Comparison) -> Document:
-    document = Document(f"{result.reading.source}: comparison by {result.group}")
-    document.opening(result.answer, result.warnings)
-    document.add("text", f"Hypothesis tested: {result.hypothesis}")
-    document.add("text", evidence(result.test))
-    if result.permanova is not None and result.permanova is not result.test:
-        found = result.permanova
-        document.add(
-            "text",
-            f"PERMANOVA: pseudo-F {number(found.statistic)}, R² {number(found.r2, 3)}, p = "
-            f"{p_value(found.pvalue)}.",
-        )
+    document = Document.opening(
+        f"{result.reading.source}: comparison by {result.group}", result.answer, result.warnings
+    )
+    document.text(f"Hypothesis tested: {result.hypothesis}")
+    document.text(evidence(result.test))
+    if (beside := result.permanova) is not None and beside is not result.test:
+        sizes = f"pseudo-F {number(beside.statistic)}, R² {number(beside.r2, 3)}"
+        document.text(f"PERMANOVA: {sizes}, p = {p_value(beside.pvalue)}.")
     results_table(document, "The tests side by side", result.tests)
     geometry = GEOMETRIES.find(result.geometry)
     noun = geometry.words.column

@@ -30,22 +30,27 @@ class Document:
 
     def add(self, kind: str, text: str, level: int = BRIEF) -> None:
         """A passage of text, unless it is empty."""
-        self.passages += [Passage(kind, level, text)] * bool(text or kind == "figures")
+        if text or kind == "figures":
+            self.passages.append(Passage(kind, level, text))
+
+    def text(self, text: str, level: int = BRIEF) -> None:
+        """A paragraph."""
+        self.add("text", text, level)
 
     def summary(self, text: str) -> None:
         """Text that only the brief form shows."""
         self.passages.append(Passage("text", BRIEF, text, only_brief=True))
 
-    def opening(self, answer: str, cautions: Iterable[str]) -> None:
-        """The answer, and what needs care."""
-        self.add("answer", answer)
-        for caution in cautions:
-            self.add("caution", caution)
+    @classmethod
+    def opening(cls, title: str, answer: str, cautions: Iterable[str] = ()) -> "Document":
+        """One that begins with the answer, and what needs care."""
+        opening = [Passage("caution", BRIEF, caution) for caution in cautions]
+        return cls(title, [Passage("answer", BRIEF, answer), *opening])
 
     def items(self, lines: Iterable[str], level: int = BRIEF) -> None:
         """A list, unless it is empty."""
-        rows = [[line] for line in lines]
-        self.passages += [Passage("list", level, rows=rows)] * bool(rows)
+        if rows := [[line] for line in lines]:
+            self.passages.append(Passage("list", level, rows=rows))
 
     def table(
         self,
@@ -58,18 +63,15 @@ class Document:
     ) -> None:
         """A table of at most so many rows, unless it has none."""
         cells = [list(map(str, row)) for row in rows]
-        caption += f" (the first {most} of {len(cells):,}; the JSON has all)" * (len(cells) > most)
-        self.passages += [
-            Passage("table", level, caption, [list(map(str, header)), *cells[:most]], labels)
-        ] * bool(cells)
+        if len(cells) > most:
+            caption += f" (the first {most} of {len(cells):,}; the JSON has all)"
+        if cells:
+            shown = [list(map(str, header)), *cells[:most]]
+            self.passages.append(Passage("table", level, caption, shown, labels))
 
     def shown(self, level: int) -> list[Passage]:
         """The passages of one form."""
-        return [
-            passage
-            for passage in self.passages
-            if passage.level <= level and not (passage.only_brief and level)
-        ]
+        return [p for p in self.passages if p.level <= level and not (p.only_brief and level)]
 
 
 @singledispatch

@@ -23,19 +23,14 @@ def add_pairs(document: Document, result: FollowUps, level: int) -> None:
     """The test of each pair of groups."""
     classical = any(pair.hotelling for pair in result.pairs)
     header = ["Pair", "Verdict", "Statistic", "Effect size", "p", "Adjusted"]
-    header += ["Hotelling, adjusted"] * classical
-    rows = (
-        [
-            f"{pair.first} and {pair.second}",
-            pair.verdict,
-            number(pair.test.statistic),
-            number(pair.test.effect_size, 3),
-            *map(
-                p_value, [pair.test.pvalue, pair.adjusted, *[pair.hotelling_adjusted] * classical]
-            ),
-        ]
-        for pair in result.pairs
-    )
+    if classical:
+        header.append("Hotelling, adjusted")
+    rows = []
+    for pair in result.pairs:
+        test, name = pair.test, f"{pair.first} and {pair.second}"
+        cells = [name, pair.verdict, number(test.statistic), number(test.effect_size, 3)]
+        cells += map(p_value, [test.pvalue, pair.adjusted, pair.hotelling_adjusted])
+        rows.append(cells[: len(header)])
     caption = f"Pairs of groups, by the main test ({CORRECTIONS[result.correction]})"
     document.table(caption, header, rows, level, 2)
 
@@ -49,7 +44,8 @@ def _by_pair(
 ) -> None:
     """A column for each pair of groups, three to a table so that it fits a page."""
     names = list(columns)
-    caption += f" (the first {_MOST_PAIRS} pairs; the JSON has all)" * (len(names) > _MOST_PAIRS)
+    if len(names) > _MOST_PAIRS:
+        caption += f" (the first {_MOST_PAIRS} pairs; the JSON has all)"
     for start in range(0, min(len(names), _MOST_PAIRS), 3):
         chosen = names[start : start + 3]
         rows = zip(labels, *(columns[name] for name in chosen), strict=True)
@@ -67,7 +63,7 @@ def add_ratios(document: Document, result: FollowUps, level: int) -> None:
     for row in ratios.rows:
         value, low, high = with_interval(scale * row.estimate, scale * row.low, scale * row.high)
         ends = f"{low} to {high}" if row.status == "ok" else row.status
-        cell = f"{'* ' * row.differs}{value} ({ends})"
+        cell = f"{'* ' if row.differs else ''}{value} ({ends})"
         columns.setdefault(f"{row.group} {sign} {row.reference}", []).append(cell)
     caption = (
         f"{geometry.words.contrasts_caption}, with {ratios.interval} intervals at a simultaneous "
@@ -80,18 +76,13 @@ def add_balances(document: Document, result: FollowUps, level: int) -> None:
     """What each balance is, and its tests."""
     if not result.balances:
         return
-    document.add(
-        "text", "Each balance sets the parts before the slash against those after it.", level
-    )
+    document.text("Each balance sets the parts before the slash against those after it.", level)
     sides = ((b.name, ", ".join(b.numerator), ", ".join(b.denominator)) for b in result.balances)
     document.items((f"{name}: {top} / {bottom}" for name, top, bottom in sides), level)
     kind = str(result.balance_test).replace("welch", "Welch")
-    columns = {
-        f"{test.group} and {test.reference}": [
-            p_value(b.tests[i].adjusted) for b in result.balances
-        ]
-        for i, test in enumerate(result.balances[0].tests)
-    }
+    columns: dict[str, list[str]] = {}
+    for test in (test for balance in result.balances for test in balance.tests):
+        columns.setdefault(f"{test.group} and {test.reference}", []).append(p_value(test.adjusted))
     caption = f"Balances: adjusted p-values of {kind} t-tests ({CORRECTIONS[result.correction]})"
     _by_pair(document, caption, [b.name for b in result.balances], columns, level)
 
@@ -110,9 +101,8 @@ def _answer(result: FollowUpResult) -> str:
 
 @describe.register
 def _follow_up(result: FollowUpResult) -> Document:
-    document = Document("Pairs of groups")
-    document.opening(_answer(result), result.warnings)
-    document.add("text", f"The groups are numbered from 1. Sizes {listing(result.sizes)}.")
+    document = Document.opening("Pairs of groups", _answer(result), result.warnings)
+    document.text(f"The groups are numbered from 1. Sizes {listing(result.sizes)}.")
     add_pairs(document, result, BRIEF)
     add_ratios(document, result, BRIEF)
     add_balances(document, result, BRIEF)

@@ -28,50 +28,40 @@ def _df(df: Any) -> str:
 
 def evidence(test: TestResult) -> str:
     """The statistic and how its p-value was found."""
-    parts = [f"statistic {number(test.statistic)}"] + [f"df {_df(test.df)}"] * (test.df is not None)
+    facts = [f"statistic {number(test.statistic)}"]
+    if test.df is not None:
+        facts.append(f"df {_df(test.df)}")
     if test.effect_size is not None:
-        parts.append(f"{test.effect_measure} {number(test.effect_size, 3)}")
-    if test.n_resamples:
-        every = test.calibration == "permutation" and test.monte_carlo_error == 0
-        error = f"Monte Carlo error {number(test.monte_carlo_error, 1)}"
-        parts.append(
-            f"all {test.n_resamples:,} arrangements"
-            if every
-            else f"{test.n_resamples:,} resamples ({error})"
-        )
-        parts += [f"{test.n_degenerate:,} with no solution"] * bool(test.n_degenerate)
-    return sentence("; ".join(parts + [f"status '{test.status}'"] * (test.status != "ok"))) + "."
+        facts.append(f"{test.effect_measure} {number(test.effect_size, 3)}")
+    if test.calibration == "permutation" and test.monte_carlo_error == 0:
+        facts.append(f"all {test.n_resamples:,} arrangements")
+    elif test.n_resamples:
+        error = number(test.monte_carlo_error, 1)
+        facts.append(f"{test.n_resamples:,} resamples (Monte Carlo error {error})")
+    if test.n_degenerate:
+        facts.append(f"{test.n_degenerate:,} with no solution")
+    if test.status != "ok":
+        facts.append(f"status '{test.status}'")
+    return sentence("; ".join(facts)) + "."
 
 
 def results_table(
     document: Document, caption: str, tests: Iterable[TestResult], level: int = BRIEF
 ) -> None:
     """Tests side by side."""
-    rows = [
-        (
-            _name(t),
-            t.calibration,
-            number(t.statistic, 5),
-            _df(t.df),
-            p_value(t.pvalue) if t.status == "ok" or t.pvalue >= 0 else t.status,
-        )
-        for t in tests
-    ]
+    rows = []
+    for test in tests:
+        p = p_value(test.pvalue) if test.status == "ok" or test.pvalue >= 0 else test.status
+        rows.append((_name(test), test.calibration, number(test.statistic, 5), _df(test.df), p))
     document.table(caption, ("Test", "Calibration", "Statistic", "df", "p"), rows, level, labels=2)
 
 
 def manova_table(document: Document, result: ManovaResult, title: str, level: int = BRIEF) -> None:
     """The four statistics."""
-    rows = [
-        (
-            _name(t),
-            number(t.statistic),
-            number(t.f),
-            _df(t.df),
-            p_value(t.pvalue) + " (a lower bound)" * t.bound,
-        )
-        for t in (result.wilks, result.pillai, result.hotelling_lawley, result.roy)
-    ]
+    rows = []
+    for test in result.wilks, result.pillai, result.hotelling_lawley, result.roy:
+        p = f"{p_value(test.pvalue)} (a lower bound)" if test.bound else p_value(test.pvalue)
+        rows.append((_name(test), number(test.statistic), number(test.f), _df(test.df), p))
     caption = f"{title}: {result.between_share:.1%} of the total variance lies between groups"
     document.table(caption, ("", "Statistic", "F", "df", "p"), rows, level)
 
@@ -83,116 +73,84 @@ def canonical_table(
     coefficients = np.asarray(result.coefficients)[:6].T
     names = getattr(result.coefficients, "columns", range(len(coefficients)))
     header = ["", *(f"CV{i + 1} ({share:.0%})" for i, share in enumerate(result.explained[:6]))]
-    document.table(
-        caption,
-        header,
-        ([name, *map(number, row)] for name, row in zip(names, coefficients, strict=True)),
-        level,
-    )
+    rows = ([name, *map(number, row)] for name, row in zip(names, coefficients, strict=True))
+    document.table(caption, header, rows, level)
 
 
 def patterns_table(document: Document, result: ZeroPatterns, level: int = BRIEF) -> None:
     """The commonest patterns of zeros."""
-    gaps = bool(result.missing.any())
-    rows = (
-        [listing(p.zero, 6) or "none", *[listing(p.missing, 6) or "none"] * gaps, f"{p.n:,}"]
-        for p in result.patterns
-    )
-    document.table(
-        "Patterns of zeros", ["Zero", *["Missing"] * gaps, "Rows"], rows, level, 1 + gaps, most=15
-    )
+    kinds = ["Zero", "Missing"] if result.missing.any() else ["Zero"]
+    rows = []
+    for pattern in result.patterns:
+        parts = [listing(own, 6) or "none" for own in (pattern.zero, pattern.missing)]
+        rows.append([*parts[: len(kinds)], f"{pattern.n:,}"])
+    document.table("Patterns of zeros", [*kinds, "Rows"], rows, level, len(kinds), most=15)
 
 
-def _start(title: str, answer: str, result: Any) -> Document:
-    document = Document(title)
-    document.opening(answer, getattr(result, "warnings", ()))
-    return document
+def _estimate(result: TestResult) -> str:
+    cells = list(map(number, np.atleast_1d(result.estimate)))
+    if hasattr(result.estimate, "index"):
+        cells = [f"{name} {cell}" for name, cell in zip(result.estimate.index, cells, strict=True)]
+    text = listing(cells)
+    if (ends := result.confidence_interval) is not None:
+        level = 100 * (result.confidence_level or 0)
+        text += f" ({level:g}% interval {number(ends.low)} to {number(ends.high)})"
+    if result.name == "wmw":
+        return f"Share of pairs with the first larger: {text}."
+    return f"Mean: {text}." if len(result.sizes) == 1 else f"First mean less second: {text}."
 
 
 @describe.register
 def _test(result: TestResult) -> Document:
     side = "" if result.alternative == "two-sided" else f", alternative '{result.alternative}'"
-    document = _start(
-        _name(result),
-        f"{_name(result)} ({result.calibration}{side}): {p_is(result.pvalue)}",
-        result,
-    )
-    document.add("text", f"Hypothesis: {result.hypothesis}")
-    document.add(
-        "text", f"Sizes {listing(result.sizes)}; dimension {result.dimension}. {evidence(result)}"
-    )
+    answer = f"{_name(result)} ({result.calibration}{side}): {p_is(result.pvalue)}"
+    document = Document.opening(_name(result), answer, result.warnings)
+    document.text(f"Hypothesis: {result.hypothesis}")
+    shape = f"Sizes {listing(result.sizes)}; dimension {result.dimension}."
+    document.text(f"{shape} {evidence(result)}")
     if result.estimate is not None and np.ndim(result.estimate) < 2:
-        values = np.atleast_1d(result.estimate)
-        names = (
-            [f"{name} " for name in result.estimate.index]
-            if hasattr(result.estimate, "index")
-            else [""] * len(values)
-        )
-        text = listing(name + number(value) for name, value in zip(names, values, strict=True))
-        if (ends := result.confidence_interval) is not None:
-            text += (
-                f" ({100 * (result.confidence_level or 0):g}% interval {number(ends.low)} to "
-                f"{number(ends.high)})"
-            )
-        what = (
-            "Share of pairs with the first larger"
-            if result.name == "wmw"
-            else "Mean"
-            if len(result.sizes) == 1
-            else "First mean less second"
-        )
-        document.add("text", f"{what}: {text}.")
+        document.text(_estimate(result))
     if isinstance(result, PermanovaResult) and result.dispersion is not None:
-        document.add("text", f"Equal dispersion: {p_is(result.dispersion.pvalue)}.")
+        document.text(f"Equal dispersion: {p_is(result.dispersion.pvalue)}.")
     document.add("figures", "", PAGE)
     return document
 
 
 @describe.register
 def _manova(result: ManovaResult) -> Document:
-    document = _start("MANOVA", f"MANOVA (Wilks): {p_is(result.wilks.pvalue)}", result)
+    answer = f"MANOVA (Wilks): {p_is(result.wilks.pvalue)}"
+    document = Document.opening("MANOVA", answer, result.warnings)
     manova_table(document, result, "MANOVA")
     return document
 
 
 @describe.register
 def _radii(result: RadiiResult) -> Document:
-    document = _start(
-        "Radii tests",
-        f"Normality (radii, Anderson-Darling): {p_is(result.anderson_darling.pvalue)}",
-        result,
-    )
+    answer = f"Normality (radii, Anderson-Darling): {p_is(result.anderson_darling.pvalue)}"
+    document = Document.opening("Radii tests", answer, result.warnings)
     results_table(document, "", (result.anderson_darling, result.cramer_von_mises, result.watson))
     return document
 
 
 @describe.register
 def _lattice(result: LatticeResult) -> Document:
-    document = _start(
-        "The lattice", f"What differs, at level {result.alpha:g}: {result.conclusion}.", result
-    )
+    answer = f"What differs, at level {result.alpha:g}: {result.conclusion}."
+    document = Document.opening("The lattice", answer, result.warnings)
     results_table(document, "", (getattr(result, name) for name in STEPS))
     return document
 
 
 @describe.register
 def _canonical(result: CanonicalVariates) -> Document:
-    document = _start(
-        "Canonical variates",
-        f"The first canonical variate carries {result.explained[0]:.0%} of the separation.",
-        result,
-    )
+    answer = f"The first canonical variate carries {result.explained[0]:.0%} of the separation."
+    document = Document.opening("Canonical variates", answer, result.warnings)
     canonical_table(document, result, "Coefficients")
     return document
 
 
 @describe.register
 def _patterns(result: ZeroPatterns) -> Document:
-    document = _start(
-        "Zeros",
-        f"Cells in {result.n:,} rows: {result.zeros.sum():,} zero, {result.missing.sum():,} "
-        "missing.",
-        result,
-    )
+    counts = f"{result.zeros.sum():,} zero, {result.missing.sum():,} missing"
+    document = Document.opening("Zeros", f"Cells in {result.n:,} rows: {counts}.")
     patterns_table(document, result)
     return document

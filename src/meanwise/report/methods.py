@@ -33,6 +33,9 @@ class _Paragraph:
         self.sentences: list[str] = []
         self.cited: set[str] = set()
 
+    def say(self, sentence: str) -> None:
+        self.sentences.append(sentence)
+
     def cite(self, source: str | None) -> str:
         if source is None:
             return ""
@@ -41,16 +44,12 @@ class _Paragraph:
 
     def data(self, geometry: Geometry, zeros: ZeroReport | None) -> None:
         if geometry.words.methods is not None:
-            self.sentences.append(f"{geometry.words.methods}{self.cite(geometry.words.source)}.")
+            self.say(f"{geometry.words.methods}{self.cite(geometry.words.source)}.")
         if zeros is not None:
-            limits = (
-                ", taking the smallest observed value as the limit where none was stated"
-                * bool(zeros.assumed_limits)
-            )
-            self.sentences.append(
-                f"Zeros ({zeros.n_replaced:,} cells) were treated by "
-                f"{ZERO_METHODS[zeros.method]}{self.cite(_SOURCES[zeros.method])}{limits}."
-            )
+            how = f"{ZERO_METHODS[zeros.method]}{self.cite(_SOURCES[zeros.method])}"
+            if zeros.assumed_limits:
+                how += ", taking the smallest observed value as the limit where none was stated"
+            self.say(f"Zeros ({zeros.n_replaced:,} cells) were treated by {how}.")
 
     def test(self, name: str, calibration: str, n: int | None, paired: bool = False) -> str:
         method = find_method(name, paired)
@@ -62,9 +61,7 @@ class _Paragraph:
 
     def close(self, document: Document, version: str) -> None:
         document.add("heading", "Methods", PAGE)
-        document.add(
-            "text", " ".join([*self.sentences, f"The analysis used meanwise {version}."]), PAGE
-        )
+        document.text(" ".join([*self.sentences, f"The analysis used meanwise {version}."]), PAGE)
         document.items((REFERENCES.get(source, source) for source in sorted(self.cited)), PAGE)
 
 
@@ -72,30 +69,21 @@ def add_comparison_methods(document: Document, result: Comparison) -> None:
     """Of what this comparison did, and nothing else."""
     text, test = _Paragraph(), result.test
     geometry = GEOMETRIES.find(result.geometry)
-    say, noun = text.sentences.append, geometry.words.column
+    say, noun = text.say, geometry.words.column
     text.data(geometry, result.zeros)
     kind = KINDS.find(result.design)
     if kind.analysed is not None:
         say(f"The units of analysis were {kind.analysed} ({result.subject}).")
-    if result.covariates:
-        say(
-            f"Groups were adjusted for {listing(result.covariates)} in a linear model with "
-            "common slopes."
-        )
-    say(
-        "The groups were compared by "
-        f"{text.test(test.name, test.calibration, test.n_resamples, kind.paired)}."
-    )
+    if covariates := listing(result.covariates):
+        say(f"Groups were adjusted for {covariates} in a linear model with common slopes.")
+    main = text.test(test.name, test.calibration, test.n_resamples, kind.paired)
+    say(f"The groups were compared by {main}.")
     if result.zeros is not None:
-        say(
-            "The test was repeated with "
-            f"{listing(check.change for check in result.zeros.sensitivity)}."
-        )
+        changes = listing(check.change for check in result.zeros.sensitivity)
+        say(f"The test was repeated with {changes}.")
     if len(result.pairs) > 1:
-        say(
-            "Pairs of groups were compared by the same test, with p-values adjusted by "
-            f"{text.correction(result.correction)}."
-        )
+        method = text.correction(result.correction)
+        say(f"Pairs of groups were compared by the same test, with p-values adjusted by {method}.")
     if (ratios := result.ratios) is not None:
         source = text.cite("Martín-Fernández et al. (2015a)" if geometry.takes_logs else None)
         say(
@@ -104,19 +92,16 @@ def add_comparison_methods(document: Document, result: Comparison) -> None:
             f"method{source}."
         )
     if result.scan is not None:
-        say(
-            f"Each {noun} was also compared by a t-test, with p-values adjusted by "
-            f"{text.correction('bh')}."
-        )
+        method = text.correction(result.scan.correction)
+        say(f"Each {noun} was also compared by a t-test, with p-values adjusted by {method}.")
     if result.permanova is not None and test.name != "permanova":
         distance = "Aitchison" if geometry.takes_logs else "Euclidean"
         say(f"PERMANOVA{text.cite('Anderson (2001)')} used the {distance} distance.")
-    checks = (
-        [f"simulated radii tests of normality{text.cite('Aitchison (1986)')}"]
-        if result.radii
-        else []
-    )
-    checks += [f"Box's M{text.cite('Box (1949)')}"] if result.box_m else []
+    checks = []
+    if result.radii:
+        checks.append(f"simulated radii tests of normality{text.cite('Aitchison (1986)')}")
+    if result.box_m:
+        checks.append(f"Box's M{text.cite('Box (1949)')}")
     if checks:
         say(f"Assumptions were checked by {listing(checks)}.")
     text.close(document, result.version)
@@ -129,10 +114,8 @@ def add_scan_methods(document: Document, result: ScanResult) -> None:
     text.data(geometry, result.zeros)
     paired = KINDS.find(result.design).paired
     what = "feature's centred log-ratio" if geometry.takes_logs else "feature"
-    text.sentences.append(
-        f"Each {what} was compared between groups by "
-        f"{text.test(result.test, result.calibration, result.n_resamples, paired)}. "
-        f"The {side} p-values were adjusted by {text.correction(result.correction)}, and judged "
-        f"at {result.alpha:g}."
-    )
+    test = text.test(result.test, result.calibration, result.n_resamples, paired)
+    method = text.correction(result.correction)
+    text.say(f"Each {what} was compared between groups by {test}.")
+    text.say(f"The {side} p-values were adjusted by {method}, and judged at {result.alpha:g}.")
     text.close(document, result.version)

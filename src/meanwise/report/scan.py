@@ -18,17 +18,11 @@ from meanwise.report.methods import add_scan_methods
 def features_table(document: Document, result: ScanResult, level: int, most: int = 30) -> None:
     """The features with the strongest evidence."""
     order = np.lexsort((-np.abs(result.statistic), result.pvalue))[:most]
-    rows = (
-        (
-            result.features[i],
-            number(result.difference[i]),
-            number(result.statistic[i]),
-            p_value(result.pvalue[i]),
-            p_value(result.adjusted[i]),
-        )
-        for i in order
-        if not np.isnan(result.pvalue[i])
-    )
+    rows = []
+    for i in order[~np.isnan(result.pvalue[order])]:
+        numbers = map(number, (result.difference[i], result.statistic[i]))
+        pvalues = map(p_value, (result.pvalue[i], result.adjusted[i]))
+        rows.append((result.features[i], *numbers, *pvalues))
     difference = " − ".join(result.groups) if len(result.groups) == 2 else "Range of means"
     caption = "The strongest evidence"
     if GEOMETRIES.find(result.geometry).takes_logs:
@@ -38,8 +32,11 @@ def features_table(document: Document, result: ScanResult, level: int, most: int
 
 @describe.register
 def _scan(result: ScanResult) -> Document:
-    document = Document("Scan" if result.reading is None else f"{result.reading.source}: scan")
-    document.opening(result.answer, result.warnings)
+    document = Document.opening(
+        "Scan" if result.reading is None else f"{result.reading.source}: scan",
+        result.answer,
+        result.warnings,
+    )
     geometry = GEOMETRIES.find(result.geometry)
     kind = KINDS.find(result.design)
     ranks = find_method(result.test, kind.paired).ranks
@@ -48,21 +45,19 @@ def _scan(result: ScanResult) -> Document:
         tested = "The groups have equal means of its centred log-ratio (log-ratio geometry)"
         tested += f"{kind.qualifier}."
     resamples = f", {result.n_resamples:,} resamples" if result.n_resamples else ""
-    sizes = ", ".join(
-        f"{name} {n.max():,}" for name, n in zip(result.groups, result.sizes, strict=True)
-    )
-    document.add("text", f"Hypothesis tested for each feature: {tested}")
-    document.add(
-        "text",
-        f"Calibration '{result.calibration}'{resamples}; {result.alternative}. Rows: {sizes}.",
-    )
+    groups = zip(result.groups, result.sizes, strict=True)
+    sizes = ", ".join(f"{name} {n.max():,}" for name, n in groups)
+    document.text(f"Hypothesis tested for each feature: {tested}")
+    how = f"Calibration '{result.calibration}'{resamples}; {result.alternative}."
+    document.text(f"{how} Rows: {sizes}.")
     document.add("heading", "Which features differ", VERBOSE)
     brief = Document("")
     features_table(brief, result, BRIEF, most=10)
     document.passages += [replace(passage, only_brief=True) for passage in brief.passages]
     features_table(document, result, VERBOSE)
     document.add("figures", "", PAGE)
-    document.add("heading", "Zeros" * (result.zeros is not None), VERBOSE)
+    if result.zeros is not None:
+        document.add("heading", "Zeros", VERBOSE)
     account.add_zeros(document, result.zeros)
     account.add_reading(document, result.reading, len(result.groups), result.features, "feature")
     add_scan_methods(document, result)

@@ -21,68 +21,42 @@ def _summary(document: Document, result: StudyResult, low: float, high: float) -
     sizes, powers = [], []
     for names, rates in procedures.items():
         if null := [rate for rate in rates if not rate.delta]:
-            found = np.array([rate.rate for rate in null])
-            distances = np.median(
-                [(rate.jensen_shannon, rate.max_distance) for rate in null], axis=0
-            )
-            held = f"{((low <= found) & (found <= high)).sum()} of {len(found)}"
-            unsolved = sum(rate.no_solution for rate in null)
-            sizes.append(
-                [
-                    *names,
-                    held,
-                    f"{found.min():.3f}",
-                    f"{found.max():.3f}",
-                    *(number(x, 2) for x in distances),
-                    f"{unsolved:,}",
-                ]
-            )
+            levels = np.array([rate.rate for rate in null])
+            held = f"{((low <= levels) & (levels <= high)).sum()} of {len(null)}"
+            distances = np.median([(own.jensen_shannon, own.max_distance) for own in null], axis=0)
+            cells = [
+                f"{levels.min():.3f}",
+                f"{levels.max():.3f}",
+                *(number(x, 2) for x in distances),
+            ]
+            sizes.append([*names, held, *cells, _unsolved(null)])
         if shifted := [rate for rate in rates if rate.delta]:
-            powers.append(
-                [
-                    *names,
-                    f"{np.mean([rate.rate for rate in shifted]):.3f}",
-                    f"{sum(rate.no_solution for rate in shifted):,}",
-                ]
-            )
-    header = (
-        "Test",
-        "Calibration",
-        "In band",
-        "Least",
-        "Most",
-        "Jensen-Shannon",
-        "Max. distance",
-        "No solution",
-    )
-    document.table(
-        f"Size: settings with a rate within {low:.4f} to {high:.4f}, and median distances from "
-        "uniform",
-        header,
-        sizes,
-        labels=2,
-    )
-    document.table(
-        "Power, averaged over the shifted settings",
-        ("Test", "Calibration", "Power", "No solution"),
-        powers,
-        labels=2,
-    )
+            power = np.mean([rate.rate for rate in shifted])
+            powers.append([*names, f"{power:.3f}", _unsolved(shifted)])
+    band = f"{low:.4f} to {high:.4f}"
+    caption = f"Size: settings with a rate within {band}, and median distances from uniform"
+    header = "In band", "Least", "Most", "Jensen-Shannon", "Max. distance", "No solution"
+    document.table(caption, ("Test", "Calibration", *header), sizes, labels=2)
+    caption = "Power, averaged over the shifted settings"
+    document.table(caption, ("Test", "Calibration", "Power", "No solution"), powers, labels=2)
+
+
+def _unsolved(rates: list[Rate]) -> str:
+    return f"{sum(rate.no_solution for rate in rates):,}"
 
 
 @describe.register
 def _study(result: StudyResult) -> Document:
-    document, (low, high) = Document(result.title), binomial_band(result.alpha, result.replicates)
+    low, high = binomial_band(result.alpha, result.replicates)
     settings = len({(rate.scenario, rate.sizes, rate.delta) for rate in result.rates})
     answer = (
         f"{result.title}. {counted(settings, 'setting')}, each with "
         f"{counted(result.replicates, 'replicate')}, at level {result.alpha:g}."
     )
-    document.opening(answer, result.warnings)
+    document = Document.opening(result.title, answer, result.warnings)
     _summary(document, result, low, high)
     document.add("heading", "Rejection rates", VERBOSE)
-    document.add(
-        "text",
+    document.text(
         "With no shift, * marks a rate within the binomial band. Resampled p-values use "
         f"{result.n_resamples:,} resamples. A replicate with an infinite statistic and no p-value "
         "counts as a rejection.",
@@ -92,15 +66,13 @@ def _study(result: StudyResult) -> Document:
         tables: dict[str, dict[tuple[str, str], dict[str, str]]] = {}
         for rate in rates:
             sizes = " + ".join(map(str, rate.sizes))
-            caption, column = (
-                (f"power at sizes {sizes}, by delta", f"{rate.delta:g}")
-                if rate.delta
-                else ("size, by sample sizes", sizes)
-            )
-            mark = "*" * (not rate.delta and low <= rate.rate <= high)
-            tables.setdefault(caption, {}).setdefault((rate.test, rate.calibration), {})[column] = (
-                f"{mark}{rate.rate:.3f}"
-            )
+            caption, column, mark = "size, by sample sizes", sizes, ""
+            if rate.delta:
+                caption, column = f"power at sizes {sizes}, by delta", f"{rate.delta:g}"
+            elif low <= rate.rate <= high:
+                mark = "*"
+            row = tables.setdefault(caption, {}).setdefault((rate.test, rate.calibration), {})
+            row[column] = f"{mark}{rate.rate:.3f}"
         for caption, rows in tables.items():
             header = ["Procedure", *next(iter(rows.values()))]
             cells = ([", ".join(names), *row.values()] for names, row in rows.items())
@@ -112,9 +84,8 @@ def _study(result: StudyResult) -> Document:
 
 @describe.register
 def _power(result: PowerResult) -> Document:
-    document = Document(f"{result.reading.source}: power")
-    document.opening(result.answer, result.warnings)
-    document.add("text", f"Hypothesis tested: {result.hypothesis}")
+    document = Document.opening(f"{result.reading.source}: power", result.answer, result.warnings)
+    document.text(f"Hypothesis tested: {result.hypothesis}")
     caption = (
         f"Power in {result.replicates:,} simulations at each size (calibration "
         f"'{result.calibration}')"
@@ -123,12 +94,7 @@ def _power(result: PowerResult) -> Document:
     document.table(caption, ("n", "Power", "Standard error"), rows, labels=0)
     document.add("figures", "", PAGE)
     account.add_zeros(document, result.zeros)
-    account.add_reading(
-        document,
-        result.reading,
-        len(result.groups),
-        result.parts,
-        GEOMETRIES.find(result.geometry).words.column,
-    )
+    noun = GEOMETRIES.find(result.geometry).words.column
+    account.add_reading(document, result.reading, len(result.groups), result.parts, noun)
     account.add_reproduction(document, result, more=False)
     return document

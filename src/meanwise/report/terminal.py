@@ -28,9 +28,9 @@ def _table(passage: Passage, width: int, encoding: str | None) -> list[str]:
         rest = rest[1:]
         while rest and sum(cell_len(column[0]) + 2 for column in [*chosen, rest[0]]) <= width:
             chosen.append(rest.pop(0))
-        lines += [""] * bool(lines) + [
-            "  " + "  ".join(row).rstrip() for row in zip(*chosen, strict=True)
-        ]
+        if lines:
+            lines.append("")
+        lines += ["  " + "  ".join(row).rstrip() for row in zip(*chosen, strict=True)]
     return lines
 
 
@@ -45,7 +45,7 @@ def render_text(document: Document, verbose: bool, encoding: str | None = None) 
             text,
             width,
             initial_indent=first,
-            subsequent_indent="  " * bool(first),
+            subsequent_indent="  " if first else "",
             break_long_words=False,
             break_on_hyphens=False,
         )
@@ -54,12 +54,9 @@ def render_text(document: Document, verbose: bool, encoding: str | None = None) 
     lines: list[str] = []
     before = ""
     for passage in document.shown(VERBOSE if verbose else BRIEF):
-        apart = (
-            {passage.kind, before} & {"table", "list"}
-            or passage.kind == "heading"
-            or before == "answer"
-        )
-        lines += [""] * bool(lines and apart and before != "heading")
+        apart = {passage.kind, before} & {"table", "list"} or passage.kind == "heading"
+        if lines and before != "heading" and (apart or before == "answer"):
+            lines.append("")
         if passage.kind == "table":
             lines += wrap(passage.text) + _table(passage, width, encoding)
         elif passage.kind == "list":
@@ -69,6 +66,6 @@ def render_text(document: Document, verbose: bool, encoding: str | None = None) 
         elif passage.kind == "code":
             lines.append("  " + printable(passage.text))
         else:
-            lines += wrap(passage.text, "Caution: " * (passage.kind == "caution"))
+            lines += wrap(passage.text, "Caution: " if passage.kind == "caution" else "")
         before = passage.kind
     return encodable("\n".join(lines), encoding)

@@ -63,12 +63,7 @@ def partition(sbp: Any, parts: list[str], filled: Floats) -> tuple[Floats, list[
 
 
 def balance_tests(
-    response: Response,
-    pairs: Pairs,
-    signs: Floats,
-    labels: list[str],
-    test: str,
-    correction: str,
+    response: Response, pairs: Pairs, signs: Floats, labels: list[str], test: str, correction: str
 ) -> tuple[Balance, ...]:
     """A t-test of each balance in each pair, corrected for all of them."""
     design, basis = response.design, sbp_basis(signs).T

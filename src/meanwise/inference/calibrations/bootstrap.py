@@ -7,10 +7,7 @@ import numpy as np
 from meanwise.design.design import Need
 from meanwise.inference.calibrations.calibration import Calibration
 from meanwise.inference.observed import Observed
-from meanwise.inference.options import (
-    Options,
-    Outcome,
-)
+from meanwise.inference.options import Options, Outcome
 from meanwise.kernels.draws import arrangements
 
 

@@ -11,10 +11,7 @@ from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.bootstrap import with_chance_of_separation
 from meanwise.inference.calibrations.calibration import Calibration
 from meanwise.inference.observed import Observed
-from meanwise.inference.options import (
-    Options,
-    Outcome,
-)
+from meanwise.inference.options import Options, Outcome
 from meanwise.inference.resampling import by_resampling, extremeness
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 

@@ -9,10 +9,7 @@ from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.calibration import Approximation
 from meanwise.inference.distributions import ScaledF
 from meanwise.inference.observed import Observed
-from meanwise.inference.options import (
-    Options,
-    Outcome,
-)
+from meanwise.inference.options import Options, Outcome
 
 
 def hotelling_f(n_rows: int, d: int) -> ScaledF:

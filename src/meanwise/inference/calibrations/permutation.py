@@ -3,10 +3,7 @@
 from meanwise.design.design import Need
 from meanwise.inference.calibrations.calibration import Calibration
 from meanwise.inference.observed import Observed
-from meanwise.inference.options import (
-    Options,
-    Outcome,
-)
+from meanwise.inference.options import Options, Outcome
 
 
 class Permutation(Calibration):

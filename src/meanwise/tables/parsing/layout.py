@@ -9,9 +9,7 @@ from typing import Any
 from meanwise.base.errors import InputError, listing
 from meanwise.base.voice import reading_option
 from meanwise.tables.parsing.biom import is_biom
-from meanwise.tables.parsing.cells import (
-    as_label,
-)
+from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.parsing.parsed import Parsed
 from meanwise.tables.parsing.rowkinds import (
     filled,
