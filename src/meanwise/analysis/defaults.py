@@ -93,13 +93,8 @@ def comparable_procedures(design: Design, main: Procedure, d: int) -> list[Proce
         tests.append("permanova")
     methods = dict.fromkeys(find_method(test, paired) for test in tests)
     procedures = [Procedure.of(m, name) for m in methods for name in m.all_calibrations()]
-    return [
-        procedure
-        for procedure in procedures
-        if not (
-            procedure.objection(design, design.equal_groups, d) or procedure.calibration.delegates
-        )
-    ]
+    suited = (own for own in procedures if not own.objection(design, design.equal_groups, d))
+    return [procedure for procedure in suited if not procedure.calibration.delegates]
 
 
 def _dimension(response: Response) -> int:

@@ -65,11 +65,8 @@ class Spec:
         declared: dict[str, Any] = {}
         for base in reversed(cls.__mro__[:-1]):
             declared |= {f.name: f.metadata["flag"] for f in fields(base) if f.metadata}
-        return (
-            (f.name, f.default, declared[f.name])
-            for f in fields(cls)
-            if f.init and f.name in declared
-        )
+        own = (f for f in fields(cls) if f.init and f.name in declared)
+        return ((f.name, f.default, declared[f.name]) for f in own)
 
 
 class TakesKeywords(Protocol[P, Result]):

@@ -1,6 +1,9 @@
 """Keeping a user's text as text."""
 
 import re
+from collections.abc import Sequence
+
+from meanwise.base.errors import listing
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _PLAIN = {
@@ -47,3 +50,8 @@ def sentence(text: str) -> str:
 def without_article(title: str) -> str:
     """A test's title as it stands in a heading or in brackets."""
     return title.removeprefix("the ")
+
+
+def named_groups(names: Sequence[str]) -> str:
+    """'a, b and c', or 'the 9 groups'."""
+    return listing(names) if len(names) <= 4 else f"the {len(names)} groups"

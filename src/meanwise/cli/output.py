@@ -40,11 +40,8 @@ def announce_compiling() -> Iterator[None]:
         )
 
     def unsaved(reason: str) -> None:
-        say_once(
-            "unsaved",
-            f"The next run will compile again, unless NUMBA_CACHE_DIR names a folder with room for "
-            f"the code. {reason}",
-        )
+        remedy = "unless NUMBA_CACHE_DIR names a folder with room for the code"
+        say_once("unsaved", f"The next run will compile again, {remedy}. {reason}")
 
     kernels.on_compile.append(compiling)
     kernels.on_unsaved.append(unsaved)

@@ -64,8 +64,8 @@ class Batch:
 
     @cached_property
     def _moments(self) -> tuple[Floats, ...]:
-        found = moments([group.reshape(len(group), -1) for group in self.by_group])
-        low, high, means, variances = found.reshape(4, self.groups, self.problems, self.dimension)
+        summary = moments([group.reshape(len(group), -1) for group in self.by_group])
+        low, high, means, variances = summary.reshape(4, self.groups, self.problems, self.dimension)
         shares = (self.n - 1) / max(self.rows - self.groups, 1)
         with np.errstate(invalid="ignore"):
             means += [group[0] - self.by_group[0][0] for group in self.by_group]
@@ -183,15 +183,15 @@ class Batch:
             of_residuals = isinstance(statistic, Quadratic)
             if self.dimension == 1 and self.problems >= WIDTH:
                 shifts = self.means[..., 0] if of_residuals else None
-                found = columns.observe(
+                statistics = columns.observe(
                     statistic, self._source(of_residuals)[..., 0], self.edges, shifts
                 )
             else:
                 shifts = self.means.swapaxes(0, 1) if of_residuals else None
-                found = resampling.observe(
+                statistics = resampling.observe(
                     statistic, self.tables(of_residuals), self.edges, shifts
                 )[0]
-            self._observed[key] = found
+            self._observed[key] = statistics
         return self._observed[key]
 
     def shares_draws(self, keys: Ints) -> bool:
@@ -210,10 +210,8 @@ class Batch:
         """The statistic of these resamples under the null hypothesis, as (problems, resamples)."""
         of_residuals = scheme.mode == BOOTSTRAP
         if self.shares_draws(keys):
-            values, draws = (
-                self._source(of_residuals)[..., 0],
-                draw(scheme, keys[0], numbers, self.edges),
-            )
+            values = self._source(of_residuals)[..., 0]
+            draws = draw(scheme, keys[0], numbers, self.edges)
             return columns.resample(statistic, values, self.edges, draws, thresholds, signed).T
         keys = np.resize(keys, self.problems)
         tables = self.tables(of_residuals)

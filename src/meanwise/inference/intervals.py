@@ -131,11 +131,7 @@ def contrast_intervals(
             moved = (bias + z / np.maximum(1 - skew * z, 1e-9) for z in shifted)
             ends = [_quantiles(values, special.ndtr(z)) for z in moved]
         else:
-            ends = [
-                _tilt(
-                    contrast, side * u / error, side * gaps >= 0, side * linear / error, alpha / 2
-                )
-                for side in (1, -1)
-            ]
+            low = _tilt(contrast, u / error, gaps >= 0, linear / error, alpha / 2)
+            ends = [low, _tilt(contrast, -u / error, gaps <= 0, -linear / error, alpha / 2)]
     low, high = np.where(degenerate, np.nan, ends)
     return estimate, low, high, degenerate

@@ -50,12 +50,8 @@ class Observed:
         status[np.isinf(self.values)] = self.status_if_infinite
         status[np.isnan(self.values)] = NOT_CONVERGED
         status[self.batch.constant] = CONSTANT
-        return replace(
-            outcome,
-            statistic=np.where(self.batch.constant, np.nan, self.values),
-            pvalue=np.where(self.batch.constant, np.nan, outcome.pvalue),
-            status=status,
-        )
+        statistic, pvalue = np.where(self.batch.constant, np.nan, [self.values, outcome.pvalue])
+        return replace(outcome, statistic=statistic, pvalue=pvalue, status=status)
 
 
 class KernelStatistic(Observed):

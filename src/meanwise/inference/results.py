@@ -85,23 +85,22 @@ class TestResult(Record):
     notes: tuple[Note, ...] = ()
 
 
-def _number(value: Any) -> float:
+def _df(value: Any) -> Any:
+    """Degrees of freedom as plain numbers, and whole where they are."""
+    if value is None or isinstance(value, tuple):
+        return value and tuple(map(_df, value))
     number = np.asarray(value).item()
     return round(number) if np.isfinite(number) and abs(number - round(number)) < 1e-10 else number
 
 
 def numbers(outcome: Outcome, problem: int = 0, alternative: str = "two-sided") -> dict[str, Any]:
     """The fields of a result that one problem of an outcome gives."""
-    p, df = float(outcome.pvalue[problem]), outcome.df
+    p = float(outcome.pvalue[problem])
     fields: dict[str, Any] = {
         "statistic": float(outcome.statistic[problem]),
         "pvalue": p,
         "status": STATUSES[outcome.status[problem]],
-        "df": tuple(map(_number, df))
-        if isinstance(df, tuple)
-        else None
-        if df is None
-        else _number(df),
+        "df": _df(outcome.df),
     }
     floor = outcome.floor
     if outcome.null is not None and outcome.n_resamples is not None:
@@ -111,9 +110,8 @@ def numbers(outcome: Outcome, problem: int = 0, alternative: str = "two-sided") 
         error = 0.0 if outcome.exact else np.sqrt(sampled * (1 - sampled) / size)
         turned = extremeness(null, alternative)
         top = reach(np.fmax.reduce(turned)) if outcome.exact else np.inf
-        floor = max(
-            floor, ((~(turned < top)).sum() + (not outcome.exact)) / (size + (not outcome.exact))
-        )
+        own = 0 if outcome.exact else 1  # Among sampled resamples, the data count as one more.
+        floor = max(floor, ((~(turned < top)).sum() + own) / (size + own))
         fields |= {
             "n_resamples": size,
             "monte_carlo_error": float(error if outcome.error is None else outcome.error[problem]),

@@ -56,15 +56,8 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
     cells = zip(samples.design.cells, samples.sizes, strict=True)
     if small := tuple(name for name, n in cells if n < method.rows_needed(d)):
         cautions.append(notes.SingularCovariance(small, d))
-    return with_notes(
-        result,
-        [
-            *cautions,
-            *_on_status(result),
-            *_on_floor(result, procedure, options.alpha),
-            *result.notes,
-        ],
-    )
+    cautions += [*_on_status(result), *_on_floor(result, procedure, options.alpha), *result.notes]
+    return with_notes(result, cautions)
 
 
 def _on_status(result: TestResult) -> Iterator[Note]:

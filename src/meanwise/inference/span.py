@@ -103,7 +103,7 @@ def whiten_regular(samples: Samples) -> Span:
 
 def covariances(samples: Samples, span: Span) -> Floats:
     """Each group's unbiased covariance, (groups, d, d); an error names one that is singular."""
-    d, found = span.dimension, []
+    d, estimates = span.dimension, []
     for name, group in zip(samples.design.cells, samples.design.split(span.values), strict=True):
         if len(group) <= d:
             raise InputError(
@@ -117,8 +117,8 @@ def covariances(samples: Samples, span: Span) -> Floats:
                 f"Not computable: in group '{name}' some combination of the variables is "
                 "constant, so its covariance is singular."
             )
-        found.append(residuals.T @ residuals / (len(group) - 1))
-    return np.array(found)
+        estimates.append(residuals.T @ residuals / (len(group) - 1))
+    return np.array(estimates)
 
 
 def _look_closed(samples: Samples, dimension: int) -> bool:

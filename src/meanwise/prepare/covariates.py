@@ -64,10 +64,8 @@ def covariate_terms(data: Dataset) -> tuple[Floats, list[str]]:
                 "DIMENSIONS", len(levels), f"The number of categories in '{name}'", "Is it an ID?"
             )
             terms.append((codes[:, None] == np.arange(1, max(2, len(levels)))).astype(float))
-            data.account += [
-                f"Adjusted for '{name}' as {len(levels)} categories.",
-                *map(str, notes),
-            ]
+            data.account.append(f"Adjusted for '{name}' as {len(levels)} categories.")
+            data.account += map(str, notes)
             if "NA" in levels:
                 remedy = reading_option("missing", "NA")
                 data.account.append(f"One of them is 'NA'; if it means missing, add {remedy}.")

@@ -120,7 +120,9 @@ def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
         if data.values.all():
             return data.values, None
     mostly, wholly = _absent(data, data.values)
-    if method == "auto" and (rare := mostly | wholly.any(axis=0)).any():
+    if unasked := method == "auto":
+        method, reason = "em", "the default"
+    if unasked and (rare := mostly | wholly.any(axis=0)).any():
         raise AbsentPartsError(
             "Log-ratios need every part, but some are seldom there: "
             f"{_describe(data, mostly, wholly)}. "
@@ -128,19 +130,18 @@ def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
             list(_remedies(data, rare)),
         )
     if wholly.any():
-        many = counted(wholly.any(axis=0).sum(), "part")
+        absent = wholly.any(axis=0)
         shown = (
-            many if wholly.any(axis=0).sum() > 4 else _describe(data, wholly.any(axis=0), wholly)
+            counted(absent.sum(), "part") if absent.sum() > 4 else _describe(data, absent, wholly)
         )
         data.notes.append(AbsentFromGroup(shown))
     limits, assumed = data.limits, np.zeros(len(data.parts), bool)
     if method != "counts":
         limits, assumed = complete_limits(data.values, limits, data.labels)
     try:
-        filled = fill_zeros(data.values, limits, "em" if method == "auto" else method, data.labels)
-        method, reason = ("em", "the default") if method == "auto" else (method, reason)
+        filled = fill_zeros(data.values, limits, method, data.labels)
     except CannotFitError as error:
-        if method != "auto":
+        if not unasked:
             raise
         method, reason = "multiplicative", f"EM cannot be fitted: {error.reason}"
         filled = fill_zeros(data.values, limits, method, data.labels)
@@ -164,9 +165,7 @@ def alternatives(data: Dataset, method: str) -> Iterator[tuple[str, Floats]]:
     other, filled = attempt(("em",) if method == "multiplicative" else ("multiplicative",), limits)
     yield ZERO_METHODS.get(other, "half of each limit"), filled
     if method == "counts":
-        yield (
-            "a ten times smaller prior",
-            fill_zeros(data.values, limits, method, data.labels, JEFFREYS / 10),
-        )
+        filled = fill_zeros(data.values, limits, method, data.labels, JEFFREYS / 10)
+        yield "a ten times smaller prior", filled
     else:
         yield "ten times smaller limits", attempt((method, "multiplicative"), limits / 10)[1]

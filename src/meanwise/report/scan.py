@@ -32,11 +32,8 @@ def features_table(document: Document, result: ScanResult, level: int, most: int
 
 @describe.register
 def _scan(result: ScanResult) -> Document:
-    document = Document.opening(
-        "Scan" if result.reading is None else f"{result.reading.source}: scan",
-        result.answer,
-        result.warnings,
-    )
+    title = "Scan" if result.reading is None else f"{result.reading.source}: scan"
+    document = Document.opening(title, result.answer, result.warnings)
     geometry = GEOMETRIES.find(result.geometry)
     kind = KINDS.find(result.design)
     ranks = find_method(result.test, kind.paired).ranks

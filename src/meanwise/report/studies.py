@@ -24,11 +24,8 @@ def _summary(document: Document, result: StudyResult, low: float, high: float) -
             levels = np.array([rate.rate for rate in null])
             held = f"{((low <= levels) & (levels <= high)).sum()} of {len(null)}"
             distances = np.median([(own.jensen_shannon, own.max_distance) for own in null], axis=0)
-            cells = [
-                f"{levels.min():.3f}",
-                f"{levels.max():.3f}",
-                *(number(x, 2) for x in distances),
-            ]
+            cells = [f"{levels.min():.3f}", f"{levels.max():.3f}"]
+            cells += [number(distance, 2) for distance in distances]
             sizes.append([*names, held, *cells, _unsolved(null)])
         if shifted := [rate for rate in rates if rate.delta]:
             power = np.mean([rate.rate for rate in shifted])

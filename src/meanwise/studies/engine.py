@@ -134,10 +134,8 @@ def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]
         pvalue = np.where(np.isnan(outcome.pvalue), 1.0 - unbounded, outcome.pvalue)
         bins = np.clip(np.ceil(pvalue * BINS - 1e-9).astype(int) - 1, 0, BINS - 1)
         row[:BINS] = np.bincount(bins, minlength=BINS)
-        row[REJECTED], row[UNSOLVED] = (
-            (pvalue <= plan.alpha + 1e-12).sum(),
-            (outcome.status != OK).sum(),
-        )
+        row[REJECTED] = (pvalue <= plan.alpha + 1e-12).sum()
+        row[UNSOLVED] = (outcome.status != OK).sum()
     return number, count, tally
 
 

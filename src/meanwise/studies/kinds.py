@@ -40,18 +40,17 @@ def _logistic_normal(fields: Fields, folder: Path) -> Population:
 def _named(fields: Fields, folder: Path) -> Population:
     from scipy import stats
 
-    known = [
-        name
-        for name, value in vars(stats).items()
-        if isinstance(value, stats.rv_continuous | stats.rv_discrete)
-    ]
+    families = stats.rv_continuous | stats.rv_discrete
+    known = [name for name, value in vars(stats).items() if isinstance(value, families)]
     if (name := fields.get("name", str, "the name of a distribution")) not in known:
         raise InputError(
             f"In {fields.where}, scipy.stats has no distribution '{name}'.{suggestion(name, known)}"
         )
     distribution = getattr(stats, name)
     shapes = (distribution.shapes or "").replace(",", " ")
-    allowed = f"{shapes} loc" + " scale" * isinstance(distribution, stats.rv_continuous)
+    allowed = (
+        f"{shapes} loc scale" if isinstance(distribution, stats.rv_continuous) else f"{shapes} loc"
+    )
     given = Fields(
         fields.table.get("parameters", {}), f"{fields.where}, the parameters of {name}", allowed
     )
@@ -81,14 +80,8 @@ def _named(fields: Fields, folder: Path) -> Population:
 
 
 def _mixture(fields: Fields, folder: Path) -> Population:
-    weights, parts = (
-        fields.array("weights", 1),
-        fields.get("components", list, "a list of populations"),
-    )
-    components = tuple(
-        read_population(part, f"{fields.where}, component {j + 1}", folder)
-        for j, part in enumerate(parts)
-    )
+    weights = fields.array("weights", 1)
+    components = read_populations(fields, "components", folder)
     if len(weights) != len(components) or weights.min() < 0 or abs(weights.sum() - 1) > 1e-6:
         raise fields.fault("weights", "one share for each component, summing to 1")
     if len({component.width for component in components}) > 1:
@@ -103,13 +96,13 @@ def _data(fields: Fields, folder: Path) -> Population:
     columns = column_names(table).find_all(
         fields.get("columns", list, "a list of names"), ranges=True
     )
-    found = extract(table, np.arange(len(table)), columns, compositional=False)
-    if (gaps := np.isnan(found.values) | found.below).any():
+    numbers = extract(table, np.arange(len(table)), columns, compositional=False)
+    if (gaps := np.isnan(numbers.values) | numbers.below).any():
         raise InputError(
             f"In {table.source}, {table._row_name(int(gaps.any(axis=1).argmax()))} has a missing "
             "value or a non-detect. A population needs complete rows."
         )
-    return Resampled(found.values)
+    return Resampled(numbers.values)
 
 
 _KINDS = {
@@ -121,8 +114,13 @@ _KINDS = {
 }
 
 
-def read_population(table: Any, where: str, folder: Path) -> Population:
-    """Check and build one population. Files are looked for from `folder`."""
+def read_populations(fields: Fields, key: str, folder: Path) -> tuple[Population, ...]:
+    """Those that the key lists. Files are looked for from `folder`."""
+    tables, where = fields.get(key, list, "a list of populations"), f"{fields.where}, {key[:-1]}"
+    return tuple(_population(table, f"{where} {j}", folder) for j, table in enumerate(tables, 1))
+
+
+def _population(table: Any, where: str, folder: Path) -> Population:
     every = "kind " + " ".join(keys for _, keys in _KINDS.values())
     build, keys = _KINDS[Fields(table, where, every).choice("kind", tuple(_KINDS))]
     return build(Fields(table, where, f"kind {keys}"), folder)

@@ -86,8 +86,8 @@ def rejection_rates(
 ) -> tuple[Rate, ...]:
     """How often each of the plan's procedures rejects in one setting."""
     tally, done = np.zeros((len(plan.procedures), engine.BINS + 2), np.int64), 0
-    for _, count, found in engine.run([setting], plan, n_jobs, executor):
-        tally, done = tally + found, done + count
+    for _, count, counts in engine.run([setting], plan, n_jobs, executor):
+        tally, done = tally + counts, done + count
         if progress is not None:
             progress(done, plan.replicates)
     return rates([setting], plan, tally[None])

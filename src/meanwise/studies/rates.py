@@ -63,22 +63,12 @@ def _distances(histogram: Ints) -> tuple[float, float]:
 
 def rates(settings: Sequence[Setting], plan: Plan, tallies: Ints) -> tuple[Rate, ...]:
     """A rate for each setting and procedure."""
-    found = []
+    every_rate = []
     for setting, rows in zip(settings, tallies, strict=True):
         for (test, calibration), tally in zip(plan.procedures, rows, strict=True):
             rate = float(tally[REJECTED] / plan.replicates)
-            found.append(
-                Rate(
-                    setting.scenario,
-                    setting.sizes,
-                    setting.delta,
-                    test,
-                    calibration,
-                    rate,
-                    (rate * (1 - rate) / plan.replicates) ** 0.5,
-                    plan.replicates,
-                    int(tally[UNSOLVED]),
-                    *((np.nan, np.nan) if setting.delta else _distances(tally[:BINS])),
-                )
-            )
-    return tuple(found)
+            se, unsolved = (rate * (1 - rate) / plan.replicates) ** 0.5, int(tally[UNSOLVED])
+            distances = (np.nan, np.nan) if setting.delta else _distances(tally[:BINS])
+            what = setting.scenario, setting.sizes, setting.delta, test, calibration
+            every_rate.append(Rate(*what, rate, se, plan.replicates, unsolved, *distances))
+    return tuple(every_rate)

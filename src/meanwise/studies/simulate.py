@@ -52,16 +52,12 @@ class StudyResult(Record):
     settings: tuple[engine.Setting, ...] = field(metadata=BULKY)
 
     def _rows(self) -> list[list[Any]]:
-        records = (
-            asdict(rate)
-            | {
-                "n1": rate.sizes[0],
-                "n2": rate.sizes[:2][-1],
-                "sizes": " ".join(map(str, rate.sizes)),
-            }
-            for rate in self.rates
-        )
-        return [[record[name] for name in _COLUMNS] for record in records]
+        rows = []
+        for rate in self.rates:
+            cells = asdict(rate) | {"n1": rate.sizes[0], "n2": rate.sizes[:2][-1]}
+            cells["sizes"] = " ".join(map(str, rate.sizes))
+            rows.append([cells[name] for name in _COLUMNS])
+        return rows
 
     def to_frame(self) -> Any:
         """The rates as a DataFrame."""
@@ -160,11 +156,8 @@ def simulate(
     check_limit("RESAMPLES", loaded.n_resamples, "The number of resamples")
     shape = len(loaded.settings), len(loaded.procedures), engine.BINS + 2
     check_limit("CELLS", 100 * int(np.prod(shape)), "Ten thousand times the number of rates")
-    seed = (
-        None
-        if rng is None and loaded.seed is None
-        else as_seed(loaded.seed if rng is None else rng)
-    )
+    rng = loaded.seed if rng is None else rng
+    seed = None if rng is None else as_seed(rng)
     folder = None if out is None else make_folder(out)
     identity = "" if folder is None else fingerprint(loaded, replicates)
     with nullcontext() if folder is None else checkpoint.locked(folder):

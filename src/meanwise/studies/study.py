@@ -4,6 +4,7 @@ import os
 import tomllib
 from dataclasses import dataclass
 from importlib.resources import files
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from meanwise.design.kinds import INDEPENDENT, KINDS, PAIRED
 from meanwise.inference.procedure import find_procedure
 from meanwise.studies.engine import Setting
 from meanwise.studies.fields import Fields
-from meanwise.studies.kinds import read_population
+from meanwise.studies.kinds import read_populations
 from meanwise.tables.parsing.source import decode, read_bytes
 
 VERSION = 1
@@ -43,11 +44,8 @@ class Study:
 
 def built_in_studies() -> list[str]:
     """The names of the studies that ship with the package."""
-    return sorted(
-        path.name.removesuffix(".toml")
-        for path in _BUILT_IN.iterdir()
-        if path.name.endswith(".toml")
-    )
+    names = (path.name for path in _BUILT_IN.iterdir())
+    return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
 
 
 def built_in_text(name: str) -> str:
@@ -65,11 +63,9 @@ def _document(name: str, text: str) -> dict[str, Any]:
         raise InputError(f"{name} is not valid TOML: {error}.") from None
     if type(version := document.get("version")) is not int or version != VERSION:
         newer = type(version) is int and version > VERSION
-        advice = (
-            "It is for a later meanwise: upgrade."
-            if newer
-            else f"Begin it with 'version = {VERSION}'."
-        )
+        advice = "It is for a later meanwise: upgrade."
+        if not newer:
+            advice = f"Begin it with 'version = {VERSION}'."
         raise InputError(f"{name} does not have a study version that this meanwise reads. {advice}")
     base = Fields(document, name, _KEYS).get("extends", str, "the name of a built-in study", None)
     return document if base is None else _document(base, built_in_text(base)) | document
@@ -81,15 +77,8 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
     geometry = GEOMETRIES.find(study.choice("geometry", tuple(GEOMETRIES), "real"))
     kind = KINDS.find(study.choice("design", (INDEPENDENT.name, PAIRED.name), INDEPENDENT.name))
     paired = kind.paired
-    samples, covariates = (
-        tuple(
-            read_population(part, f"{where}, {key} {j + 1}", folder) for j, part in enumerate(parts)
-        )
-        for key, parts in (
-            ("sample", own.get("samples", list, "a list of populations")),
-            ("covariate", own.get("covariates", list, "a list of populations", [])),
-        )
-    )
+    samples = read_populations(own, "samples", folder)
+    covariates = read_populations(own, "covariates", folder) if "covariates" in table else ()
     k, width = len(samples), samples[0].width
     check_limit("GROUPS", k, "The number of samples")
     if (
@@ -101,7 +90,7 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
             "samples", "two or more populations (if paired, one or two) in the same variables"
         )
     if covariates and (
-        paired or len(covariates) != k or len({part.width for part in covariates}) > 1
+        paired or len(covariates) != k or len({covariate.width for covariate in covariates}) > 1
     ):
         raise own.fault("covariates", "one population for each independent sample, equally wide")
     sizes = (source := own if "sizes" in table else study).array("sizes", 2)
@@ -111,9 +100,8 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
         or sizes.min() < 2
         or (paired and np.ptp(sizes, axis=1).any())
     ):
-        raise source.fault(
-            "sizes", f"lists of {k} whole numbers from 2 up" + ", all equal" * paired
-        )
+        need = f"lists of {k} whole numbers from 2 up"
+        raise source.fault("sizes", f"{need}, all equal" if paired else need)
     check_limit("CELLS", int(sizes.sum(axis=1).max()) * width, "The number of cells in a replicate")
     deltas = (own if "deltas" in table else study).array("deltas", 1, np.zeros(1))
     # Moving every part alike would not move a composition.
@@ -123,20 +111,10 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
             "direction", f"{width} numbers: how far each variable moves for a delta of 1"
         )
     name, slope = own.get("name", str, "text", str(number)), own.number("slope", 1)
+    rest = geometry, kind, covariates, slope
     return [
-        Setting(
-            name,
-            samples,
-            tuple(map(int, n)),
-            float(delta),
-            delta * direction,
-            geometry,
-            kind,
-            covariates,
-            slope,
-        )
-        for n in sizes
-        for delta in deltas
+        Setting(name, samples, tuple(map(int, n)), float(delta), delta * direction, *rest)
+        for n, delta in product(sizes, deltas)
     ]
 
 

@@ -97,11 +97,8 @@ def extract(
     if readings.nd:
         reread(codes == c.NOT_DETECTED, "'n.d.' cell", *meanings[readings.nd])
     if readings.above:
-        reread(
-            codes == c.ABOVE,
-            "'>' cell",
-            *meanings.get(readings.above, (c.NUMBER, "the limit itself")),
-        )
+        meaning = meanings.get(readings.above, (c.NUMBER, "the limit itself"))
+        reread(codes == c.ABOVE, "'>' cell", *meaning)
     if readings.negatives:
         negative = (codes == c.NUMBER) & (values < 0)
         values[negative] *= -1

@@ -127,10 +127,8 @@ def guess_parts(table: Table, used: Collection[int]) -> tuple[list[int], list[st
     values[np.isin(values, [c.parse(code)[0] for code in table._readings.missing])] = np.nan
     values[values < 0] = np.nan
     seen = ~np.isnan(values)
-    low, high = (
-        np.where(seen, values, np.inf).min(axis=0),
-        np.where(seen, values, -np.inf).max(axis=0),
-    )
+    low = np.where(seen, values, np.inf).min(axis=0)
+    high = np.where(seen, values, -np.inf).max(axis=0)
     kept = np.flatnonzero(((high > low) | (high == 0)) & ~np.array(totals, bool))
     names, values = [table.columns[numeric[j]] for j in kept], values[:, kept]
     factors = common_unit(names, [table.units[numeric[j]] for j in kept], False)[0]

@@ -126,12 +126,8 @@ def join(table: Table, metadata: Table, id_column: str | None) -> Table:
             for i, own in zip(rows, table._texts(known[name]), strict=True)
         )
 
-    joined = attach(
-        table,
-        metadata,
-        rows,
-        [j for j in range(len(metadata.columns)) if j != theirs and is_new(j)],
-    )
+    new = [j for j in range(len(metadata.columns)) if j != theirs and is_new(j)]
+    joined = attach(table, metadata, rows, new)
     notes = [
         f"Joined {metadata.source} by its '{metadata.columns[theirs]}' to '{table.columns[ours]}'."
     ]

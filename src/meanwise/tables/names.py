@@ -75,13 +75,13 @@ class Names:
             return self.matches(name) or (self._range(name) if ranges else [])
 
         for value in map(as_label, values if several else [values]):
-            pieces = value.split(",")
-            while pieces:
-                # The longest run of pieces that is a name, so that a name may hold commas.
-                sizes = range(min(len(pieces), 12), 1, -1)
-                size = next((n for n in sizes if known(",".join(pieces[:n]))), 1)
-                size = len(pieces) if self.matches(",".join(pieces[:99])) else size
-                name, pieces = ",".join(pieces[:size]), pieces[size:]
+            words = value.split(",")
+            while words:
+                # The longest run of words that is a name, so that a name may hold commas.
+                sizes = range(min(len(words), 12), 1, -1)
+                size = next((n for n in sizes if known(",".join(words[:n]))), 1)
+                size = len(words) if self.matches(",".join(words[:99])) else size
+                name, words = ",".join(words[:size]), words[size:]
                 if ranges and ".." in name and not self.matches(name):
                     places += self._range(name) or self._refuse_range(*name.split("..", 1))
                 elif name.strip():

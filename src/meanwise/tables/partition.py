@@ -5,18 +5,8 @@ from typing import Any
 from meanwise.base.errors import InputError
 from meanwise.tables.reading import read_table
 
-_SIGNS = {
-    "1": 1,
-    "+1": 1,
-    "1.0": 1,
-    "+": 1,
-    "-1": -1,
-    "-1.0": -1,
-    "-": -1,
-    "−1": -1,
-    "0": 0,
-    "0.0": 0,
-}
+_SIGNS = dict.fromkeys(("1", "+1", "1.0", "+"), 1) | dict.fromkeys(("0", "0.0"), 0)
+_SIGNS |= dict.fromkeys(("-1", "-1.0", "-", "−1"), -1)
 
 
 def read_partition(source: Any) -> Any:
@@ -24,10 +14,8 @@ def read_partition(source: Any) -> Any:
     import pandas as pd
 
     table = read_table(source)
-    columns, rows = (
-        list(table.columns),
-        [list(row) for row in zip(*map(table._texts, range(len(table.columns))), strict=True)],
-    )
+    columns = list(table.columns)
+    rows = [list(row) for row in zip(*map(table._texts, range(len(columns))), strict=True)]
     named = not all(name in _SIGNS for name in columns)
     labelled = named and (
         (table._id == 0 and len(columns) != len(rows) + 1)

@@ -82,21 +82,13 @@ def balance_tests(
         by_pair.append([difference, t, df, 2 * special.stdtr(df, -np.abs(t))])
     numbers = np.array(by_pair)  # (pairs, fields of a BalanceTest, balances)
     numbers = np.concatenate([numbers, adjusted(numbers[:, 3], correction)[:, None]], axis=1)
-    groups, parts = (
-        [group @ basis for group in response.adjusted.by_group()],
-        np.array(response.parts, object),
-    )
-    return tuple(
-        Balance(
-            name,
-            tuple(parts[signs[i] > 0]),
-            tuple(parts[signs[i] < 0]),
-            np.array([group[:, i].mean() for group in groups]),
-            np.array([group[:, i].var(ddof=1) for group in groups]),
-            tuple(
-                BalanceTest(design.groups[a], design.groups[b], *row[:, i].tolist())
-                for (a, b), row in zip(pairs, numbers, strict=True)
-            ),
-        )
-        for i, name in enumerate(labels)
-    )
+    groups = [group @ basis for group in response.adjusted.by_group()]
+    parts = np.array(response.parts, object)
+    balances, names = [], [(design.groups[a], design.groups[b]) for a, b in pairs]
+    for i, name in enumerate(labels):
+        sides = tuple(parts[signs[i] > 0]), tuple(parts[signs[i] < 0])
+        means = np.array([group[:, i].mean() for group in groups])
+        variances = np.array([group[:, i].var(ddof=1) for group in groups])
+        tests = (BalanceTest(*pair, *numbers[p, :, i].tolist()) for p, pair in enumerate(names))
+        balances.append(Balance(name, *sides, means, variances, tuple(tests)))
+    return tuple(balances)

@@ -21,6 +21,7 @@ from meanwise.base.records import Record
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.coda.geometries.logratio import LOG_RATIO
 from meanwise.coda.geometries.real import REAL
+from meanwise.design.hypothesis import Hypothesis
 from meanwise.inference.options import check_options
 from meanwise.inference.procedure import find_procedure
 from meanwise.inference.results import announce
@@ -75,12 +76,9 @@ def _log_ratios(compositions: Samples) -> Response:
 
 
 def _result(samples: Samples, geometry: Geometry, *notes: Note, correction: str) -> FollowUpResult:
+    parts, notes = tuple(_names(samples)), (*samples.notes, *notes)
     return FollowUpResult(
-        geometry=geometry.name,
-        parts=tuple(_names(samples)),
-        sizes=samples.sizes,
-        notes=(*samples.notes, *notes),
-        correction=correction,
+        geometry=geometry.name, parts=parts, sizes=samples.sizes, notes=notes, correction=correction
     )
 
 
@@ -126,15 +124,13 @@ def pairwise_test(
     options = check_options(n_resamples, rng, n_jobs, alpha=alpha)
     options = replace(options, confidence_level=1 - options.alpha)
     samples = check_groups(groups, nan_policy)
-    # The samples' notes are the result's, and not each pair's.
-    pairs = pair_tests(
-        lambda pair: replace(samples, hypothesis=pair, rows=None, notes=()),
-        samples.design,
-        choose_pairs(samples.design.groups, reference),
-        Choice(procedure, wide=not procedure.method.inverts and samples.values.shape[1] > 1),
-        options,
-        correction,
-    )
+    compared = choose_pairs(samples.design.groups, reference)
+    choice = Choice(procedure, wide=not procedure.method.inverts and samples.values.shape[1] > 1)
+
+    def samples_for(pair: Hypothesis) -> Samples:  # The notes are the result's, not each pair's.
+        return replace(samples, hypothesis=pair, rows=None, notes=())
+
+    pairs = pair_tests(samples_for, samples.design, compared, choice, options, correction)
     notes = (OfPair(p.first, p.second, note) for p in pairs for note in p.test.notes)
     return announce(replace(_result(samples, REAL, *notes, correction=correction), pairs=pairs))
 
@@ -172,13 +168,9 @@ def balance_test(
     check_choice("correction", correction, CORRECTIONS)
     samples = _compositions(groups, nan_policy)
     check_limit("DIMENSIONS", len(samples.columns) - 1, "The number of balances")
-    balances = balance_tests(
-        _log_ratios(samples),
-        choose_pairs(samples.design.groups, reference),
-        *partition(sbp, samples.columns, samples.values),
-        test,
-        correction,
-    )
+    pairs = choose_pairs(samples.design.groups, reference)
+    signs, names = partition(sbp, samples.columns, samples.values)
+    balances = balance_tests(_log_ratios(samples), pairs, signs, names, test, correction)
     flat = [b.name for b in balances if any(np.isnan(one.pvalue) for one in b.tests)]
     notes = [FlatBalances(tuple(flat))] if flat else []
     result = _result(samples, LOG_RATIO, *notes, correction=correction)

@@ -3,12 +3,12 @@
 import math
 
 from meanwise.analysis.compare.pairs import PairTest
-from meanwise.analysis.compare.ratios import PartRatio
+from meanwise.analysis.compare.ratios import PartRatio, PartRatios
 from meanwise.analysis.compare.result import Comparison
 from meanwise.analysis.compare.verdict import DIFFER, UNDECIDED
 from meanwise.base.errors import listing
 from meanwise.base.numbers import p_is, p_value, with_interval
-from meanwise.base.text import without_article
+from meanwise.base.text import named_groups, without_article
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.design.kinds import KINDS, Kind
@@ -16,7 +16,7 @@ from meanwise.inference.calibrations import CALIBRATIONS
 from meanwise.inference.means import find_method
 from meanwise.inference.method import Method
 
-_MOST_PAIRS, _MOST_PARTS = 6, 3
+_MOST_PAIRS, _MOST_PARTS = 6, 4
 BOX_LEVEL = 0.005
 """Box's M rejects so readily that the groups paper judges it at this level."""
 
@@ -27,7 +27,7 @@ def hypothesis(
     """What the main test asks."""
     what = f"{geometry.words.centres} ({geometry.words.explanation})"
     what = "distributions (a rank test, which does not test means)" if ranks else what
-    given = f", given {listing(covariates)}" * bool(covariates)
+    given = f", given {listing(covariates)}" if covariates else ""
     return f"The groups have equal {what}{kind.qualifier}{given}."
 
 
@@ -37,8 +37,7 @@ def _method(result: Comparison) -> Method:
 
 def answer(result: Comparison) -> str:
     """The answer, in a sentence."""
-    test, names = result.test, [group.name for group in result.groups]
-    who = listing(names) if len(names) <= 4 else f"the {len(names)} groups"
+    test, who = result.test, named_groups([group.name for group in result.groups])
     what = (
         "distributions" if _method(result).ranks else GEOMETRIES.find(result.geometry).words.centres
     )
@@ -46,12 +45,11 @@ def answer(result: Comparison) -> str:
     if result.verdict == DIFFER:
         return f"The {what} of {who} differ {evidence}."
     if result.verdict == UNDECIDED:
-        why = (
-            "too many resamples have no solution"
-            if test.n_degenerate
-            else f"the test cannot reach p = {result.alpha:g}"
-        )
-        why = "the test gives no p-value" if math.isnan(test.pvalue) else why
+        why = f"the test cannot reach p = {result.alpha:g}"
+        if math.isnan(test.pvalue):
+            why = "the test gives no p-value"
+        elif test.n_degenerate:
+            why = "too many resamples have no solution"
         return f"Cannot decide whether the {what} of {who} differ: {why} {evidence}."
     if test.status == "constant":
         return f"Every row of {who} is the same, so there is no difference to test."
@@ -61,26 +59,20 @@ def answer(result: Comparison) -> str:
 def _part(row: PartRatio, geometry: Geometry) -> str:
     if geometry.takes_logs:
         value, low, high = with_interval(row.estimate, row.low, row.high, null=1)
-        return (
-            f"{row.part} is {value} times as high in {row.group} as in {row.reference}, {low} "
-            f"to {high}"
-        )
-    scale, unit = geometry.contrast_scale, geometry.words.contrast_unit
-    ends = sorted(scale * abs(end) for end in (row.low, row.high))
-    value, low, high = with_interval(scale * abs(row.estimate), *ends)
-    side = "higher" if row.estimate > 0 else "lower"
-    return (
-        f"{row.part} is {value}{unit} {side} in {row.group} than in {row.reference}, {low} to "
-        f"{high}"
-    )
+        claim = f"{value} times as high in {row.group} as"
+    else:
+        sizes = (geometry.contrast_scale * abs(x) for x in (row.estimate, row.low, row.high))
+        value, low, high = with_interval(next(sizes), *sorted(sizes))
+        side = "higher" if row.estimate > 0 else "lower"
+        claim = f"{value}{geometry.words.contrast_unit} {side} in {row.group} than"
+    return f"{row.part} is {claim} in {row.reference}, {low} to {high}."
 
 
 def _pairs(result: Comparison, apart: list[PairTest]) -> str:
     rest = len(result.pairs) - len(apart)
     undecided = sum(pair.verdict == UNDECIDED for pair in result.pairs)
-    caveat = f" For {undecided} of them, the rows or resamples are too few to decide." * bool(
-        undecided
-    )
+    caveat = f" For {undecided} of them, the rows or resamples are too few to decide."
+    caveat = caveat if undecided else ""
     if not apart:
         return f"No one pair of groups can be told apart.{caveat}"
     if not rest and len(apart) > 2:
@@ -88,7 +80,29 @@ def _pairs(result: Comparison, apart: list[PairTest]) -> str:
         return f"All {len(apart)} pairs compared differ (no adjusted p-value is above {largest})."
     named = (f"{pair.second} from {pair.first} (adjusted {p_is(pair.adjusted)})" for pair in apart)
     others = f" The other {'pair' if rest == 1 else f'{rest} pairs'} cannot be told apart.{caveat}"
-    return f"These differ: {listing(named, _MOST_PAIRS)}.{others * bool(rest)}"
+    return f"These differ: {listing(named, _MOST_PAIRS)}.{others if rest else ''}"
+
+
+def _parts(ratios: PartRatios, apart: list[PairTest], geometry: Geometry) -> list[str]:
+    """The largest differences in a part, between groups that were told apart."""
+
+    def size(row: PartRatio) -> float:
+        return abs(
+            math.log(row.estimate) if geometry.takes_logs else row.estimate / (row.high - row.low)
+        )
+
+    pairs = {frozenset((pair.first, pair.second)) for pair in apart}
+    rows = [row for row in ratios.rows if row.differs and {row.group, row.reference} in pairs]
+    if apart and not rows:
+        return ["No one part's interval shows a difference."]
+    rows.sort(key=size, reverse=True)
+    # Each part's largest difference comes before any part's second.
+    largest = {row.part: row for row in reversed(rows)}
+    rows.sort(key=lambda row: row is not largest[row.part])
+    lines = [_part(row, geometry) for row in rows[: _MOST_PARTS + 1]]
+    if len(rows) > len(lines):  # The count takes the last line, and so stands for two at least.
+        lines[-1] = f"{len(rows) - _MOST_PARTS} more of the parts' intervals show a difference."
+    return lines
 
 
 def findings(result: Comparison) -> tuple[str, ...]:
@@ -99,26 +113,7 @@ def findings(result: Comparison) -> tuple[str, ...]:
     if len(result.groups) > 2 and result.pairs:
         lines.append(_pairs(result, apart))
     if result.ratios is not None:
-        pairs = {frozenset((pair.first, pair.second)) for pair in apart}
-        rows = [
-            row for row in result.ratios.rows if row.differs and {row.group, row.reference} in pairs
-        ]
-        geometry = GEOMETRIES.find(result.geometry)
-        ratio = geometry.takes_logs
-        rows.sort(
-            key=lambda row: (
-                -abs(math.log(row.estimate) if ratio else row.estimate / (row.high - row.low))
-            )
-        )
-        # Each part's largest difference comes before any part's second.
-        first = {row.part: row for row in reversed(rows)}
-        rows.sort(key=lambda row: row is not first[row.part])
-        shown = rows if len(rows) <= _MOST_PARTS + 2 else rows[: _MOST_PARTS + 1]
-        lines += [f"{_part(row, geometry)}." for row in shown]
-        lines += [f"{len(rows) - len(shown)} more of the parts' intervals show a difference."] * (
-            len(rows) > len(shown)
-        )
-        lines += ["No one part's interval shows a difference."] * (not rows and bool(apart))
+        lines += _parts(result.ratios, apart, GEOMETRIES.find(result.geometry))
     if result.scan is not None:
         lines.append(result.scan.answer)
     return tuple(lines)
@@ -148,20 +143,21 @@ def assumptions(result: Comparison) -> tuple[str, ...]:
         )
         them = "these" if len(doubts) > 1 else "this"
         advice = "The main test does not rest" if robust else "A bootstrap test does not rest"
-        classical = ", though MANOVA does" * (result.manova is not None)
+        classical = "" if result.manova is None else ", though MANOVA does"
         lines.append(f"The data contradict {listing(doubts)}. {advice} on {them}{classical}.")
     if holds:
         lines.append(f"Nothing speaks against {listing(holds, last='or')}.")
     if result.lattice is not None:
-        differ = {
+        conclusion = result.lattice.conclusion
+        words = {
             "no difference": "neither centres nor covariances",
             "both": "both centres and covariances",
         }
-        found = differ.get(result.lattice.conclusion, f"{result.lattice.conclusion} only")
-        lines.append(f"By the lattice of normal models, the groups differ in {found}.")
+        what = words.get(conclusion, f"{conclusion} only")
+        lines.append(f"By the lattice of normal models, the groups differ in {what}.")
     if result.permanova is not None and (spread := result.permanova.dispersion) is not None:
-        found = "differ" if spread.pvalue <= result.alpha else "show no difference"
+        claim = "differ" if spread.pvalue <= result.alpha else "show no difference"
         lines.append(
-            f"The groups {found} in dispersion ({p_is(spread.pvalue)}); PERMANOVA assumes none."
+            f"The groups {claim} in dispersion ({p_is(spread.pvalue)}); PERMANOVA assumes none."
         )
     return tuple(lines)

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
-from meanwise.base.rounding import with_ties_restored
+from meanwise.base.parallel import Progress
 from meanwise.design.design import Design
 from meanwise.inference.batch import Batch
 from meanwise.inference.oneway import as_batch
-from meanwise.inference.options import CONSTANT, EMPTY, TOO_FEW, Options, Outcome
-from meanwise.inference.procedure import Procedure, find_procedure
-from meanwise.inference.resampling import extremeness
+from meanwise.inference.options import EMPTY, TOO_FEW, Options
+from meanwise.inference.procedure import Procedure
 
 Block = list[Floats]
 """One (rows, columns) array for each group. NaN is a missing value."""
@@ -31,26 +31,45 @@ class Task:
     design: Design
     options: Options
 
-    @property
-    def sizes(self) -> tuple[int, ...]:
-        """The units in each cell, where no value is missing."""
-        return self.design.sizes
+
+@dataclass(frozen=True)
+class Workers:
+    """Where the blocks are run."""
+
+    n_jobs: int
+    executor: Any = None
+    progress: Progress = None
 
 
-@dataclass
-class BlockResults:
-    """A block's results, with columns along the last axis."""
+class ColumnResults:
+    """The results of a block, or of a whole scan, with the columns along the last axis."""
 
-    sizes: Ints
-    means: Floats
-    statistic: Floats
-    pvalue: Floats
-    status: Ints
-    calibrations: set[str]
-    n_resamples: int = 0
+    def __init__(self, cells: int, columns: int) -> None:
+        self.sizes, self.means = (
+            np.empty((cells, columns), np.int32),
+            np.full((cells, columns), np.nan),
+        )
+        self.statistic, self.pvalue = np.full((2, columns), np.nan)
+        self.status = np.empty(columns, np.int8)
+        self.calibrations: set[str] = set()
+        self.n_resamples = 0
+
+    def take(self, columns: slice, block: "ColumnResults") -> None:
+        """Fill in these columns."""
+        for name in "sizes", "means", "statistic", "pvalue", "status":
+            getattr(self, name)[..., columns] = getattr(block, name)
+        self.calibrations |= block.calibrations
+        self.n_resamples = max(self.n_resamples, block.n_resamples)
 
 
-def _batches(
+def block_width(task: Task, resamples: int) -> int:
+    """Columns in a block: enough to be efficient, and few enough to take a moment."""
+    rows = sum(task.design.sizes)
+    width = min(2**19 // rows, 2**25 // (rows * resamples)) if resamples else 2**19 // rows
+    return max(16, min(width, 1024 if resamples else 8192) // 16 * 16)
+
+
+def batches(
     groups: Block, design: Design
 ) -> Iterator[tuple[slice | Ints, tuple[int, ...], Floats | Batch]]:
     """The columns that have equally many values in each group, with those values alone.
@@ -80,65 +99,22 @@ def _batches(
             yield columns, own, values
 
 
-def _testable(task: Task, sizes: tuple[int, ...]) -> bool:
-    return min(sizes) >= task.procedure.method.least_rows
-
-
-def scan_block(task: Task, block: Block) -> BlockResults:
+def scan_block(task: Task, block: Block) -> ColumnResults:
     """Test each column of a block."""
-    k, width = len(task.sizes), block[0].shape[1]
-    found = BlockResults(
-        np.empty((k, width), np.int32),
-        np.full((k, width), np.nan),
-        *np.full((2, width), np.nan),
-        np.empty(width, np.int8),
-        set(),  # type: ignore[call-arg]
-    )
-    for columns, sizes, batch in _batches(block, task.design):
-        found.sizes[:, columns] = np.array(sizes)[:, None]
-        found.status[columns] = TOO_FEW if min(sizes) else EMPTY
+    k, width = len(task.design.sizes), block[0].shape[1]
+    results = ColumnResults(k, width)
+    for columns, sizes, batch in batches(block, task.design):
+        results.sizes[:, columns] = np.array(sizes)[:, None]
+        results.status[columns] = TOO_FEW if min(sizes) else EMPTY
         if not isinstance(batch, Batch):
             for j, group in enumerate(np.split(batch, np.cumsum(sizes)[:-1])):
-                found.means[j, columns] = group.mean(axis=0) if len(group) else np.nan
+                results.means[j, columns] = group.mean(axis=0) if len(group) else np.nan
             continue
-        found.means[:, columns] = (batch.by_group[0][0] + batch.offsets)[:k, :, 0]
-        if _testable(task, sizes):
+        results.means[:, columns] = (batch.by_group[0][0] + batch.offsets)[:k, :, 0]
+        if min(sizes) >= task.procedure.method.least_rows:
             outcome = task.procedure.evaluate(batch, task.options)
-            found.statistic[columns], found.pvalue[columns] = outcome.statistic, outcome.pvalue
-            found.status[columns] = outcome.status
-            found.calibrations.add(outcome.calibration or task.procedure.calibration.name)
-            found.n_resamples = max(found.n_resamples, outcome.n_resamples or 0)
-    return found
-
-
-def _joint_outcome(task: Task, batch: Batch, n_resamples: int) -> Outcome:
-    procedure, options = (
-        task.procedure,
-        replace(task.options, keep_null=True, n_resamples=n_resamples),
-    )
-    if procedure.method.ranks:
-        from scipy.stats import rankdata
-
-        # The pooled t of the ranks rises with the standardised rank sum, whatever the ties.
-        ranks = rankdata(with_ties_restored(batch.values), axis=0)
-        batch, procedure = batch.with_values(ranks), find_procedure("hotelling", "permutation")
-    elif not procedure.calibration.resamples:
-        procedure = Procedure.of(procedure.method, "bootstrap")
-    outcome = procedure.evaluate(batch, options)
-    if procedure.method.directed and outcome.null is not None:
-        outcome.null = extremeness(outcome.null, options.alternative)
-    return outcome
-
-
-def joint_null(task: Task, n_resamples: int, block: Block) -> tuple[Floats, Floats, bool]:
-    """Each column's threshold and its statistic in the shared resamples; and if these are all."""
-    thresholds, exact = np.full(block[0].shape[1], np.nan), True
-    null = np.full((block[0].shape[1], n_resamples), -np.inf)
-    for columns, sizes, batch in _batches(block, task.design):
-        if isinstance(batch, Batch) and _testable(task, sizes):
-            outcome = _joint_outcome(task, batch, n_resamples)
-            assert outcome.null is not None
-            thresholds[columns] = np.where(outcome.status == CONSTANT, np.nan, outcome.threshold)  # type: ignore[arg-type]
-            null[columns] = outcome.null[:, np.arange(n_resamples) % outcome.null.shape[1]]
-            exact &= outcome.exact
-    return thresholds, np.where(np.isnan(null), np.inf, null), exact
+            results.statistic[columns], results.pvalue[columns] = outcome.statistic, outcome.pvalue
+            results.status[columns] = outcome.status
+            results.calibrations.add(outcome.calibration or task.procedure.calibration.name)
+            results.n_resamples = max(results.n_resamples, outcome.n_resamples or 0)
+    return results

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.scan.blocks import Workers
-from meanwise.analysis.scan.column_tests import InfiniteValueError, Task
+from meanwise.analysis.scan.column_tests import InfiniteValueError, Task, Workers
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.analysis.scan.scanning import run_scan
 from meanwise.analysis.scan.sources import Arrays, Columns, in_memory

@@ -1,21 +1,32 @@
 """Adjusting the p-values of a scan by resampling all its columns together."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from meanwise.analysis.scan.blocks import Workers, _width
-from meanwise.analysis.scan.column_tests import Task, joint_null
+from meanwise.analysis.scan.column_tests import Block, Task, Workers, batches, block_width
 from meanwise.analysis.scan.sources import Columns
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.parallel import run_pieces, spans
+from meanwise.base.rounding import with_ties_restored
+from meanwise.inference.batch import Batch
 from meanwise.inference.corrections import adjusted
+from meanwise.inference.options import CONSTANT, Outcome
+from meanwise.inference.procedure import Procedure, find_procedure
+from meanwise.inference.resampling import extremeness
 from meanwise.kernels.draws import arrangements
 
+_WILD = 4
+"""A column is wild if over 1% of its resamples pass this many times the 1% point of χ².
 
-def _westfall_young(
+For two groups that is a |t| of 5.2, which a column with a usual null all but never reaches.
+"""
+
+
+def westfall_young(
     source: Columns, task: Task, pvalue: Floats, workers: Workers
 ) -> tuple[Floats, int, int]:
     """Step-down adjustment by the largest statistic, from the least extreme feature up.
@@ -26,21 +37,21 @@ def _westfall_young(
     """
     total = task.options.n_resamples
     if task.procedure.method.ranks or task.procedure.calibration.arranges_rows:
-        total = min(total, arrangements(np.cumsum([0, *task.sizes])))
+        total = min(total, arrangements(np.cumsum([0, *task.design.sizes])))
 
     def walk(columns: Ints, resamples: int) -> Any:
-        pieces = spans(len(columns), _width(task, resamples))
+        pieces = spans(len(columns), block_width(task, resamples))
         blocks = (source.fetch(columns[piece.start : piece.stop]) for piece in pieces)
-        job = partial(joint_null, task, resamples)
+        job = partial(_joint_null, task, resamples)
         return zip(pieces, run_pieces(job, blocks, workers.n_jobs, workers.executor), strict=True)
 
     tested, out = np.flatnonzero(~np.isnan(pvalue)), adjusted(pvalue, "bonferroni")
     if not len(tested):
         return out, total, 0
-    scores = np.concatenate([found[0] for _, found in walk(tested, 1)])
+    scores = np.concatenate([thresholds for _, (thresholds, _, _) in walk(tested, 1)])
     order = tested[np.argsort(scores, kind="stable")]
     highest, counts, exact = np.full(total, -np.inf), np.full(len(order), np.nan), True
-    far = 4 * special.chdtri(len(task.sizes) - 1, 0.01)
+    far = _WILD * special.chdtri(len(task.design.sizes) - 1, 0.01)
     for piece, (thresholds, null, every) in walk(order, total):
         tame = np.isfinite(null).all(axis=1) & ((null > far).sum(axis=1) <= max(2, total / 100))
         for j in np.flatnonzero(tame).tolist():
@@ -50,8 +61,38 @@ def _westfall_young(
         if workers.progress is not None:
             workers.progress(len(pvalue) + piece.stop * len(pvalue) // len(order), 2 * len(pvalue))
     order, counts = order[~np.isnan(counts)], counts[~np.isnan(counts)]
-    shares = (
-        (counts / total if exact else (1 + counts) / (1 + total)) * len(tested) / max(1, len(order))
-    )
+    shares = counts / total if exact else (1 + counts) / (1 + total)
+    shares = shares * len(tested) / max(1, len(order))
     out[order] = np.maximum.accumulate(np.clip(shares, pvalue[order], 1)[::-1])[::-1]
     return out, total, len(tested) - len(order)
+
+
+def _joint_outcome(task: Task, batch: Batch, n_resamples: int) -> Outcome:
+    procedure = task.procedure
+    options = replace(task.options, keep_null=True, n_resamples=n_resamples)
+    if procedure.method.ranks:
+        from scipy.stats import rankdata
+
+        # The pooled t of the ranks rises with the standardised rank sum, whatever the ties.
+        ranks = rankdata(with_ties_restored(batch.values), axis=0)
+        batch, procedure = batch.with_values(ranks), find_procedure("hotelling", "permutation")
+    elif not procedure.calibration.resamples:
+        procedure = Procedure.of(procedure.method, "bootstrap")
+    outcome = procedure.evaluate(batch, options)
+    if procedure.method.directed and outcome.null is not None:
+        outcome.null = extremeness(outcome.null, options.alternative)
+    return outcome
+
+
+def _joint_null(task: Task, n_resamples: int, block: Block) -> tuple[Floats, Floats, bool]:
+    """Each column's threshold and its statistic in the shared resamples; and if these are all."""
+    thresholds, exact = np.full(block[0].shape[1], np.nan), True
+    null = np.full((block[0].shape[1], n_resamples), -np.inf)
+    for columns, sizes, batch in batches(block, task.design):
+        if isinstance(batch, Batch) and min(sizes) >= task.procedure.method.least_rows:
+            outcome = _joint_outcome(task, batch, n_resamples)
+            assert outcome.null is not None
+            thresholds[columns] = np.where(outcome.status == CONSTANT, np.nan, outcome.threshold)  # type: ignore[arg-type]
+            null[columns] = outcome.null[:, np.arange(n_resamples) % outcome.null.shape[1]]
+            exact &= outcome.exact
+    return thresholds, np.where(np.isnan(null), np.inf, null), exact

@@ -1,6 +1,6 @@
 """Aitchison's lattice: do normal groups differ in centre, in covariance, or in both?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,17 +10,21 @@ from meanwise.base.arrays import Floats, Seed
 from meanwise.base.errors import check_choice
 from meanwise.base.notes.note import Note
 from meanwise.base.records import Record
-from meanwise.inference.options import Options, check_options
+from meanwise.inference.options import OK, Options, Outcome, check_options
 from meanwise.inference.resampling import by_resampling
 from meanwise.inference.results import TestResult, announce, numbers
 from meanwise.inference.samples import Samples, check_groups
 from meanwise.inference.span import covariances, span_notes, whiten_regular
 
-# In the order of the walk: each hypothesis, and the conclusion if it is the first to stand.
+# In the order of the walk: what is equal, that hypothesis, and the conclusion if it stands.
 STEPS = {
-    "equal_both": ("the same centre and the same covariance", "no difference"),
-    "equal_covariances": ("the same covariance", "centres"),
-    "equal_centres": ("the same centre", "covariances"),
+    "equal_both": (
+        "centres and covariances",
+        "the same centre and the same covariance",
+        "no difference",
+    ),
+    "equal_covariances": ("covariances", "the same covariance", "centres"),
+    "equal_centres": ("centres", "the same centre", "covariances"),
 }
 
 
@@ -86,9 +90,9 @@ def _common_centre(n: Floats, means: Floats, spreads: Floats) -> tuple[Floats, F
         r = moving // each
         gaps, own = means[r] - points[moving, None], precisions[r]
         distances = ((own @ gaps[..., None])[..., 0] * gaps).sum(axis=2)
-        found = np.log1p(distances) @ n
-        falling = values[moving] - found > 1e-13 * (1 + found)
-        values[moving] = found
+        q = np.log1p(distances) @ n
+        falling = values[moving] - q > 1e-13 * (1 + q)
+        values[moving] = q
         if not falling.any():
             break
         # Reweighting never raises Q: log(1 + x) lies under its tangent.
@@ -131,35 +135,27 @@ def run_lattice(samples: Samples, calibration: str, options: Options) -> Lattice
         return np.vstack([_spread_statistics(n, m, s), third])
 
     if calibration == "chi2":
-        tails = special.chdtrc(df, observed)
-        found = [
-            {"statistic": float(observed[i]), "pvalue": float(tails[i]), "df": df[i]}
-            for i in range(3)
-        ]
+        outcome = Outcome(observed, special.chdtrc(df, observed), np.full(3, OK))
     else:
         outcome = by_resampling(observed, simulate, options, min(500, 2**20 // (k * d) ** 2))
-        found = [numbers(outcome, i) for i in range(3)]
-    tests = {
-        name: TestResult(
+    both, covariance, centre = tests = [
+        TestResult(
             name=name.replace("_", "-"),
-            title="the likelihood-ratio test of "
-            f"{name.replace('_', ' ').replace('both', 'centres and covariances')}",
+            title=f"the likelihood-ratio test of equal {what}",
             hypothesis=f"Normal groups have {hypothesis}.",
             calibration=calibration,
             sizes=samples.sizes,
             dimension=d,
-            **fields,  # type: ignore[arg-type]
+            **numbers(outcome if outcome.n_resamples else replace(outcome, df=df[i]), i),
         )
-        for (name, (hypothesis, _)), fields in zip(STEPS.items(), found, strict=True)
-    }
-    conclusion = next(
-        (STEPS[name][1] for name in STEPS if tests[name].pvalue > options.alpha), "both"
-    )
+        for i, (name, (what, hypothesis, _)) in enumerate(STEPS.items())
+    ]
+    steps = zip(tests, STEPS.values(), strict=True)
     return LatticeResult(
-        equal_both=tests["equal_both"],
-        equal_covariances=tests["equal_covariances"],
-        equal_centres=tests["equal_centres"],
-        conclusion=conclusion,
+        equal_both=both,
+        equal_covariances=covariance,
+        equal_centres=centre,
+        conclusion=next((step[-1] for test, step in steps if test.pvalue > options.alpha), "both"),
         alpha=options.alpha,
         notes=span_notes(samples, d),
     )

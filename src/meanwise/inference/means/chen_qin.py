@@ -30,11 +30,8 @@ def _prepare(batch: Batch, values: Floats) -> Callable[[Floats], Floats]:
     def statistic(members: Floats) -> Floats:
         # Sums over blocks of the Gram matrix: of entries, of their squares, of squared row sums.
         row_sums = times(members, gram)
-        s, q, r = (
-            row_sums @ members.mT,
-            times(members, squares) @ members.mT,
-            row_sums**2 @ members.mT,
-        )
+        s, r = row_sums @ members.mT, row_sums**2 @ members.mT
+        q = times(members, squares) @ members.mT
         own_s, own_q, own_r = (np.einsum("bjj->bj", block) for block in (s, q, r))
         sizes = np.outer(n, n)
         # Unbiased estimates of tr(Σj Σj) and tr(Σj Σl).

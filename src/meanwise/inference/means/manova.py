@@ -84,26 +84,14 @@ def run_manova(samples: Samples) -> ManovaResult:
     rao = (v - (p - q + 1) / 2) * t - (p * q - 2) / 2
     centred = samples.values - samples.values.mean(axis=0)
     effects, residuals = added.T @ centred, model.residuals(centred)
-    explained, left = (((part / np.abs(centred).max()) ** 2).sum() for part in (effects, residuals))
+    explained, left = (((x / np.abs(centred).max()) ** 2).sum() for x in (effects, residuals))
     between, within = effects.T @ effects, residuals.T @ residuals
+    pillai_ratio = pillai / (1 / (1 + roots)).sum()
+    title, df2 = "the Hotelling-Lawley trace", s * (v - p - 1) + 2
     return ManovaResult(
         wilks=test("wilks", "Wilks's Λ", np.exp(log_wilks), np.expm1(-log_wilks / t), p * q, rao),
-        pillai=test(
-            "pillai",
-            "Pillai's trace",
-            pillai,
-            pillai / (1 / (1 + roots)).sum(),
-            s * r,
-            s * (v - p + s),
-        ),
-        hotelling_lawley=test(
-            "hotelling-lawley",
-            "the Hotelling-Lawley trace",
-            trace,
-            trace / s,
-            s * r,
-            s * (v - p - 1) + 2,
-        ),
+        pillai=test("pillai", "Pillai's trace", pillai, pillai_ratio, s * r, s * (v - p + s)),
+        hotelling_lawley=test("hotelling-lawley", title, trace, trace / s, s * r, df2),
         roy=test("roy", "Roy's largest root", roots[0], roots[0], r, v - r + q),
         between_share=float(explained / (explained + left)),
         between=samples.by_variable(between, samples.columns),

@@ -144,10 +144,5 @@ def wald_test(
     True
     """
     options = check_options(n_resamples, rng, n_jobs)
-    return announce(
-        run_test(
-            Procedure.of(WALD, calibration),
-            with_covariates(groups, covariates, nan_policy),
-            options,
-        )
-    )
+    samples = with_covariates(groups, covariates, nan_policy)
+    return announce(run_test(Procedure.of(WALD, calibration), samples, options))

@@ -17,7 +17,7 @@ from meanwise.tables.formats.format import Builder, File, Format
 from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.table import Table
 
-_REFERENCE = re.compile(
+_CELL_ADDRESS = re.compile(
     rb"<(?:\w+:)?c [^<>]{0,80}?r=[\"']([A-Za-z]{1,7})(\d{1,12})[\"'][^<>/]{0,80}>"
 )
 _ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)[ />][^<>]{0,2000}")
@@ -39,8 +39,8 @@ def _read(file: File, builder: Builder) -> Table:
     return replace(table, _cautions=_percent_caution(file.name, file.data))
 
 
-def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    """The member's XML in pieces that cut no tag in two."""
+def _chunks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    """The member's XML in chunks that cut no tag in two."""
     with archive.open(member) as file:
         rest = b""
         while chunk := file.read(2**22):
@@ -50,20 +50,20 @@ def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes
         yield rest
 
 
-def _xlsx_cells(pieces: Iterator[bytes]) -> int:
+def _xlsx_cells(chunks: Iterator[bytes]) -> int:
     rows = columns = 0
-    for piece in pieces:
-        found = _REFERENCE.findall(piece)
+    for chunk in chunks:
+        found = _CELL_ADDRESS.findall(chunk)
         rows = max([rows, *(int(row) for _, row in found)])
         for letters in {letters.upper() for letters, _ in found}:
             columns = max(columns, sum((c - 64) * 26**i for i, c in enumerate(letters[::-1])))
     return rows * columns
 
 
-def _ods_cells(pieces: Iterator[bytes]) -> int:
+def _ods_cells(chunks: Iterator[bytes]) -> int:
     row = column = rows = columns = 0
-    for piece in pieces:
-        for tag in _ODS_TAG.finditer(piece):
+    for chunk in chunks:
+        for tag in _ODS_TAG.finditer(chunk):
             count = int(repeats[1]) if (repeats := _REPEATS.search(tag[0])) else 1
             if tag[1] == b"-cell":
                 column += count
@@ -84,7 +84,7 @@ def _check_archive(name: str, data: bytes) -> None:
             count = _ods_cells if member.filename == "content.xml" else _xlsx_cells
             advice = "Look for a stray cell far from the table."
             check_limit(
-                "CELLS", count(_pieces(archive, member)), f"The number of cells in {name}", advice
+                "CELLS", count(_chunks(archive, member)), f"The number of cells in {name}", advice
             )
 
 
@@ -92,7 +92,7 @@ def _archive_has_percent(data: bytes) -> bool:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = (m for m in archive.infolist() if m.filename in ("xl/styles.xml", "content.xml"))
         return any(
-            _PERCENT.search(piece) for member in members for piece in _pieces(archive, member)
+            _PERCENT.search(chunk) for member in members for chunk in _chunks(archive, member)
         )
 
 
@@ -148,16 +148,8 @@ def _sheet(name: str, data: bytes, sheet: str | int | None) -> tuple[Sheet, list
     """One sheet's rows, and a note if it had to be chosen. A number counts sheets from 1."""
     from python_calamine import CalamineError, CalamineWorkbook
 
-    damage = (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        OSError,
-        RuntimeError,
-        ValueError,
-        OverflowError,
-    )
+    unpacking = zipfile.BadZipFile, zlib.error, EOFError, OSError
+    damage = CalamineError, RuntimeError, ValueError, OverflowError, *unpacking
     try:
         if data.startswith(b"PK"):
             _check_archive(name, data)

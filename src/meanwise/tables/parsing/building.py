@@ -104,10 +104,8 @@ def _parse(layout: Layout, decimal: str | None) -> tuple[Parsed, dict[str, np.nd
     rows = [(cells + [""] * width)[:width] for cells in layout.limits.values()]
     extra = Parsed.empty(len(rows), width, parsed.texts)
     extra.fill(slice(None), np.array(rows, object))
-    arrays = (
-        np.vstack([getattr(part, name) for part in (parsed, extra)])
-        for name in ("numbers", "codes", "marks")
-    )
+    names = "numbers", "codes", "marks"
+    arrays = (np.vstack([getattr(parsed, name), getattr(extra, name)]) for name in names)
     numbers, codes, marks = arrays
     both, n = Parsed(numbers, codes, marks, parsed.texts, parsed.notes), len(parsed.codes)
     settle_decimals(both, decimal, body.separator)
@@ -136,11 +134,9 @@ def upright_table(layout: Layout, decimal: str | None) -> Table:
         header, units = [header[j] for j in kept], [units[j] for j in kept]
     table = assemble(body.name, header, units, parsed, (body.noun, body.lines))
     column_limits = limits.get("detection", limits.get("quantification"))
-    return replace(
-        table,
-        _column_limits=table._column_limits if column_limits is None else column_limits[kept],
-        notes=(*layout.notes, *table.notes),
-    )
+    if column_limits is not None:
+        table = replace(table, _column_limits=column_limits[kept])
+    return replace(table, notes=(*layout.notes, *table.notes))
 
 
 def _transposed_text(body: Sheet, header: list[str], samples: list[int], j: int) -> list[str]:

@@ -114,11 +114,9 @@ def parse(cell: Any) -> Cell:
         return math.nan, MISSING, 0
     if isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex):
         value = float(cell)  # type: ignore[arg-type]
-        return (
-            (value, NUMBER, 0)
-            if math.isfinite(value)
-            else (math.nan, TEXT if value == value else MISSING, 0)
-        )
+        if math.isfinite(value):
+            return value, NUMBER, 0
+        return math.nan, MISSING if math.isnan(value) else TEXT, 0
     minutes = _minutes(cell)
     return (math.nan, TEXT, 0) if minutes is None else (minutes, NUMBER, DURATION)
 

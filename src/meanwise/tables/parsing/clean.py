@@ -68,16 +68,9 @@ def _read_frame(path: Path, separator: str, plain: Any) -> Any:
     kinds = dict.fromkeys(np.flatnonzero(~plain).tolist(), object)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of mixed types, which the caller looks for itself.
-        options = {"na_filter": False, "skip_blank_lines": False, "compression": None}
-        return pd.read_csv(
-            path,
-            sep=separator,
-            header=0,
-            names=range(len(plain)),
-            dtype=kinds,
-            **options,
-            **_exact_options(),
-        )
+        options: Any = {"na_filter": False, "skip_blank_lines": False, "compression": None}
+        options |= {"header": 0, "names": range(len(plain)), "dtype": kinds, **_exact_options()}
+        return pd.read_csv(path, sep=separator, **options)
 
 
 def _column_text(body: Sheet, labels: dict[int, Any], j: int) -> list[str]:

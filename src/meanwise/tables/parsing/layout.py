@@ -71,11 +71,9 @@ def _find_header(sheet: Sheet) -> int:
 
 def _quote(sheet: Sheet, rows: list[int]) -> str:
     start = " ".join(filled(sheet.cells(rows[0])))
-    shown = f"'{start[:40]}{'…' * (len(start) > 40)}'"
-    return (
-        f"{sheet.noun}{'s' * (len(rows) > 1)} {listing((sheet.lines[i] for i in rows), 3)} "
-        f"({shown})"
-    )
+    shown = f"{start[:40]}…" if len(start) > 40 else start
+    noun = f"{sheet.noun}s" if len(rows) > 1 else sheet.noun
+    return f"{noun} {listing((sheet.lines[i] for i in rows), 3)} ('{shown}')"
 
 
 def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str] = ()) -> Layout:
@@ -121,13 +119,8 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         kind = limit_kind(label) if has_number(cells) and labels.count(label) <= 1 else None
         if is_unit_row(cells) and not layout.units and numeric:
             layout.units = [as_label(cell) for cell in cells]
-            _borrow_names(
-                header,
-                [
-                    "" if is_unit(unit) or unit.lower().startswith("unit") else unit
-                    for unit in layout.units
-                ],
-            )
+            names = ("" if is_unit(x) or x.lower().startswith("unit") else x for x in layout.units)
+            _borrow_names(header, list(names))
         elif kind and kind not in layout.limits:
             layout.limits[kind] = cells
             layout.notes.append(f"Took {kind} limits from {sheet.place(i)}.")

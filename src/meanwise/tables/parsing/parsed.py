@@ -125,17 +125,12 @@ def _column_text(body: Sheet, kept: Texts, places: dict[int, int], j: int) -> li
 def parse_rows(body: Sheet, width: int, decimal: str | None) -> Parsed:
     """Parse the rows of a table whose header has this many cells."""
     n, short = len(body.rows), dict[int, int]()
-    plain = (
-        plain_columns(body, width)
-        if body.separator and n * width >= _CHUNK_CELLS and decimal != ","
-        else None
-    )
+    worth_it = body.separator and n * width >= _CHUNK_CELLS and decimal != ","
+    plain = plain_columns(body, width) if worth_it else None
     check_limit("CELLS", n * width, f"The number of cells in {body.name}")
     kept = np.arange(width) if plain is None else np.flatnonzero(~plain)
-    text, places = (
-        np.empty((n, len(kept)), object),
-        {j: place for place, j in enumerate(kept.tolist())},
-    )
+    text = np.empty((n, len(kept)), object)
+    places = {j: place for place, j in enumerate(kept.tolist())}
 
     parsed = Parsed.empty(n, width, ColumnTexts(_column_text, body, text, places))
     for span in spans(n, _CHUNK_CELLS // width):

@@ -62,13 +62,9 @@ def limit_kind(label: str) -> str | None:
     word = re.sub(
         r"\(.*\)|[\W_]", "", (name if is_unit(unit) else label[:80]).lower()
     ).removesuffix("s")
-    return (
-        "detection"
-        if _DETECTION.fullmatch(word)
-        else "quantification"
-        if _QUANTIFICATION.fullmatch(word)
-        else None
-    )
+    if _DETECTION.fullmatch(word):
+        return "detection"
+    return "quantification" if _QUANTIFICATION.fullmatch(word) else None
 
 
 def is_remark(cells: list[Any], width: int) -> bool:
