@@ -9,7 +9,7 @@ import pytest
 from support import ROOT, frame_of, skewed
 
 import meanwise as mw
-from meanwise.base.notes.note import Note
+from meanwise.base.notes import Note, analysis, data, inference
 from meanwise.cli import command
 
 
@@ -50,7 +50,11 @@ def flags():
 
 
 def codes():
-    yield from (f"note {note.code}" for note in Note.__subclasses__() if "code" in vars(note))
+    for module in analysis, data, inference:
+        notes = (
+            own for own in vars(module).values() if inspect.isclass(own) and issubclass(own, Note)
+        )
+        yield from (f"note {note.code}" for note in notes if "code" in vars(note))
 
 
 def keys(name, value):

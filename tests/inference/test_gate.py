@@ -25,7 +25,7 @@ CROSSED = Design((Factor("a", ("1", "2")), Factor("b", ("1", "2"))), (6, 6, 6, 6
 
 def evaluate(method, design, hypothesis=None):
     batch = as_batch(np.r_[X, Y][:, None], [design], hypothesis or design.equal_groups)
-    return Procedure.of(method).evaluate(batch, check_options(19, 1))
+    return Procedure.of(method, method.calibrations[0]).evaluate(batch, check_options(19, 1))
 
 
 @pytest.mark.parametrize("registry", [METHODS, CALIBRATIONS, GEOMETRIES, KINDS])

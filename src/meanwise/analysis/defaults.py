@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import limit
+from meanwise.base.notes import Note
 from meanwise.base.notes.analysis import SwitchedForFewRows
-from meanwise.base.notes.note import Note
 from meanwise.base.voice import option
 from meanwise.design.design import Design
 from meanwise.inference.means import find_method
@@ -64,14 +64,13 @@ def choose_test(response: Response, test: str | None, calibration: str | None) -
         test == "james" and design.adjusted
     ):  # Wald's is James's, given covariates.
         default = default_procedure(Situation(design, d, wide))
-        method = default.method
+        test = default.method.name
         if wide and not design.adjusted:
             ignored = None if calibration == default.calibration.name else calibration
-            note = SwitchedForFewRows(shortage, method.name, method.title, ignored)
+            note = SwitchedForFewRows(shortage, test, default.method.title, ignored)
             return Choice(default, wide, (note,))
-    else:
-        method = find_method(test, design.kind.paired)
-    procedure = Procedure.of(method, calibration or None)
+    procedure = find_procedure(test, calibration, design.kind.paired)
+    method = procedure.method
     if design.adjusted:  # The gate's objection comes before any about the number of rows.
         procedure.admit(design, design.equal_groups, d)
     if method.least_rows <= n < method.rows_needed(d) and not method.one_variable:

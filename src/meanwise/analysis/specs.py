@@ -5,13 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from meanwise.base.choices import (
-    ALTERNATIVES,
-    BALANCE_TESTS,
-    CORRECTIONS,
-    INTERVALS,
-    SCAN_CORRECTIONS,
-)
+from meanwise.base import choices
 from meanwise.base.parallel import Progress
 from meanwise.base.spec import choice, flag, repeatable, switch
 from meanwise.base.typed_words import numbers_by_part, whole_numbers
@@ -55,11 +49,11 @@ class CompareSpec(AnalysisSpec):
     sbp: Any = flag(
         None, "FILE", "The balances: rows of 1, -1 and 0 under the parts' names.", _partition
     )
-    balance_test: str = choice("welch", BALANCE_TESTS, "The t-test of each balance.")
+    balance_test: str = choice("welch", choices.BALANCE_TESTS, "The t-test of each balance.")
     interval: str | None = choice(
-        None, INTERVALS, "For each part. By default bootstrap-t, or t in tiny groups."
+        None, choices.INTERVALS, "For each part. By default bootstrap-t, or t in tiny groups."
     )
-    correction: str = choice("holm", CORRECTIONS, "For the follow-ups' p-values.")
+    correction: str = choice("holm", choices.CORRECTIONS, "For the follow-ups' p-values.")
     check_size: bool = switch("Simulate how often each test wrongly rejects for groups like these.")
 
 
@@ -73,8 +67,10 @@ class ScanSpec(AnalysisSpec):
     merge: None = field(default=None, init=False)
     subject: None = field(default=None, init=False)
     adjust_for: None = field(default=None, init=False)
-    alternative: str = choice("two-sided", ALTERNATIVES, "How the first mean stands to the second.")
-    correction: str = choice("bh", SCAN_CORRECTIONS, "For the number of features.")
+    alternative: str = choice(
+        "two-sided", choices.ALTERNATIVES, "How the first mean stands to the second."
+    )
+    correction: str = choice("bh", choices.SCAN_CORRECTIONS, "For the number of features.")
     executor: Any = None
 
 

@@ -5,8 +5,8 @@ from typing import Any
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError
 from meanwise.base.labels import Labels
+from meanwise.base.notes import Note
 from meanwise.base.notes.data import RowsMatchedInOrder
-from meanwise.base.notes.note import Note
 
 
 def is_numbering(index: Any) -> bool:

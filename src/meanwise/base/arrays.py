@@ -9,6 +9,8 @@ Floats: TypeAlias = NDArray[Any]
 Ints: TypeAlias = NDArray[Any]
 Texts: TypeAlias = NDArray[Any]
 Flags: TypeAlias = Any  # NumPy's types cannot tell `any(axis=1)` from one boolean.
+ArrayLike: TypeAlias = Any  # What a user passes: an array, nested lists, or a dataframe.
+Labelled: TypeAlias = Any  # What is given back: an array, or a pandas object if one came in.
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
 
 EPS = float(np.finfo(np.float64).eps)

@@ -3,12 +3,12 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any, Self
 
 import numpy as np
 
 from meanwise.base.files import write_whole
-from meanwise.base.notes.note import Note
+from meanwise.base.notes import Note
 from meanwise.base.paths import PathLike
 from meanwise.base.spec import Spec
 
@@ -24,8 +24,9 @@ def plain(value: Any) -> Any:
     if isinstance(value, Note):
         return {"code": value.code, "text": str(value)}
     if dataclasses.is_dataclass(value):
-        fields = (f.name for f in dataclasses.fields(value) if f.metadata.get("json", True))
-        return {name: plain(getattr(value, name)) for name in fields}
+        names = [f.name for f in dataclasses.fields(value) if f.metadata.get("json", True)]
+        names.sort(key=lambda name: name in ("warnings", "notes"))  # The answer comes first.
+        return {name: plain(getattr(value, name)) for name in names}
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if hasattr(value, "to_numpy"):
@@ -38,14 +39,7 @@ def plain(value: Any) -> Any:
 
 
 class Record:
-    """The base of every result. Subclasses are frozen dataclasses.
-
-    One that can need care is given `notes`, and its `warnings` are then their words.
-    """
-
-    def __post_init__(self) -> None:
-        if (notes := getattr(self, "notes", ())) and not getattr(self, "warnings", ()):
-            object.__setattr__(self, "warnings", tuple(map(str, notes)))
+    """The base of every result. Subclasses are frozen dataclasses."""
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data, with the version of its layout under ``schema``."""
@@ -77,12 +71,20 @@ class Record:
         return report.as_printed(self)
 
 
-Result = TypeVar("Result", bound=Record)
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Noted(Record):
+    """A result that can need care. It is given `notes`, and its `warnings` are their words."""
 
+    warnings: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
-def with_notes(result: Result, notes: Iterable[Note]) -> Result:
-    """The result with these notes in place of its own."""
-    return dataclasses.replace(result, notes=tuple(notes), warnings=())  # type: ignore[type-var]
+    def __post_init__(self) -> None:
+        if self.notes and not self.warnings:
+            object.__setattr__(self, "warnings", tuple(map(str, self.notes)))
+
+    def _with_notes(self, notes: Iterable[Note]) -> Self:
+        """The result with these notes in place of its own."""
+        return dataclasses.replace(self, notes=tuple(notes), warnings=())
 
 
 def python_call(function: str, spec: Spec, seed: int) -> str:

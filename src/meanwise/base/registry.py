@@ -2,19 +2,11 @@
 
 from collections.abc import Iterator
 from pkgutil import resolve_name
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
 from meanwise.base.errors import check_choice
 
-
-class Named(Protocol):
-    """What a registry can hold."""
-
-    @property
-    def name(self) -> str: ...
-
-
-Entry = TypeVar("Entry", bound=Named)
+Entry = TypeVar("Entry", bound=Any)  # Each has a `name`.
 
 
 class Registry(Generic[Entry]):

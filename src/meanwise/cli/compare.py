@@ -8,23 +8,20 @@ import click
 from meanwise.analysis.specs import CompareSpec
 from meanwise.cli import options
 from meanwise.cli.output import Outputs, advising, progress_bar
-from meanwise.tables.spec import ReadSpec
 
 
 @click.command(short_help="Compare groups: whether, where and by how much they differ.")
 @options.analysis(CompareSpec)
-def compare(file: str, **typed: Any) -> None:
+def compare(**typed: Any) -> None:
     """Test whether the groups in FILE have the same mean, and find where they differ.
 
     FILE is a table with a row for each sample: CSV, TSV, a spreadsheet, Parquet, a GEO series
     matrix or BIOM text; or - for standard input.
     """
-    outputs = Outputs.checked(typed, [file, *options.input_files(CompareSpec, typed)])
+    outputs = Outputs.checked(typed, options.input_files(CompareSpec, typed))
     from meanwise.analysis.compare.compare import run_comparison
-    from meanwise.tables.reading import read_as_specified
 
-    table = read_as_specified(file, options.specified(ReadSpec, typed))
-    spec = options.specified(CompareSpec, typed)
+    table, spec = options.read(typed), options.specified(CompareSpec, typed)
     with advising(), progress_bar("Checking the size", spec.check_size) as progress:
         result = run_comparison(table, replace(spec, progress=progress))
     outputs.deliver(result)

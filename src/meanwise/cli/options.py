@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 from click.core import ParameterSource
@@ -11,6 +11,9 @@ from click.core import ParameterSource
 from meanwise.base.spec import Flag, Spec
 from meanwise.base.voice import COMMAND
 from meanwise.tables.spec import ReadSpec
+
+if TYPE_CHECKING:
+    from meanwise.tables.table import Table
 
 Decorator = Callable[[Any], Any]
 S = TypeVar("S", bound=Spec)
@@ -54,9 +57,16 @@ def specified(spec: type[S], typed: Mapping[str, Any]) -> S:
     return spec(**{name: flag.parse(typed[name]) for name, flag in given})
 
 
+def read(typed: Mapping[str, Any]) -> "Table":
+    """The table in FILE."""
+    from meanwise.tables.reading import read_as_specified
+
+    return read_as_specified(typed["file"], specified(ReadSpec, typed))
+
+
 def input_files(spec: type[Spec], typed: Mapping[str, Any]) -> list[str]:
-    """The files that its flags name, which no output may replace."""
-    paths: list[str] = []
+    """The files that a command reads, which no output may replace."""
+    paths = [typed["file"]]
     for name, _, flag in *spec.flags(), *ReadSpec.flags():
         if typed[name] and "FILE" in (flag.metavar or ""):
             paths += typed[name] if flag.repeatable else [typed[name]]

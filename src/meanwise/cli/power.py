@@ -9,19 +9,16 @@ from meanwise.analysis.specs import PowerSpec
 from meanwise.cli import options
 from meanwise.cli.cluster import cluster
 from meanwise.cli.output import Outputs, advising, progress_bar
-from meanwise.tables.spec import ReadSpec
 
 
 @click.command(short_help="From pilot data, find the sample size that a study needs.")
 @options.analysis(PowerSpec, options.scheduler)
-def power(file: str, scheduler: str | None, **typed: Any) -> None:
+def power(scheduler: str | None, **typed: Any) -> None:
     """Estimate power over sample size, by resampling the pilot groups in FILE."""
-    outputs = Outputs.checked(typed, [file, *options.input_files(PowerSpec, typed)])
+    outputs = Outputs.checked(typed, options.input_files(PowerSpec, typed))
     from meanwise.analysis.power.power import run_power
-    from meanwise.tables.reading import read_as_specified
 
-    table = read_as_specified(file, options.specified(ReadSpec, typed))
-    spec = options.specified(PowerSpec, typed)
+    table, spec = options.read(typed), options.specified(PowerSpec, typed)
     with advising(), cluster(scheduler) as executor, progress_bar("Simulating") as progress:
         result = run_power(table, replace(spec, executor=executor, progress=progress))
     outputs.deliver(result)

@@ -9,26 +9,21 @@ from meanwise.analysis.specs import ScanSpec
 from meanwise.cli import options
 from meanwise.cli.cluster import cluster
 from meanwise.cli.output import Outputs, advising, progress_bar
-from meanwise.tables.spec import ReadSpec
+
+_out = click.option("--out", metavar="FILE.csv", help="Write a row for each feature.")
 
 
 @click.command(short_help="Test every column, and adjust for their number.")
-@options.analysis(
-    ScanSpec,
-    click.option("--out", metavar="FILE.csv", help="Write a row for each feature."),
-    options.scheduler,
-)
-def scan(file: str, scheduler: str | None, **typed: Any) -> None:
+@options.analysis(ScanSpec, _out, options.scheduler)
+def scan(scheduler: str | None, **typed: Any) -> None:
     """Test each column of FILE for a difference between groups.
 
     Without --parts, it takes every numeric column but the group and the ID.
     """
-    outputs = Outputs.checked(typed, [file, *options.input_files(ScanSpec, typed)])
+    outputs = Outputs.checked(typed, options.input_files(ScanSpec, typed))
     from meanwise.analysis.scan.scan import scan_table
-    from meanwise.tables.reading import read_as_specified
 
-    table = read_as_specified(file, options.specified(ReadSpec, typed))
-    spec = options.specified(ScanSpec, typed)
+    table, spec = options.read(typed), options.specified(ScanSpec, typed)
     with advising(), cluster(scheduler) as executor, progress_bar("Scanning") as progress:
         result = scan_table(table, replace(spec, executor=executor, progress=progress))
     outputs.deliver(result)

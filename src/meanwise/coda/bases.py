@@ -1,10 +1,8 @@
 """Orthonormal bases of the simplex. Each row is a contrast of the parts."""
 
-from typing import Any
-
 import numpy as np
 
-from meanwise.base.arrays import Floats
+from meanwise.base.arrays import ArrayLike, Floats, Labelled
 from meanwise.base.errors import InputError, check_count
 from meanwise.base.labels import Labels, as_floats
 
@@ -27,7 +25,7 @@ def helmert_coordinates(values: Floats) -> Floats:
     return (np.cumsum(values, axis=-1)[..., :-1] - i * values[..., 1:]) / np.sqrt(i * (i + 1.0))
 
 
-def sbp_basis(sbp: Any) -> Any:
+def sbp_basis(sbp: ArrayLike) -> Labelled:
     """The basis of balances of a sequential binary partition.
 
     Parameters

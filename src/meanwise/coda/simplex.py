@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.aligning import reordering
-from meanwise.base.arrays import Floats
+from meanwise.base.arrays import ArrayLike, Floats, Labelled
 from meanwise.base.errors import InputError, check_count, suggestion
 from meanwise.base.labels import Labels, as_floats, labelled
 from meanwise.base.rounding import without_finer_digits
@@ -31,7 +31,7 @@ def from_logs(logs: Floats) -> Floats:
     return close(np.exp(logs - logs.max(axis=-1, keepdims=True)))
 
 
-def closure(x: Any, *, total: float = 1.0) -> Any:
+def closure(x: ArrayLike, *, total: float = 1.0) -> Labelled:
     """Scale each row to sum to `total`. Zeros are allowed.
 
     Examples
@@ -45,7 +45,7 @@ def closure(x: Any, *, total: float = 1.0) -> Any:
     return rows.like(total * close(rows.values))
 
 
-def perturb(x: Any, y: Any) -> Any:
+def perturb(x: ArrayLike, y: ArrayLike) -> Labelled:
     """Multiply part by part and close: the simplex's addition.
 
     Examples
@@ -57,7 +57,7 @@ def perturb(x: Any, y: Any) -> Any:
     return rows.like(from_logs(np.log(rows.values) + np.log(aligned(rows, checked(y)))))
 
 
-def power(x: Any, exponent: float) -> Any:
+def power(x: ArrayLike, exponent: float) -> Labelled:
     """Raise each part to a power and close: the simplex's multiplication by a number.
 
     Examples
@@ -71,7 +71,7 @@ def power(x: Any, exponent: float) -> Any:
     return rows.like(from_logs(exponent * np.log(rows.values)))
 
 
-def clr(x: Any) -> Any:
+def clr(x: ArrayLike) -> Labelled:
     """Centred log-ratios: the log of each part over its row's geometric mean.
 
     Examples
@@ -83,7 +83,7 @@ def clr(x: Any) -> Any:
     return rows.like(centred_logs(rows.values))
 
 
-def clr_inv(z: Any) -> Any:
+def clr_inv(z: ArrayLike) -> Labelled:
     """The closed composition with these centred log-ratios."""
     rows = checked(z, "real")
     return rows.like(from_logs(rows.values))
@@ -98,7 +98,7 @@ def _position(part: Any, columns: Any, count: int) -> int:
     raise InputError(f"There is no part {part!r}.{suggestion(str(part), list(map(str, names)))}")
 
 
-def alr(x: Any, *, reference: int | str = -1) -> Any:
+def alr(x: ArrayLike, *, reference: int | str = -1) -> Labelled:
     """Additive log-ratios: the log of each other part over the reference, a name or a position.
 
     Examples
@@ -113,7 +113,7 @@ def alr(x: Any, *, reference: int | str = -1) -> Any:
     return rows.like(without_finer_digits(np.delete(logs - logs[:, [j]], j, axis=1)), names)
 
 
-def _as_parts(rows: Rows, logs: Floats, parts: Any) -> Any:
+def _as_parts(rows: Rows, logs: Floats, parts: Any) -> Labelled:
     if parts is not None and len(parts) != logs.shape[1]:
         raise InputError(f"These coordinates have {logs.shape[1]} parts, not {len(parts)}.")
     if parts is None and rows.labels.columns is not None:
@@ -122,14 +122,16 @@ def _as_parts(rows: Rows, logs: Floats, parts: Any) -> Any:
     return labelled(shares[0], parts) if rows.single else labelled(shares, rows.labels.rows, parts)
 
 
-def alr_inv(z: Any, *, reference: int | str = -1, parts: Sequence[str] | None = None) -> Any:
+def alr_inv(
+    z: ArrayLike, *, reference: int | str = -1, parts: Sequence[str] | None = None
+) -> Labelled:
     """The closed composition with these additive log-ratios; `parts` names its columns."""
     rows = checked(z, "real")
     j = _position(reference, parts, rows.values.shape[1] + 1)
     return _as_parts(rows, np.insert(rows.values, j, 0.0, axis=1), parts)
 
 
-def _checked_basis(basis: Any, n_parts: int) -> Floats:
+def _checked_basis(basis: ArrayLike, n_parts: int) -> Floats:
     matrix = as_floats(basis, "The basis")
     if matrix.shape != (n_parts - 1, n_parts):
         raise InputError(
@@ -144,7 +146,7 @@ def _checked_basis(basis: Any, n_parts: int) -> Floats:
     return matrix
 
 
-def ilr(x: Any, *, basis: Any = None) -> Any:
+def ilr(x: ArrayLike, *, basis: ArrayLike = None) -> Labelled:
     """Isometric log-ratios: coordinates in an orthonormal basis, by default Helmert's.
 
     Examples
@@ -165,7 +167,9 @@ def ilr(x: Any, *, basis: Any = None) -> Any:
     return rows.like(coordinates, names if labels.rows is None else labels.rows)
 
 
-def ilr_inv(z: Any, *, basis: Any = None, parts: Sequence[str] | None = None) -> Any:
+def ilr_inv(
+    z: ArrayLike, *, basis: ArrayLike = None, parts: Sequence[str] | None = None
+) -> Labelled:
     """The closed composition with these isometric log-ratios; `parts` names its columns."""
     rows = checked(z, "real")
     n_parts = check_count("The number of parts", rows.values.shape[1] + 1)
@@ -178,7 +182,7 @@ def ilr_inv(z: Any, *, basis: Any = None, parts: Sequence[str] | None = None) ->
     return _as_parts(rows, rows.values @ matrix, balances.columns if parts is None else parts)
 
 
-def amalgamate(x: Any, merges: Mapping[str, Sequence[int | str]]) -> Any:
+def amalgamate(x: ArrayLike, merges: Mapping[str, Sequence[int | str]]) -> Labelled:
     """Replace sets of parts by their sums. Each sum takes the place of its first part.
 
     Examples

@@ -1,17 +1,15 @@
 """Centre, spread and distance of compositions."""
 
-from typing import Any
-
 import numpy as np
 
-from meanwise.base.arrays import Floats, Ints
+from meanwise.base.arrays import ArrayLike, Floats, Ints, Labelled
 from meanwise.base.errors import InputError
 from meanwise.base.labels import labelled
 from meanwise.coda.checks import aligned, checked
 from meanwise.coda.simplex import centred_logs, closure, from_logs
 
 
-def centre(x: Any, *, total: float = 1.0) -> Any:
+def centre(x: ArrayLike, *, total: float = 1.0) -> Labelled:
     """The geometric mean of each part, closed to `total`.
 
     Examples
@@ -32,7 +30,7 @@ def _variation(values: Floats) -> Floats:
     return np.maximum(own[:, None] + own - 2 * covariance, 0.0)
 
 
-def variation(x: Any) -> Any:
+def variation(x: ArrayLike) -> Labelled:
     """The variation matrix: entry (i, j) is the unbiased variance of log(part i / part j).
 
     Examples
@@ -45,7 +43,7 @@ def variation(x: Any) -> Any:
     return labelled(_variation(rows.values), rows.labels.columns, rows.labels.columns)
 
 
-def variation_array(x: Any) -> Any:
+def variation_array(x: ArrayLike) -> Labelled:
     """Aitchison's array: for i < j, the variance of log(i / j) at (i, j) and its mean at (j, i)."""
     rows = checked(x)
     means = np.log(rows.values).mean(axis=0)
@@ -53,7 +51,7 @@ def variation_array(x: Any) -> Any:
     return labelled(array, rows.labels.columns, rows.labels.columns)
 
 
-def aitchison_distance(x: Any, y: Any = None) -> Any:
+def aitchison_distance(x: ArrayLike, y: ArrayLike = None) -> Labelled:
     """The distance from each row of x to the same row of y; without y, between all rows of x.
 
     Examples
@@ -94,7 +92,7 @@ def ward_partition(values: Floats) -> Ints:
     return np.array(signs[::-1])
 
 
-def derive_sbp(x: Any) -> Any:
+def derive_sbp(x: ArrayLike) -> Labelled:
     """A sequential binary partition from Ward's clustering of the variation matrix.
 
     Parts that are nearly proportional end up side by side. Group labels play no part in it.

@@ -53,74 +53,57 @@ class Plate:
 
 
 def _scan() -> Iterator[Plate]:
-    caption = (
-        "Each point is a feature: further from zero is a larger difference, and higher is stronger "
-        "evidence. Coloured points survive the adjustment for the number of features."
-    )
+    caption = """Each point is a feature: further from zero is a larger difference, and higher is
+        stronger evidence. Coloured points survive the adjustment for the number of features."""
     yield Plate("volcano", "Volcano plot", caption, volcano)
-    caption = (
-        "If nothing differed, the bars would be level with the dashed line. A peak at the left is "
-        "the real differences; a peak elsewhere suggests ties, or a test that does not suit."
-    )
+    caption = """If nothing differed, the bars would be level with the dashed line. A peak at the
+        left is the real differences; a peak elsewhere suggests ties, or a test that does not
+        suit."""
     yield Plate("pvalue-histogram", "The p-values", caption, pvalue_histogram)
     caption = "Each line is a set of rows in which the dark parts were zero, before replacement."
     yield Plate("zero-patterns", "Zeros", caption, zero_patterns)
 
 
 def _distributions() -> Iterator[Plate]:
-    caption = (
-        "The statistic in resamples for which the groups do not differ. The p-value is the share "
-        "of them that is at least as extreme as the observed line."
-    )
+    caption = """The statistic in resamples for which the groups do not differ. The p-value is the
+        share of them that is at least as extreme as the observed line."""
     yield Plate("null-distribution", "The main test", caption, null_distribution)
-    caption = (
-        "Normal residuals with one covariance follow the line. Points above it at the right are "
-        "outliers or heavy tails."
-    )
+    caption = """Normal residuals with one covariance follow the line. Points above it at the right
+        are outliers or heavy tails."""
     yield Plate("radii", "Normality: the radii", caption, radii)
     caption = "The residuals, made uncorrelated with unit variance. Normal ones follow the curve."
     yield Plate("residuals", "Normality: the residuals", caption, residuals)
-    caption = (
-        "The walk starts from no difference and stops at the first hypothesis that is not "
-        "rejected. It assumes normal groups."
-    )
+    caption = """The walk starts from no difference and stops at the first hypothesis that is not
+        rejected. It assumes normal groups."""
     yield Plate("lattice", "Centres, covariances or both", caption, lattice)
 
 
 def _comparison(result: Comparison) -> Iterator[Plate]:
     geometry = GEOMETRIES.find(result.geometry)
     logs, noun = geometry.takes_logs, geometry.words.column
-    caption = (
-        f"All the intervals hold at once with {100 * (1 - result.alpha):g}% confidence. A filled "
-        f"marker is a {noun} whose interval excludes {'a ratio of one' if logs else 'zero'}."
-    )
+    caption = f"""All the intervals hold at once with {100 * (1 - result.alpha):g}% confidence. A
+        filled marker is a {noun} whose interval excludes {"a ratio of one" if logs else "zero"}."""
     yield Plate("ratios", f"How each {noun} differs", caption, ratios)
-    caption = (
-        f"A bar above zero is a {noun} that is higher in that group than in all the rows together."
-    )
+    caption = f"""A bar above zero is a {noun} that is higher in that group than in all the rows
+        together."""
     if logs:
         caption += " A bar of 0.7 is twice as high."
     yield Plate("barplot", f"The groups' {'centres' if logs else 'means'}", caption, barplot)
-    caption = (
-        "The rows on the two axes of most variation, found without the groups, which may overlap "
-        f"here and still differ. A row far along a ray is high in that {noun}. "
-    )
+    caption = f"""The rows on the two axes of most variation, found without the groups, which may
+        overlap here and still differ. A row far along a ray is high in that {noun}."""
     if logs:
-        caption += "The distance between two tips shows how much the ratio of those parts varies."
+        caption += " The distance between two tips shows how much the ratio of those parts varies."
     yield Plate("biplot", "Biplot", caption, biplot)
-    caption = (
-        "The view that best separates the groups. Solid outlines are 95% confidence regions for "
-        "the centres, and dashed ones should hold 95% of rows. Both assume one covariance."
-    )
+    caption = """The view that best separates the groups. Solid outlines are 95% confidence regions
+        for the centres, and dashed ones should hold 95% of rows. Both assume one covariance."""
     yield Plate("canonical", "Canonical variates", caption, canonical)
     caption = "The parts that differ most, with each group's centre and its 95% confidence region."
     if logs:
         caption += " The rows are divided by their overall centre, to spread them out."
     yield Plate("ternary", "Ternary diagram", caption, partial(ternary, centred=True))
-    caption = (
-        "Each node of the tree sets the parts above it against those below. Beside it are each "
-        "group's box plot (5% to 95%), mean and variance. Further right is more of the upper parts."
-    )
+    caption = """Each node of the tree sets the parts above it against those below. Beside it are
+        each group's box plot (5% to 95%), mean and variance. Further right is more of the upper
+        parts."""
     yield Plate("dendrogram", "Balances", caption, dendrogram)
 
 
@@ -131,10 +114,8 @@ def _study(result: StudyResult) -> Iterator[Plate]:
         title = f"Power: scenario {scenario}, sizes {' + '.join(map(str, sizes))}"
         draw = partial(power_curve, scenario=scenario, sizes=sizes)
         yield Plate(f"power-{i}", title, caption, draw)
-    caption = (
-        "Of the null p-values from uniform: a point for each setting, and their median. "
-        "Less is better."
-    )
+    caption = """Of the null p-values from uniform: a point for each setting, and their median. Less
+        is better."""
     titles = {"jensen_shannon": "Jensen-Shannon divergence", "max_distance": "Maximum distance"}
     for measure, title in titles.items():
         yield Plate(measure.replace("_", "-"), title, caption, partial(uniformity, measure=measure))

@@ -148,18 +148,10 @@ def place_labels(ax: Axes, points: Floats, names: Sequence[str]) -> None:
         free = (own for own in heights if all(abs(c - own) >= 0.044 for c in in_the_way))
         height = next(free, v)
         taken.append((start, start + width, height))
-        ax.annotate(
-            text,
-            (x, y),
-            (start if start > u else start + width, height),
-            textcoords="axes fraction",
-            ha="left" if start > u else "right",
-            va="center",
-            fontsize=9,
-            color=INK,
-            parse_math=False,
-            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.6},
-            arrowprops={"arrowstyle": "-", "color": FAINT, "linewidth": 0.6}
-            if height != v
-            else None,
+        end, align = (start, "left") if start > u else (start + width, "right")
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.6}
+        leader = {"arrowstyle": "-", "color": FAINT, "linewidth": 0.6} if height != v else None
+        label = ax.annotate(
+            text, (x, y), (end, height), textcoords="axes fraction", arrowprops=leader
         )
+        label.set(ha=align, va="center", fontsize=9, color=INK, parse_math=False, bbox=box)

@@ -1,10 +1,8 @@
 """Adjusting p-values for the number of tests."""
 
-from typing import Any
-
 import numpy as np
 
-from meanwise.base.arrays import Floats
+from meanwise.base.arrays import ArrayLike, Floats, Labelled
 from meanwise.base.choices import CORRECTIONS
 from meanwise.base.errors import InputError, check_choice
 from meanwise.base.labels import Labels, as_floats, labelled
@@ -33,7 +31,7 @@ def adjusted(pvalues: Floats, correction: str) -> Floats:
     return out
 
 
-def adjust_pvalues(pvalues: Any, *, correction: str = "holm") -> Any:
+def adjust_pvalues(pvalues: ArrayLike, *, correction: str = "holm") -> Labelled:
     """Adjust p-values for their number. A NaN stays NaN, and is not counted.
 
     "holm" and "bonferroni" control the chance of any false finding. "bh" (Benjamini and Hochberg,

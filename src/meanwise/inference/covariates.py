@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from meanwise.base.aligning import row_order
-from meanwise.base.arrays import Floats
+from meanwise.base.arrays import ArrayLike, Floats
 from meanwise.base.dataframes import is_pandas
 from meanwise.base.errors import InputError
 from meanwise.base.labels import Labels, as_floats
@@ -37,7 +36,7 @@ def check_covariates(sizes: Sequence[int], covariates: Floats, names: Sequence[s
 
 
 def with_covariates(
-    groups: Sequence[Any], covariates: Sequence[Any] | None, nan_policy: str
+    groups: Sequence[ArrayLike], covariates: Sequence[ArrayLike] | None, nan_policy: str
 ) -> Samples:
     """Check groups and, if there are any, one array of numeric covariates for each."""
     if covariates is None:

@@ -1,17 +1,15 @@
 """How far apart the means are."""
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
-from meanwise.base.arrays import Floats
+from meanwise.base.arrays import Floats, Labelled
 from meanwise.inference.batch import Batch
 from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.samples import Samples
 
 
-def estimate(samples: Samples, batch: Batch) -> Any:
+def estimate(samples: Samples, batch: Batch) -> Labelled:
     """The first group's mean less each of the others', labelled as the input was."""
     if batch.dimension == samples.values.shape[1] == 1:
         differences = (batch.offsets[0] - batch.offsets[1:])[:, 0]

@@ -1,7 +1,7 @@
 """The options of a test, and what comes of it for a batch of problems."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from meanwise.base.errors import check_choice, check_count, check_fraction
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import count_threads
 from meanwise.base.seeds import as_seed, derive
-from meanwise.inference.distributions import Distribution
 
 STATUSES = (
     "ok",
@@ -43,22 +42,32 @@ def check_options(
     rng: Seed = None,
     n_jobs: int | None = None,
     alternative: str = "two-sided",
-    confidence_level: float = 0.95,
+    confidence_level: float | None = None,
     alpha: float = 0.05,
 ) -> Options:
-    """Check the options of a single test."""
+    """Check the options of a single test. Its interval has the level 1 - alpha, unless told."""
     check_choice("alternative", alternative, ALTERNATIVES)
     n_resamples = check_count("The number of resamples", n_resamples)
     check_limit("RESAMPLES", n_resamples, "The number of resamples")
-    return Options(
-        np.array([derive(as_seed(rng))], np.uint64),
-        n_resamples,
-        alternative,
-        check_fraction("confidence_level", confidence_level),
-        count_threads(n_jobs),
-        keep_null=True,
-        alpha=check_fraction("alpha", alpha),
-    )
+    alpha = check_fraction("alpha", alpha)
+    level = 1 - alpha if confidence_level is None else confidence_level
+    level, threads = check_fraction("confidence_level", level), count_threads(n_jobs)
+    keys = np.array([derive(as_seed(rng))], np.uint64)
+    return Options(keys, n_resamples, alternative, level, threads, keep_null=True, alpha=alpha)
+
+
+class Distribution(Protocol):
+    """A statistic's, under the hypothesis. Its parameters are numbers, or one a problem."""
+
+    @property
+    def df(self) -> Any:
+        """The degrees of freedom, as a result gives them."""
+
+    def tail(self, statistic: Floats) -> Floats:
+        """The chance of a larger statistic."""
+
+    def critical(self, tail: float) -> Floats:
+        """The statistic whose tail this is."""
 
 
 @dataclass

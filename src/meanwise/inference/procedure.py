@@ -22,9 +22,8 @@ class Procedure:
     calibration: Calibration
 
     @classmethod
-    def of(cls, method: Method, calibration: str | None = None) -> "Procedure":
-        """The test with the calibration of this name, or with its default."""
-        name = method.calibrations[0] if calibration is None else calibration
+    def of(cls, method: Method, name: str) -> "Procedure":
+        """The test with the calibration of this name."""
         if name not in method.calibrations:
             check_choice(f"The calibration of {method.title}", name, method.all_calibrations())
         return cls(method, CALIBRATIONS.find(name))
@@ -79,5 +78,6 @@ def _able(needs: list[Need]) -> str:
 
 
 def find_procedure(test: str, calibration: str | None = None, paired: bool = False) -> Procedure:
-    """The procedure with these names; if `paired`, its form for differences within subjects."""
-    return Procedure.of(find_method(test, paired), calibration)
+    """By default with the test's first calibration; if `paired`, its form for pairs."""
+    method = find_method(test, paired)
+    return Procedure.of(method, calibration or method.calibrations[0])

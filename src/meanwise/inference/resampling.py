@@ -58,12 +58,7 @@ def by_resampling(
         if null is not None:
             nulls.append(null)
     pvalue = np.maximum(extreme, 1) / size if total else (1 + extreme) / (size + 1)
-    return Outcome(
-        observed,
-        np.where(np.isnan(observed), np.nan, pvalue),
-        np.full(len(observed), OK, np.int8),
-        n_resamples=size,
-        exact=total > 0,
-        threshold=threshold,
-        null=np.concatenate(nulls, axis=1) if nulls else None,
-    )
+    pvalue, status = np.where(np.isnan(observed), np.nan, pvalue), np.full(len(observed), OK)
+    outcome = Outcome(observed, pvalue, status, n_resamples=size, exact=total > 0)
+    outcome.threshold, outcome.null = threshold, np.concatenate(nulls, axis=1) if nulls else None
+    return outcome

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from meanwise.base.errors import MeanwiseWarning
-from meanwise.base.notes.note import Note
-from meanwise.base.records import BULKY, Record
+from meanwise.base.records import BULKY, Noted
 from meanwise.inference.options import STATUSES, Outcome
 from meanwise.inference.resampling import extremeness, reach
+
+DIFFER, NO_EVIDENCE, UNDECIDED = "differ", "no evidence", "cannot decide"
 
 
 class Interval(NamedTuple):
@@ -21,7 +22,7 @@ class Interval(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class TestResult(Record):
+class TestResult(Noted):
     """The result of one test. A field that does not apply to it is None.
 
     Attributes
@@ -81,8 +82,6 @@ class TestResult(Record):
     null_distribution: Any = field(default=None, metadata=BULKY)
     weights: Any = field(default=None, metadata=BULKY)
     common_mean: Any = None
-    warnings: tuple[str, ...] = ()
-    notes: tuple[Note, ...] = ()
 
 
 def _df(value: Any) -> Any:
@@ -122,11 +121,22 @@ def numbers(outcome: Outcome, problem: int = 0, alternative: str = "two-sided") 
     return fields
 
 
-Result = TypeVar("Result")
+def verdict(result: TestResult, alpha: float) -> str:
+    """Never "no evidence" if the test could not have found any, or if unsolved resamples hid it."""
+    if result.pvalue <= alpha:
+        return DIFFER
+    if result.status == "constant":
+        return NO_EVIDENCE
+    unsolved = (result.n_degenerate or 0) / (1 + (result.n_resamples or 0))
+    clear = result.pvalue - unsolved > alpha >= (result.smallest_pvalue or 0)
+    return NO_EVIDENCE if clear else UNDECIDED
+
+
+Result = TypeVar("Result", bound=Noted)
 
 
 def announce(result: Result) -> Result:
     """At the public door, issue a result's warnings as Python warnings."""
-    for message in getattr(result, "warnings", ()):
+    for message in result.warnings:
         warnings.warn(message, MeanwiseWarning, stacklevel=3)
     return result

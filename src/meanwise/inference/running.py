@@ -1,41 +1,48 @@
 """Running one test on checked samples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from meanwise.base.arrays import ArrayLike
+from meanwise.base.notes import Note
 from meanwise.base.notes import inference as notes
-from meanwise.base.notes.note import Note
-from meanwise.base.records import with_notes
 from meanwise.inference.effect_size import effect_size, estimate
-from meanwise.inference.method import Run
+from meanwise.inference.method import Method, Run
 from meanwise.inference.oneway import as_batch, narrowed
 from meanwise.inference.options import Options
 from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult, numbers
-from meanwise.inference.samples import Samples
+from meanwise.inference.samples import Samples, check_groups
 from meanwise.inference.span import span_notes, whiten
 
 _NEAR_FLOOR = 4
-"""Under this many times its floor, unsolved resamples make up a quarter or more of a p-value."""
+"""Under this many times its floor, unsolved resamples make up a quarter or more of a p-value.
+
+That is said only if the floor is a fifth of alpha or more: a lower one sways no verdict.
+"""
+
+
+def run_on_arrays(
+    method: Method, calibration: str, groups: Sequence[ArrayLike], options: Options, nan_policy: str
+) -> TestResult:
+    """`run_test` on what a user passed."""
+    return run_test(Procedure.of(method, calibration), check_groups(groups, nan_policy), options)
 
 
 def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestResult:
     """Run a test, and say in the result whatever needs care."""
-    method = procedure.method
-    samples = tested = narrowed(samples)
+    method, samples = procedure.method, narrowed(samples)
     samples.need_rows(method.least_rows, method.title)
-    cautions, d = list(samples.notes), samples.values.shape[1]
+    tested, cautions, d = samples, list(samples.notes), samples.values.shape[1]
+    if options.alternative != "two-sided":  # Whitening would hide how many variables there are.
+        procedure.admit(samples.design, samples.hypothesis, d, options.alternative)
     if method.inverts and d > 1 and not method.one_variable:
         tested, span = whiten(samples)
         d = span.dimension
         cautions = list(span_notes(samples, d))
     elif d > 1 and not method.inverts and samples.noise is not None:
         d -= 1  # The coordinates of a composition have a constant sum.
-    if options.alternative != "two-sided":  # Whitening hides how many variables there were.
-        procedure.admit(
-            samples.design, samples.hypothesis, samples.values.shape[1], options.alternative
-        )
     batch = as_batch(tested.values[:, None], [tested.design], tested.hypothesis)
     outcome = procedure.evaluate(batch, options)
     size, measure = effect_size(samples, batch) if method.inverts else (None, None)
@@ -57,7 +64,7 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
     if small := tuple(name for name, n in cells if n < method.rows_needed(d)):
         cautions.append(notes.SingularCovariance(small, d))
     cautions += [*_on_status(result), *_on_floor(result, procedure, options.alpha), *result.notes]
-    return with_notes(result, cautions)
+    return result._with_notes(cautions)
 
 
 def _on_status(result: TestResult) -> Iterator[Note]:

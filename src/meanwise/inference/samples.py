@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.aligning import column_order
-from meanwise.base.arrays import Flags, Floats
+from meanwise.base.arrays import ArrayLike, Flags, Floats
 from meanwise.base.errors import InputError, check_choice, counted
 from meanwise.base.labels import Labels, floats_and_labels, labelled
 from meanwise.base.limits import check_limit
+from meanwise.base.notes import Note
 from meanwise.base.notes.data import RowsOmitted
-from meanwise.base.notes.note import Note
 from meanwise.base.rounding import could_be_rounding, steadied
 from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
@@ -82,7 +82,10 @@ def align_columns(values: Floats, labels: Labels, leading: Labels, width: int, n
 
 
 def check_groups(
-    groups: Sequence[Any], nan_policy: str = "raise", least: int = 2, gaps: Sequence[Flags] = ()
+    groups: Sequence[ArrayLike],
+    nan_policy: str = "raise",
+    least: int = 2,
+    gaps: Sequence[Flags] = (),
 ) -> Samples:
     """Check one array-like for each group, each (n,) or (n, d). `gaps` marks more rows to omit."""
     check_choice("nan_policy", nan_policy, ("raise", "omit"))

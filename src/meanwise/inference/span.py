@@ -7,9 +7,9 @@ import numpy as np
 from meanwise.base.arrays import EPS, Floats, centred
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import check_limit
+from meanwise.base.notes import Note
 from meanwise.base.notes.data import LooksClosed
 from meanwise.base.notes.inference import NoCovariance
-from meanwise.base.notes.note import Note
 from meanwise.base.voice import option
 from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.samples import Samples

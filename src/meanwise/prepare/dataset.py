@@ -8,7 +8,7 @@ import numpy as np
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.labels import Labels
-from meanwise.base.notes.note import Note
+from meanwise.base.notes import Note
 from meanwise.base.voice import option
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.tables.table import Table

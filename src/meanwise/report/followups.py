@@ -6,12 +6,12 @@ import numpy as np
 
 from meanwise.analysis.compare.on_arrays import FollowUpResult
 from meanwise.analysis.compare.result import Comparison
-from meanwise.analysis.compare.verdict import DIFFER
 from meanwise.base.choices import CORRECTIONS
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value, with_interval
 from meanwise.base.text import without_article
 from meanwise.coda.geometries import GEOMETRIES
+from meanwise.inference.results import DIFFER
 from meanwise.report.document import BRIEF, Document, describe
 
 FollowUps = Comparison | FollowUpResult

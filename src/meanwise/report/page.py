@@ -37,9 +37,8 @@ def _figures(result: Any) -> list[dict[str, Any]]:
         image, small = Image.fromarray(pixels(ax, _DPI)).convert("RGB"), io.BytesIO()
         image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "png")
         data = base64.b64encode(small.getvalue()).decode()
-        figures.append(
-            {"title": plate.title, "caption": plate.caption, "data": data, "size": image.size}
-        )
+        caption = " ".join(plate.caption.split())
+        figures.append({"title": plate.title, "caption": caption, "data": data, "size": image.size})
     return figures
 
 

@@ -10,25 +10,19 @@ import json
 from typing import Any
 
 from meanwise.base.records import plain
+from meanwise.studies import populations
 from meanwise.studies.engine import Setting
-from meanwise.studies.populations import (
-    Dirichlet,
-    LogisticNormal,
-    Mixture,
-    Named,
-    Population,
-    Resampled,
-)
+from meanwise.studies.populations import Population
 from meanwise.studies.study import Study
 
 
 def _population(population: Population) -> dict[str, Any]:
     match population:
-        case Dirichlet():
+        case populations.Dirichlet():
             return {"alpha": population.alpha}
-        case LogisticNormal():
+        case populations.LogisticNormal():
             return {"mean": population.mean, "root": population.root}
-        case Named():
+        case populations.Named():
             return {
                 "name": population.name,
                 "parameters": population.parameters,
@@ -38,10 +32,10 @@ def _population(population: Population) -> dict[str, Any]:
                 "scale": population.scale,
                 "correlation": population.correlation,
             }
-        case Mixture():
+        case populations.Mixture():
             components = [_population(component) for component in population.components]
             return {"weights": population.weights, "components": components}
-        case Resampled():
+        case populations.Resampled():
             return {"rows": population.rows}
     raise TypeError(f"A {type(population).__name__} has no fingerprint.")
 

@@ -8,15 +8,9 @@ import numpy as np
 from meanwise.base.errors import InputError, suggestion
 from meanwise.base.limits import check_limit
 from meanwise.base.paths import as_path
+from meanwise.studies import populations
 from meanwise.studies.fields import Fields
-from meanwise.studies.populations import (
-    Dirichlet,
-    LogisticNormal,
-    Mixture,
-    Named,
-    Population,
-    Resampled,
-)
+from meanwise.studies.populations import Population
 from meanwise.tables.extracting import extract
 from meanwise.tables.reading import read_table
 from meanwise.tables.table import column_names
@@ -26,7 +20,7 @@ def _dirichlet(fields: Fields, folder: Path) -> Population:
     alpha = fields.array("alpha", 1)
     if len(alpha) < 2 or alpha.min() <= 0:
         raise fields.fault("alpha", "two or more positive numbers")
-    return Dirichlet(alpha)
+    return populations.Dirichlet(alpha)
 
 
 def _logistic_normal(fields: Fields, folder: Path) -> Population:
@@ -34,7 +28,7 @@ def _logistic_normal(fields: Fields, folder: Path) -> Population:
     square = covariance.shape == (len(mean),) * 2 and np.allclose(covariance, covariance.T)
     if not square or np.linalg.eigvalsh(covariance)[0] <= 1e-14 * np.abs(covariance).max():
         raise fields.fault("covariance", f"symmetric, positive definite and of size {len(mean)}")
-    return LogisticNormal(mean, np.linalg.cholesky(covariance))
+    return populations.LogisticNormal(mean, np.linalg.cholesky(covariance))
 
 
 def _named(fields: Fields, folder: Path) -> Population:
@@ -76,7 +70,9 @@ def _named(fields: Fields, folder: Path) -> Population:
         raise fields.fault("variables", "at least 1")
     check_limit("CELLS", 1000 * width, "A thousand times the number of variables")
     scale = sd / variance**0.5
-    return Named(name, parameters, width, origin, fields.number("mean", origin), scale, correlation)
+    return populations.Named(
+        name, parameters, width, origin, fields.number("mean", origin), scale, correlation
+    )
 
 
 def _mixture(fields: Fields, folder: Path) -> Population:
@@ -86,12 +82,12 @@ def _mixture(fields: Fields, folder: Path) -> Population:
         raise fields.fault("weights", "one share for each component, summing to 1")
     if len({component.width for component in components}) > 1:
         raise fields.fault("components", "of equally many variables")
-    return Mixture(weights / weights.sum(), components)
+    return populations.Mixture(weights / weights.sum(), components)
 
 
 def _data(fields: Fields, folder: Path) -> Population:
     if "file" not in fields.table:
-        return Resampled(fields.array("rows", 2))
+        return populations.Resampled(fields.array("rows", 2))
     table = read_table(folder / as_path(fields.get("file", str, "a path")))
     columns = column_names(table).find_all(
         fields.get("columns", list, "a list of names"), ranges=True
@@ -102,7 +98,7 @@ def _data(fields: Fields, folder: Path) -> Population:
             f"In {table.source}, {table._row_name(int(gaps.any(axis=1).argmax()))} has a missing "
             "value or a non-detect. A population needs complete rows."
         )
-    return Resampled(numbers.values)
+    return populations.Resampled(numbers.values)
 
 
 _KINDS = {

@@ -13,11 +13,11 @@ from meanwise.base.arrays import Seed
 from meanwise.base.errors import InputError, check_count
 from meanwise.base.files import make_folder, write_csv
 from meanwise.base.limits import check_limit
+from meanwise.base.notes import Note
 from meanwise.base.notes.analysis import CovariatesAsNoise
-from meanwise.base.notes.note import Note
 from meanwise.base.parallel import Progress
 from meanwise.base.paths import PathLike
-from meanwise.base.records import BULKY, Record
+from meanwise.base.records import BULKY, Noted
 from meanwise.base.seeds import as_seed
 from meanwise.inference.procedure import find_procedure
 from meanwise.studies import checkpoint, engine
@@ -34,7 +34,7 @@ _COLUMNS = (
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class StudyResult(Record):
+class StudyResult(Noted):
     """The `rates` of a study, one for each setting and procedure, and how they were found.
 
     Each of the `settings` has a `scenario`, its `sizes` and `delta`, and its `populations`.
@@ -47,8 +47,6 @@ class StudyResult(Record):
     n_resamples: int
     seed: int
     version: str = __version__
-    warnings: tuple[str, ...] = ()
-    notes: tuple[Note, ...] = ()
     settings: tuple[engine.Setting, ...] = field(metadata=BULKY)
 
     def _rows(self) -> list[list[Any]]:

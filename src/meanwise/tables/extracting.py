@@ -7,7 +7,7 @@ import numpy as np
 
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, counted
-from meanwise.base.notes.note import Note
+from meanwise.base.notes import Note
 from meanwise.base.voice import option, reading_option
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.table import Table

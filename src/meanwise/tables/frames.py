@@ -10,9 +10,8 @@ from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.building import assemble
-from meanwise.tables.parsing.parsed import Parsed, settle_decimals
+from meanwise.tables.parsing.parsed import ColumnTexts, Parsed, settle_decimals
 from meanwise.tables.parsing.sheet import Sheet
-from meanwise.tables.parsing.texts import ColumnTexts
 from meanwise.tables.table import Table
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, listing
+from meanwise.base.notes import Note
 from meanwise.base.notes.data import PartsGuessedRoughly
-from meanwise.base.notes.note import Note
 from meanwise.base.voice import option
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.rowkinds import is_id_name

@@ -10,8 +10,8 @@ import numpy as np
 
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, listing, suggestion
+from meanwise.base.notes import Note
 from meanwise.base.notes.data import LabelsMerged
-from meanwise.base.notes.note import Note
 from meanwise.base.voice import reading_option
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.units import split_unit

@@ -16,7 +16,7 @@ from meanwise.tables.joining import join
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.parsing.source import is_decoded, read_bytes
 from meanwise.tables.spec import ReadSpec
-from meanwise.tables.table import Readings, Table, column_names
+from meanwise.tables.table import Table, column_names
 
 
 @keywords_of(ReadSpec)
@@ -68,7 +68,7 @@ def read_as_specified(source: Any, spec: ReadSpec) -> Table:
     if spec.metadata is not None:
         table = join(table, metadata.read(set(table._texts(table._id or 0))), id_column)
     missing = [spec.missing] if isinstance(spec.missing, str | int | float) else spec.missing
-    readings = Readings(spec.nd, spec.above, spec.negatives, tuple(map(as_label, missing)))
+    readings = replace(spec, metadata=None, missing=tuple(map(as_label, missing)))
     return replace(table, _readings=readings)
 
 

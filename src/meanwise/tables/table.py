@@ -9,19 +9,10 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.errors import counted
-from meanwise.base.notes.note import Note
+from meanwise.base.notes import Note
 from meanwise.tables.names import Names
 from meanwise.tables.parsing.cells import BELOW, MISSING, NAN, NUMBER, STATES
-
-
-@dataclass(frozen=True)
-class Readings:
-    """How the user has said that ambiguous cells are to be read."""
-
-    nd: str | None = None
-    above: str | None = None
-    negatives: str | None = None
-    missing: tuple[str, ...] = ()
+from meanwise.tables.spec import ReadSpec
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -56,7 +47,7 @@ class Table:
     _index: Any = field(default=None, kw_only=True)  # Of the DataFrame, if it was one.
     _features: range | None = None  # The features, where the file had samples in columns.
     _own: int | None = None  # The number of columns before any metadata.
-    _readings: Readings = field(default_factory=Readings)
+    _readings: ReadSpec = field(default_factory=ReadSpec)  # How doubtful cells are to be read.
     notes: tuple[str, ...] = ()
     _cautions: tuple[Note, ...] = ()
 

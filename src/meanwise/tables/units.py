@@ -7,8 +7,8 @@ import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, listing
+from meanwise.base.notes import Note
 from meanwise.base.notes.data import MixedUnits, UnknownUnits
-from meanwise.base.notes.note import Note
 
 _FAMILIES: dict[str, dict[str, float]] = {
     "ppm": {

@@ -7,9 +7,9 @@ from scipy import special
 
 from meanwise.analysis.compare.main_test import MainTest
 from meanwise.analysis.compare.result import Comparison
-from meanwise.analysis.compare.verdict import DIFFER
+from meanwise.base.notes import Note
 from meanwise.base.notes import analysis as notes
-from meanwise.base.notes.note import Note
+from meanwise.inference.results import DIFFER
 from meanwise.prepare.route import Prepared
 from meanwise.studies.rates import binomial_band
 
@@ -34,7 +34,7 @@ def cautions(result: Comparison, prepared: Prepared, main: MainTest) -> Iterator
         yield notes.DependsOnUnits()
     for own in result.size_check[:1]:
         if own.rate > binomial_band(result.alpha, own.replicates)[1]:
-            yield notes.LiberalTest(own.rate, result.alpha)
+            yield notes.LiberalTest(own.rate, 100 * result.alpha)
 
 
 def _is_blunt(main: MainTest) -> bool:

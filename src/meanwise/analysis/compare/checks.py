@@ -5,18 +5,17 @@ from typing import cast
 
 from meanwise.analysis.compare.main_test import MainTest
 from meanwise.analysis.compare.sections import Sections, section
-from meanwise.analysis.compare.verdict import UNDECIDED, verdict
 from meanwise.analysis.defaults import comparable_procedures
+from meanwise.analysis.specs import CompareSpec
 from meanwise.base.errors import InputError
-from meanwise.base.parallel import Progress
 from meanwise.inference.diagnostics.box import run_box_m
 from meanwise.inference.diagnostics.canonical import CanonicalVariates, run_canonical
 from meanwise.inference.diagnostics.lattice import LatticeResult, run_lattice
 from meanwise.inference.diagnostics.radii import RadiiResult, run_radii
 from meanwise.inference.means.manova import ManovaResult, run_manova
 from meanwise.inference.means.permanova import PERMANOVA, PermanovaResult
-from meanwise.inference.procedure import Procedure
-from meanwise.inference.results import TestResult
+from meanwise.inference.procedure import Procedure, find_procedure
+from meanwise.inference.results import UNDECIDED, TestResult, verdict
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import Samples
 from meanwise.prepare.route import Prepared
@@ -31,8 +30,8 @@ _SIZE_REPLICATES, _SIZE_RESAMPLES = 1000, 299
 class Checks(Sections):
     """The classical analyses are for independent units; paired ones get only the radii tests."""
 
-    def __init__(self, prepared: Prepared, main: MainTest, not_computed: dict[str, str]) -> None:
-        self.prepared, self.main, self.not_computed = prepared, main, not_computed
+    def __init__(self, prepared: Prepared, main: MainTest) -> None:
+        self.prepared, self.main, self.not_computed = prepared, main, {}
         self.response, self.design = prepared.response, prepared.response.design
         self.paired = self.design.kind.paired
         self.fewer_resamples = replace(main.options, n_resamples=_CHECK_RESAMPLES)
@@ -51,7 +50,9 @@ class Checks(Sections):
         if self.paired or method.inverts or method.ranks:
             return None
         if method is not PERMANOVA:
-            result = run_test(Procedure.of(PERMANOVA), self.response.samples(), self.main.options)
+            result = run_test(
+                find_procedure("permanova"), self.response.samples(), self.main.options
+            )
         return cast(PermanovaResult, result)
 
     @section
@@ -89,14 +90,16 @@ class Checks(Sections):
         return comparable_procedures(self.design, self.main.procedure, self.main.result.dimension)
 
     @section
-    def tests(self) -> tuple[TestResult, ...]:
+    def tests(self, spec: CompareSpec) -> tuple[TestResult, ...]:
         """Every test and calibration that suits the data."""
-        samples = self.response.samples()
-        return tuple(run_test(other, samples, self.main.options) for other in self._comparable())
+        others = self._comparable() if spec.test == "all" else []
+        return tuple(run_test(own, self.response.samples(), self.main.options) for own in others)
 
     @section
-    def size_check(self, seed: int, progress: Progress) -> tuple[Rate, ...]:
+    def size_check(self, spec: CompareSpec, seed: int) -> tuple[Rate, ...]:
         """How often each test, the main one first, would wrongly reject."""
+        if not spec.check_size:
+            return ()
         from meanwise.studies import engine, pilot  # Only this section needs them loaded.
 
         method, result, options = self.main.procedure.method, self.main.result, self.main.options
@@ -104,7 +107,7 @@ class Checks(Sections):
         procedures = tuple(dict.fromkeys(names))
         plan = engine.Plan(procedures, _SIZE_REPLICATES, _SIZE_RESAMPLES, options.alpha, seed)
         setting = pilot.Pilot.of(self.response.samples(), method).null(method)
-        return pilot.rejection_rates(setting, plan, options.n_jobs, progress=progress)
+        return pilot.rejection_rates(setting, plan, options.n_jobs, progress=spec.progress)
 
     def zeros(self) -> ZeroReport | None:
         """The report of the zeros, with the main test run again under other replacements."""

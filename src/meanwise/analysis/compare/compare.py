@@ -11,15 +11,15 @@ from meanwise.analysis.compare.checks import Checks
 from meanwise.analysis.compare.followups import FollowUps
 from meanwise.analysis.compare.main_test import main_test
 from meanwise.analysis.compare.result import Comparison, Group
-from meanwise.analysis.compare.verdict import verdict
 from meanwise.analysis.specs import CompareSpec
-from meanwise.base.errors import check_choice, check_fraction
+from meanwise.base.errors import check_choice
 from meanwise.base.labels import labelled
-from meanwise.base.records import python_call, with_notes
+from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
 from meanwise.base.spec import keywords_of
 from meanwise.inference.means import METHODS, PAIRED_METHODS
 from meanwise.inference.options import check_options
+from meanwise.inference.results import verdict
 from meanwise.prepare.route import prepare
 from meanwise.tables.reading import as_table
 from meanwise.tables.table import Table
@@ -84,24 +84,20 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
     """Prepare the data, test them, follow up, check the assumptions, and put it all in words."""
     if spec.test is not None:
         check_choice("The test", spec.test, dict.fromkeys([*METHODS, *PAIRED_METHODS, "all"]))
-    alpha, seed = check_fraction("alpha", spec.alpha), as_seed(spec.rng)
-    options = check_options(
-        spec.n_resamples, seed, spec.n_jobs, confidence_level=1 - alpha, alpha=alpha
-    )
+    seed = as_seed(spec.rng)
+    options = check_options(spec.n_resamples, seed, spec.n_jobs, alpha=spec.alpha)
     prepared = prepare(table, spec)
     data, response, design = prepared.data, prepared.response, prepared.response.design
-    not_computed: dict[str, str] = {}
-    follow_ups = FollowUps(prepared, spec, not_computed)  # A bad option stops the work now.
+    follow_ups = FollowUps(prepared, spec)  # A bad option stops the work now.
     main = main_test(response, None if spec.test == "all" else spec.test, spec.calibration, options)
-    checks = Checks(prepared, main, not_computed)
+    checks = Checks(prepared, main)
+    ranks = main.procedure.method.ranks
     centres = response.geometry.centre(np.concatenate(response.means))
     groups = zip(design.groups, design.group_sizes, centres, strict=True)
     comparison = Comparison(
         test=main.result,
-        verdict=verdict(main.result, alpha),
-        hypothesis=wording.hypothesis(
-            response.geometry, design.kind, data.covariate_names, main.procedure.method.ranks
-        ),
+        verdict=verdict(main.result, options.alpha),
+        hypothesis=wording.hypothesis(response.geometry, design.kind, data.covariate_names, ranks),
         geometry=response.geometry.name,
         design=design.kind.name,
         group=data.group,
@@ -110,7 +106,7 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
         parts=tuple(data.parts),
         groups=tuple(Group(name, n, labelled(centre, data.parts)) for name, n, centre in groups),
         coordinates=tuple(response.adjusted.by_group()),
-        alpha=alpha,
+        alpha=options.alpha,
         correction=spec.correction,
         pairs=follow_ups.pairs(main) or (),
         ratios=follow_ups.ratios(main),
@@ -123,15 +119,15 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
         box_m=checks.box_m(),
         radii=checks.radii(),
         lattice=checks.lattice(),
-        tests=(checks.tests() or ()) if spec.test == "all" else (),
-        size_check=(checks.size_check(seed, spec.progress) or ()) if spec.check_size else (),
+        tests=checks.tests(spec) or (),
+        size_check=checks.size_check(spec, seed) or (),
         zeros=checks.zeros(),
         reading=data.reading(),
-        not_computed=not_computed,
+        not_computed=follow_ups.not_computed | checks.not_computed,
         seed=seed,
         command=python_call("compare", spec, seed),
     )
-    comparison = with_notes(comparison, dict.fromkeys(cautions(comparison, prepared, main)))
+    comparison = comparison._with_notes(dict.fromkeys(cautions(comparison, prepared, main)))
     return replace(
         comparison,
         answer=wording.answer(comparison),

@@ -18,8 +18,8 @@ _MOST_PARTS = 60
 class FollowUps(Sections):
     """The pairs, the parts' ratios and the balances; or for many parts, a scan."""
 
-    def __init__(self, prepared: Prepared, spec: CompareSpec, not_computed: dict[str, str]) -> None:
-        self.response, self.spec, self.not_computed = prepared.response, spec, not_computed
+    def __init__(self, prepared: Prepared, spec: CompareSpec) -> None:
+        self.response, self.spec, self.not_computed = prepared.response, spec, {}
         self.design, parts = self.response.design, self.response.parts
         self.compared = choose_pairs(self.design.groups, spec.reference)
         self.few_parts = len(parts) <= _MOST_PARTS

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -10,14 +9,14 @@ from meanwise.analysis.compare.balances import Balance, balance_tests, partition
 from meanwise.analysis.compare.pairs import PairTest, choose_pairs, pair_tests
 from meanwise.analysis.compare.ratios import PartRatios, part_ratios
 from meanwise.analysis.defaults import Choice
-from meanwise.base.arrays import Seed
+from meanwise.base.arrays import ArrayLike, Seed
 from meanwise.base.choices import BALANCE_TESTS, CORRECTIONS, INTERVALS
 from meanwise.base.errors import InputError, check_choice
 from meanwise.base.labels import Labels, as_floats
 from meanwise.base.limits import check_limit
+from meanwise.base.notes import Note
 from meanwise.base.notes.inference import FlatBalances, OfPair
-from meanwise.base.notes.note import Note
-from meanwise.base.records import Record
+from meanwise.base.records import Noted
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.coda.geometries.logratio import LOG_RATIO
 from meanwise.coda.geometries.real import REAL
@@ -30,7 +29,7 @@ from meanwise.prepare.response import Response
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class FollowUpResult(Record):
+class FollowUpResult(Noted):
     """One of `pairs`, `ratios` and `balances`, in the form in which a `Comparison` holds it.
 
     The groups are named "1", "2", ... in the order given, and `sizes` are their rows. Parts
@@ -45,8 +44,6 @@ class FollowUpResult(Record):
     ratios: PartRatios | None = None
     balances: tuple[Balance, ...] = ()
     balance_test: str | None = None
-    warnings: tuple[str, ...] = ()
-    notes: tuple[Note, ...] = ()
 
 
 def _names(samples: Samples) -> list[str]:
@@ -55,7 +52,7 @@ def _names(samples: Samples) -> list[str]:
     return list(map(str, range(width) if names is None else names))
 
 
-def _compositions(groups: Sequence[Any], nan_policy: str) -> Samples:
+def _compositions(groups: Sequence[ArrayLike], nan_policy: str) -> Samples:
     samples = check_groups(groups, nan_policy)
     if samples.values.shape[1] < 2:
         raise InputError("A composition needs at least two parts. Rows are samples.")
@@ -83,7 +80,7 @@ def _result(samples: Samples, geometry: Geometry, *notes: Note, correction: str)
 
 
 def pairwise_test(
-    *groups: Any,
+    *groups: ArrayLike,
     test: str = "james",
     calibration: str | None = None,
     reference: int | str | None = None,
@@ -120,9 +117,8 @@ def pairwise_test(
     [('1', '2', 'no evidence'), ('1', '3', 'differ'), ('2', '3', 'differ')]
     """
     check_choice("correction", correction, CORRECTIONS)
-    procedure = find_procedure(test, calibration or None)
+    procedure = find_procedure(test, calibration)
     options = check_options(n_resamples, rng, n_jobs, alpha=alpha)
-    options = replace(options, confidence_level=1 - options.alpha)
     samples = check_groups(groups, nan_policy)
     compared = choose_pairs(samples.design.groups, reference)
     choice = Choice(procedure, wide=not procedure.method.inverts and samples.values.shape[1] > 1)
@@ -136,8 +132,8 @@ def pairwise_test(
 
 
 def balance_test(
-    *groups: Any,
-    sbp: Any = None,
+    *groups: ArrayLike,
+    sbp: ArrayLike = None,
     test: str = "welch",
     reference: int | str | None = None,
     correction: str = "holm",
@@ -178,7 +174,7 @@ def balance_test(
 
 
 def ratio_intervals(
-    *groups: Any,
+    *groups: ArrayLike,
     interval: str | None = None,
     reference: int | str | None = None,
     confidence_level: float = 0.95,

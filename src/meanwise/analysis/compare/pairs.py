@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.compare.verdict import verdict
 from meanwise.analysis.defaults import Choice
 from meanwise.base.errors import InputError
 from meanwise.design.design import Design
@@ -16,7 +15,7 @@ from meanwise.inference.corrections import adjusted
 from meanwise.inference.means.hotelling import HOTELLING
 from meanwise.inference.options import Options
 from meanwise.inference.procedure import Procedure
-from meanwise.inference.results import TestResult
+from meanwise.inference.results import TestResult, verdict
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import Samples
 from meanwise.tables.names import Names

@@ -8,8 +8,7 @@ from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.ratios import PartRatios
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.arrays import Floats
-from meanwise.base.notes.note import Note
-from meanwise.base.records import BULKY, Record
+from meanwise.base.records import BULKY, Noted
 from meanwise.inference.diagnostics.canonical import CanonicalVariates
 from meanwise.inference.diagnostics.lattice import LatticeResult
 from meanwise.inference.diagnostics.radii import RadiiResult
@@ -32,7 +31,7 @@ class Group:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Comparison(Record):
+class Comparison(Noted):
     """A whole comparison. A section that does not apply, or cannot be computed, is None or empty.
 
     Attributes
@@ -96,8 +95,6 @@ class Comparison(Record):
     size_check: tuple[Rate, ...] = ()
     reading: Reading
     not_computed: dict[str, str]
-    warnings: tuple[str, ...] = ()
-    notes: tuple[Note, ...] = ()
     seed: int
     version: str = __version__
     command: str = field(default="", metadata=BULKY)

@@ -5,7 +5,6 @@ import math
 from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.ratios import PartRatio, PartRatios
 from meanwise.analysis.compare.result import Comparison
-from meanwise.analysis.compare.verdict import DIFFER, UNDECIDED
 from meanwise.base.errors import listing
 from meanwise.base.numbers import p_is, p_value, with_interval
 from meanwise.base.text import named_groups, without_article
@@ -15,6 +14,7 @@ from meanwise.design.kinds import KINDS, Kind
 from meanwise.inference.calibrations import CALIBRATIONS
 from meanwise.inference.means import find_method
 from meanwise.inference.method import Method
+from meanwise.inference.results import DIFFER, UNDECIDED
 
 _MOST_PAIRS, _MOST_PARTS = 6, 4
 BOX_LEVEL = 0.005

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from meanwise.base.notes.note import Note
-from meanwise.base.records import BULKY, Record
+from meanwise.base.records import BULKY, Noted
 from meanwise.prepare.dataset import Reading
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.version import __version__
@@ -19,7 +18,7 @@ class PowerPoint:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PowerResult(Record):
+class PowerResult(Noted):
     """The power `curve`, and `n_needed` in each group for the `target` (None if out of reach)."""
 
     answer: str
@@ -39,8 +38,6 @@ class PowerResult(Record):
     n_resamples: int
     zeros: ZeroReport | None
     reading: Reading
-    warnings: tuple[str, ...] = ()
-    notes: tuple[Note, ...] = ()
     seed: int
     version: str = __version__
     command: str = field(default="", metadata=BULKY)

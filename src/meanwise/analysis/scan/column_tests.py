@@ -31,6 +31,12 @@ class Task:
     design: Design
     options: Options
 
+    def block_width(self, resamples: int) -> int:
+        """Columns in a block: enough to be efficient, and few enough to take a moment."""
+        rows = sum(self.design.sizes)
+        width = min(2**19 // rows, 2**25 // (rows * resamples)) if resamples else 2**19 // rows
+        return max(16, min(width, 1024 if resamples else 8192) // 16 * 16)
+
 
 @dataclass(frozen=True)
 class Workers:
@@ -60,13 +66,6 @@ class ColumnResults:
             getattr(self, name)[..., columns] = getattr(block, name)
         self.calibrations |= block.calibrations
         self.n_resamples = max(self.n_resamples, block.n_resamples)
-
-
-def block_width(task: Task, resamples: int) -> int:
-    """Columns in a block: enough to be efficient, and few enough to take a moment."""
-    rows = sum(task.design.sizes)
-    width = min(2**19 // rows, 2**25 // (rows * resamples)) if resamples else 2**19 // rows
-    return max(16, min(width, 1024 if resamples else 8192) // 16 * 16)
 
 
 def batches(

@@ -7,16 +7,15 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.files import write_csv
-from meanwise.base.notes.note import Note
 from meanwise.base.paths import PathLike
-from meanwise.base.records import BULKY, Record
+from meanwise.base.records import BULKY, Noted
 from meanwise.prepare.dataset import Reading
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.version import __version__
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ScanResult(Record):
+class ScanResult(Noted):
     """One test for each feature.
 
     Attributes
@@ -52,8 +51,6 @@ class ScanResult(Record):
     status: Texts
     zeros: ZeroReport | None = None
     reading: Reading | None = None
-    warnings: tuple[str, ...] = ()
-    notes: tuple[Note, ...] = ()
     seed: int | None = None
     version: str = __version__
     command: str = field(default="", metadata=BULKY)

@@ -13,7 +13,7 @@ from meanwise.analysis.scan.scanning import run_scan
 from meanwise.analysis.scan.sources import Arrays, Columns, in_memory
 from meanwise.analysis.specs import ScanSpec
 from meanwise.base.errors import InputError
-from meanwise.base.records import python_call, with_notes
+from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
 from meanwise.base.spec import keywords_of
 from meanwise.coda.geometries import GEOMETRIES
@@ -73,7 +73,7 @@ def scan_table(table: Table, spec: ScanSpec) -> ScanResult:
     response = prepared.response
     result = _scan(in_memory(response.in_parts(), response.geometry), response.design, spec)
     result = replace(result, zeros=prepared.zeros, reading=prepared.data.reading())
-    return with_notes(result, [*result.notes, *prepared.data.notes])
+    return result._with_notes([*result.notes, *prepared.data.notes])
 
 
 def _scan_arrays(groups: Sequence[Any], spec: ScanSpec) -> ScanResult:
@@ -90,7 +90,7 @@ def _scan_arrays(groups: Sequence[Any], spec: ScanSpec) -> ScanResult:
 
 
 def _scan(source: Columns, design: Design, spec: ScanSpec) -> ScanResult:
-    procedure, seed = find_procedure(spec.test, spec.calibration or None), as_seed(spec.rng)
+    procedure, seed = find_procedure(spec.test, spec.calibration), as_seed(spec.rng)
     options = check_options(spec.n_resamples, seed, spec.n_jobs, spec.alternative, alpha=spec.alpha)
     procedure.admit(design, design.equal_groups, 1, spec.alternative)
     # The blocks are the parallel work, so each test has one thread.

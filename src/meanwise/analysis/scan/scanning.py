@@ -6,24 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from meanwise.analysis.scan.column_tests import (
-    ColumnResults,
-    Task,
-    Workers,
-    block_width,
-    scan_block,
-)
+from meanwise.analysis.scan.column_tests import ColumnResults, Task, Workers, scan_block
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.analysis.scan.sources import Columns, in_memory
 from meanwise.analysis.scan.westfall_young import westfall_young
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.choices import SCAN_CORRECTIONS
 from meanwise.base.errors import InputError, counted
+from meanwise.base.notes import Note
 from meanwise.base.notes import analysis as notes
 from meanwise.base.notes.inference import NotOfMeans
-from meanwise.base.notes.note import Note
 from meanwise.base.parallel import run_pieces, spans
-from meanwise.base.records import with_notes
 from meanwise.base.text import named_groups, without_article
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.options import OK, STATUSES, Options
@@ -82,7 +75,7 @@ def run_scan(source: Columns, task: Task, correction: str, workers: Workers) -> 
     """Scan checked data with checked options."""
     design, options, calibration = task.design, task.options, task.procedure.calibration
     total, joint = len(source.features), correction == "westfall-young"
-    width = block_width(task, options.n_resamples if calibration.resamples else 0)
+    width = task.block_width(options.n_resamples if calibration.resamples else 0)
     pieces = [slice(piece.start, piece.stop) for piece in spans(total, width)]
     blocks = map(source.fetch, pieces)
     done = run_pieces(partial(scan_block, task), blocks, workers.n_jobs, workers.executor)
@@ -121,7 +114,7 @@ def run_scan(source: Columns, task: Task, correction: str, workers: Workers) -> 
         adjusted=corrected,
         status=np.array(STATUSES, object)[columns.status],
     )
-    return with_notes(result, _cautions(task, result, columns.status, wild))
+    return result._with_notes(_cautions(task, result, columns.status, wild))
 
 
 def scan_design(response: Response, alpha: float, n_jobs: int) -> ScanResult:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from meanwise.analysis.scan.column_tests import Block, Task, Workers, batches, block_width
+from meanwise.analysis.scan.column_tests import Block, Task, Workers, batches
 from meanwise.analysis.scan.sources import Columns
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.parallel import run_pieces, spans
@@ -40,7 +40,7 @@ def westfall_young(
         total = min(total, arrangements(np.cumsum([0, *task.design.sizes])))
 
     def walk(columns: Ints, resamples: int) -> Any:
-        pieces = spans(len(columns), block_width(task, resamples))
+        pieces = spans(len(columns), task.block_width(resamples))
         blocks = (source.fetch(columns[piece.start : piece.stop]) for piece in pieces)
         job = partial(_joint_null, task, resamples)
         return zip(pieces, run_pieces(job, blocks, workers.n_jobs, workers.executor), strict=True)

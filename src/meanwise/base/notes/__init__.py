@@ -1,1 +1,43 @@
 """Every caution that a result can carry. The rest of the package gives facts; these give words."""
+
+from dataclasses import dataclass
+from string import Formatter
+from typing import Any, ClassVar, dataclass_transform
+
+from meanwise.base.errors import counted, listing
+from meanwise.base.voice import option
+
+
+@dataclass_transform(frozen_default=True)
+class Note:
+    """Something that needs care. Its fields are the facts, and `str` puts them into its `words`.
+
+    The `code` is published in the JSON, and never changes. The words may. Beside Python's formats,
+    they have {n:count row} for "3 rows", {names:list} and {names:quoted} for "a, b and c", and
+    {option:test=wald} for an option as its reader would type it.
+    """
+
+    code: ClassVar[str]
+    words: ClassVar[str]
+
+    def __init_subclass__(cls, code: str | None = None) -> None:
+        dataclass(frozen=True)(cls)
+        if code is not None:
+            cls.code = code
+
+    def __str__(self) -> str:
+        return _Wording().format(" ".join(self.words.split()), self)
+
+
+class _Wording(Formatter):
+    def get_value(self, key: Any, args: Any, kwargs: Any) -> Any:
+        return option if key == "option" else getattr(args[0], key)
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if value is option:
+            return option(*format_spec.split("="))
+        if format_spec.startswith("count "):
+            return counted(value, format_spec.removeprefix("count "))
+        if format_spec in ("list", "quoted"):
+            return listing(map(repr, value) if format_spec == "quoted" else value)
+        return format(value, format_spec)

@@ -22,6 +22,7 @@ class Words:
     contrasts_caption: str
     contrast_axis: str
     departure_axis: str
+    single_name: str = "{0}"  # Of the one variable that two parts carry, from their names.
     contrast_unit: str = ""
     methods: str | None = None  # For the methods paragraph, with its `source`.
     source: str | None = None
@@ -96,10 +97,6 @@ class Compositional(Geometry):
     def single_variable(self, coordinates: Floats) -> Floats:
         """The one number that two parts carry."""
 
-    @abstractmethod
-    def single_name(self, first: str, second: str) -> str:
-        """Its name."""
-
     def dimension(self, columns: int) -> int:
         return columns - 1
 
@@ -107,7 +104,7 @@ class Compositional(Geometry):
         return self.single_variable(coordinates) if coordinates.shape[-1] == 2 else coordinates
 
     def variable_names(self, columns: list[str]) -> list[str]:
-        return [self.single_name(*columns)] if len(columns) == 2 else columns
+        return [self.words.single_name.format(*columns)] if len(columns) == 2 else columns
 
     def _steadied(self, coordinates: Floats) -> Floats:
         return flattened(coordinates, self.rounding_error(coordinates))

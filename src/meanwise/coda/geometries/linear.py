@@ -69,8 +69,5 @@ class Linear(Compositional):
         """The first part's share."""
         return coordinates[..., :1]
 
-    def single_name(self, first: str, second: str) -> str:
-        return first
-
 
 LINEAR = Linear()

@@ -26,6 +26,7 @@ class LogRatio(Compositional):
         contrasts_caption="Ratios of centres",
         contrast_axis="Ratio of centres",
         departure_axis="log(group centre / overall centre)",
+        single_name="{0}/{1}",
         methods="Compositions were analysed through their log-ratios",
         source="Aitchison (1986)",
     )
@@ -63,9 +64,6 @@ class LogRatio(Compositional):
     def single_variable(self, coordinates: Floats) -> Floats:
         """log(x1 / x2)."""
         return coordinates[..., :1] - coordinates[..., 1:]
-
-    def single_name(self, first: str, second: str) -> str:
-        return f"{first}/{second}"
 
 
 LOG_RATIO = LogRatio()

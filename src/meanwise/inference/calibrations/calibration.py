@@ -5,9 +5,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from meanwise.design.design import Need
-from meanwise.inference.distributions import Distribution
 from meanwise.inference.observed import Observed
-from meanwise.inference.options import Options, Outcome
+from meanwise.inference.options import Distribution, Options, Outcome
 from meanwise.inference.resampling import extremeness
 
 

@@ -1,9 +1,29 @@
 """The χ² limit."""
 
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from meanwise.base.arrays import Floats
 from meanwise.design.design import Need
 from meanwise.inference.calibrations.calibration import Approximation
-from meanwise.inference.distributions import Chi2
 from meanwise.inference.observed import Observed
+
+
+@dataclass(frozen=True)
+class Chi2:
+    """χ² on `df` degrees of freedom."""
+
+    df: int
+
+    def tail(self, statistic: Floats) -> Floats:
+        if self.df == 1:  # This form is fifty times as fast.
+            return special.erfc(np.sqrt(statistic / 2))
+        return special.chdtrc(self.df, statistic)
+
+    def critical(self, tail: float) -> Floats:
+        return special.chdtri(self.df, tail)
 
 
 class Asymptotic(Approximation):

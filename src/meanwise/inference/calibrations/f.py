@@ -1,15 +1,36 @@
 """The F approximations, and t, which is F for one variable."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
+from meanwise.base.arrays import Floats
 from meanwise.design.design import Need
 from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.calibration import Approximation
-from meanwise.inference.distributions import ScaledF
 from meanwise.inference.observed import Observed
 from meanwise.inference.options import Options, Outcome
+
+
+@dataclass(frozen=True)
+class ScaledF:
+    """`scale` times F on `df1` and `df2` degrees of freedom."""
+
+    scale: Floats | float
+    df1: int
+    df2: Floats | float
+
+    @property
+    def df(self) -> tuple[int, Floats | float]:
+        """As a result gives them."""
+        return self.df1, self.df2
+
+    def tail(self, statistic: Floats) -> Floats:
+        return special.fdtrc(self.df1, self.df2, statistic / self.scale)
+
+    def critical(self, tail: float) -> Floats:
+        return self.scale * special.fdtri(self.df1, self.df2, 1 - tail)
 
 
 def hotelling_f(n_rows: int, d: int) -> ScaledF:

@@ -1,9 +1,31 @@
 """James's (1954) correction to χ²."""
 
+from dataclasses import dataclass
+
+import numpy as np
+
+from meanwise.base.arrays import Floats
 from meanwise.design.design import Need
 from meanwise.inference.calibrations.calibration import Approximation
-from meanwise.inference.distributions import CorrectedChi2
+from meanwise.inference.calibrations.chi2 import Chi2
 from meanwise.inference.observed import Observed
+
+
+@dataclass(frozen=True)
+class CorrectedChi2:
+    """The law of c (a + b c), where c is χ² on `df` degrees of freedom."""
+
+    df: int
+    a: Floats
+    b: Floats
+
+    def tail(self, statistic: Floats) -> Floats:
+        c = 2 * statistic / (self.a + np.sqrt(self.a**2 + 4 * self.b * statistic))
+        return Chi2(self.df).tail(c)
+
+    def critical(self, tail: float) -> Floats:
+        c = Chi2(self.df).critical(tail)
+        return c * (self.a + self.b * c)
 
 
 class James(Approximation):

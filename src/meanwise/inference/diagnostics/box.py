@@ -1,11 +1,11 @@
 """Box's M test of equal covariance matrices."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import special
 
+from meanwise.base.arrays import ArrayLike
 from meanwise.base.errors import InputError
 from meanwise.base.notes.inference import NotComputable
 from meanwise.inference.results import TestResult, announce
@@ -28,23 +28,16 @@ def run_box_m(samples: Samples) -> TestResult:
     d, k, freedom = span.dimension, len(spreads), np.array(samples.sizes) - 1
     # The pooled covariance is the identity, so its log determinant drops out.
     m = max(0.0, -freedom @ np.linalg.slogdet(spreads)[1])
-    bias = (
-        ((1 / freedom).sum() - 1 / freedom.sum())
-        * (2 * d * d + 3 * d - 1)
-        / (6 * (d + 1) * (k - 1))
-    )
+    bias = ((1 / freedom).sum() - 1 / freedom.sum()) * (2 * d * d + 3 * d - 1)
+    bias /= 6 * (d + 1) * (k - 1)
     statistic, df = float(m * (1 - bias)), d * (d + 1) * (k - 1) // 2
+    pvalue, notes = float(special.chdtrc(df, statistic)), span_notes(samples, d)
     return _result(
-        statistic=statistic,
-        pvalue=float(special.chdtrc(df, statistic)),
-        df=df,
-        dimension=d,
-        notes=span_notes(samples, d),
-        sizes=samples.sizes,
+        statistic=statistic, pvalue=pvalue, df=df, sizes=samples.sizes, dimension=d, notes=notes
     )
 
 
-def box_m_test(*groups: Any, nan_policy: str = "raise") -> TestResult:
+def box_m_test(*groups: ArrayLike, nan_policy: str = "raise") -> TestResult:
     """Test that normal groups have the same covariance matrix (Box, 1949).
 
     The statistic is M with its χ² correction. Heavy tails alone make it reject. Where a group's

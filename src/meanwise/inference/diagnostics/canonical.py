@@ -1,21 +1,19 @@
 """Canonical variates: the directions that best tell the groups apart."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from meanwise.base.arrays import Floats
+from meanwise.base.arrays import ArrayLike, Floats, Labelled
 from meanwise.base.labels import labelled
-from meanwise.base.notes.note import Note
-from meanwise.base.records import BULKY, Record
+from meanwise.base.records import BULKY, Noted
 from meanwise.inference.results import announce
 from meanwise.inference.samples import Samples, check_groups
 from meanwise.inference.span import whiten_regular
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class CanonicalVariates(Record):
+class CanonicalVariates(Noted):
     """Variates with unit pooled variance within groups, the most telling first.
 
     Attributes
@@ -29,13 +27,11 @@ class CanonicalVariates(Record):
     """
 
     groups: tuple[str, ...]
-    coefficients: Any
+    coefficients: Labelled
     eigenvalues: Floats
     explained: Floats
-    centres: Any
-    scores: tuple[Any, ...] = field(metadata=BULKY)
-    warnings: tuple[str, ...] = ()
-    notes: tuple[Note, ...] = ()
+    centres: Labelled
+    scores: tuple[Labelled, ...] = field(metadata=BULKY)
 
 
 def run_canonical(samples: Samples) -> CanonicalVariates:
@@ -65,7 +61,7 @@ def run_canonical(samples: Samples) -> CanonicalVariates:
     )
 
 
-def canonical_variates(*groups: Any, nan_policy: str = "raise") -> CanonicalVariates:
+def canonical_variates(*groups: ArrayLike, nan_policy: str = "raise") -> CanonicalVariates:
     """Find the linear combinations with the most variance between groups for that within them.
 
     Each has unit pooled variance within groups, and its largest coefficient is positive. Pass clr

@@ -1,15 +1,13 @@
 """Aitchison's lattice: do normal groups differ in centre, in covariance, or in both?"""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-from meanwise.base.arrays import Floats, Seed
+from meanwise.base.arrays import ArrayLike, Floats, Seed
 from meanwise.base.errors import check_choice
-from meanwise.base.notes.note import Note
-from meanwise.base.records import Record
+from meanwise.base.records import Noted
 from meanwise.inference.options import OK, Options, Outcome, check_options
 from meanwise.inference.resampling import by_resampling
 from meanwise.inference.results import TestResult, announce, numbers
@@ -29,7 +27,7 @@ STEPS = {
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class LatticeResult(Record):
+class LatticeResult(Noted):
     """The three tests, and what differs at level `alpha`.
 
     `conclusion` is "no difference", "centres", "covariances" or "both".
@@ -40,8 +38,6 @@ class LatticeResult(Record):
     equal_centres: TestResult
     conclusion: str
     alpha: float
-    warnings: tuple[str, ...] = ()
-    notes: tuple[Note, ...] = ()
 
 
 def _spread_statistics(n: Floats, means: Floats, spreads: Floats) -> Floats:
@@ -162,7 +158,7 @@ def run_lattice(samples: Samples, calibration: str, options: Options) -> Lattice
 
 
 def lattice_test(
-    *groups: Any,
+    *groups: ArrayLike,
     calibration: str = "chi2",
     alpha: float = 0.05,
     n_resamples: int = 9999,

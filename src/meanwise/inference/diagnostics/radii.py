@@ -1,15 +1,13 @@
 """Aitchison's radii tests of multivariate normality, calibrated by simulation."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-from meanwise.base.arrays import Floats, Seed
+from meanwise.base.arrays import ArrayLike, Floats, Labelled, Seed
 from meanwise.base.errors import InputError
-from meanwise.base.notes.note import Note
-from meanwise.base.records import BULKY, Record
+from meanwise.base.records import BULKY, Noted
 from meanwise.design.linear_model import LinearModel
 from meanwise.inference.options import Options, check_options
 from meanwise.inference.resampling import by_resampling
@@ -27,16 +25,14 @@ _LIMIT_ROWS = 1000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class RadiiResult(Record):
+class RadiiResult(Noted):
     """The three tests; and for each group its `radii` and its sphericised `residuals`."""
 
     anderson_darling: TestResult
     cramer_von_mises: TestResult
     watson: TestResult
-    radii: tuple[Any, ...] = field(metadata=BULKY)
-    residuals: tuple[Any, ...] = field(metadata=BULKY)
-    warnings: tuple[str, ...] = ()
-    notes: tuple[Note, ...] = ()
+    radii: tuple[Labelled, ...] = field(metadata=BULKY)
+    residuals: tuple[Labelled, ...] = field(metadata=BULKY)
 
 
 def _statistics(radii: Floats, d: int) -> Floats:
@@ -108,7 +104,7 @@ def run_radii(samples: Samples, options: Options) -> RadiiResult:
 
 
 def radii_test(
-    *groups: Any,
+    *groups: ArrayLike,
     n_resamples: int = 9999,
     rng: Seed = None,
     n_jobs: int | None = None,

@@ -3,21 +3,18 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from meanwise.base.arrays import Floats, Seed, centred
+from meanwise.base.arrays import ArrayLike, Floats, Seed, centred
 from meanwise.inference.batch import Batch
 from meanwise.inference.means.gram import GramStatistic, gram_matrix, ratio, times
 from meanwise.inference.method import Method, Run
 from meanwise.inference.observed import Observed
 from meanwise.inference.options import Options, Outcome, check_options
-from meanwise.inference.procedure import Procedure
 from meanwise.inference.resampling import by_resampling
 from meanwise.inference.results import TestResult, announce
-from meanwise.inference.running import run_test
-from meanwise.inference.samples import check_groups
+from meanwise.inference.running import run_on_arrays
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 
 
@@ -101,7 +98,7 @@ CHEN_QIN = Method(
 
 
 def chen_qin_test(
-    *groups: Any,
+    *groups: ArrayLike,
     calibration: str = "permutation",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -122,6 +119,4 @@ def chen_qin_test(
     True
     """
     options = check_options(n_resamples, rng, n_jobs)
-    return announce(
-        run_test(Procedure.of(CHEN_QIN, calibration), check_groups(groups, nan_policy), options)
-    )
+    return announce(run_on_arrays(CHEN_QIN, calibration, groups, options, nan_policy))

@@ -1,16 +1,13 @@
 """Hotelling's test: equal means of two groups that share a covariance."""
 
 from functools import partial
-from typing import Any
 
-from meanwise.base.arrays import Seed
+from meanwise.base.arrays import ArrayLike, Seed
 from meanwise.inference.method import Method
 from meanwise.inference.observed import KernelStatistic
 from meanwise.inference.options import check_options
-from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult, announce
-from meanwise.inference.running import run_test
-from meanwise.inference.samples import check_groups
+from meanwise.inference.running import run_on_arrays
 from meanwise.kernels.statistics import Quadratic
 
 HOTELLING = Method(
@@ -25,8 +22,8 @@ HOTELLING = Method(
 
 
 def hotelling_test(
-    x: Any,
-    y: Any,
+    x: ArrayLike,
+    y: ArrayLike,
     *,
     calibration: str = "f",
     n_resamples: int = 9999,
@@ -48,6 +45,4 @@ def hotelling_test(
     (69.5314, (2, 7))
     """
     options = check_options(n_resamples, rng, n_jobs)
-    return announce(
-        run_test(Procedure.of(HOTELLING, calibration), check_groups((x, y), nan_policy), options)
-    )
+    return announce(run_on_arrays(HOTELLING, calibration, (x, y), options, nan_policy))

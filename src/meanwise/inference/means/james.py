@@ -1,16 +1,13 @@
 """James's test: equal means, whatever the covariances."""
 
 from functools import partial
-from typing import Any
 
-from meanwise.base.arrays import Seed
+from meanwise.base.arrays import ArrayLike, Seed
 from meanwise.inference.method import Method
 from meanwise.inference.observed import KernelStatistic
 from meanwise.inference.options import check_options
-from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult, announce
-from meanwise.inference.running import run_test
-from meanwise.inference.samples import check_groups
+from meanwise.inference.running import run_on_arrays
 from meanwise.kernels.statistics import Quadratic
 
 JAMES = Method(
@@ -23,7 +20,7 @@ JAMES = Method(
 
 
 def james_test(
-    *groups: Any,
+    *groups: ArrayLike,
     calibration: str = "bootstrap",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -60,6 +57,4 @@ def james_test(
     (17.08, 0.009)
     """
     options = check_options(n_resamples, rng, n_jobs)
-    return announce(
-        run_test(Procedure.of(JAMES, calibration), check_groups(groups, nan_policy), options)
-    )
+    return announce(run_on_arrays(JAMES, calibration, groups, options, nan_policy))

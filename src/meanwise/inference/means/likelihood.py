@@ -2,19 +2,16 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from meanwise.base.arrays import Floats, Seed
+from meanwise.base.arrays import ArrayLike, Floats, Seed
 from meanwise.inference.inversion import critical_root
 from meanwise.inference.method import Method, Run
 from meanwise.inference.observed import KernelStatistic
 from meanwise.inference.options import check_options
-from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import Interval, TestResult, announce
-from meanwise.inference.running import run_test
-from meanwise.inference.samples import check_groups
+from meanwise.inference.running import run_on_arrays
 from meanwise.kernels import resampling
 from meanwise.kernels.statistics import Eel, El
 
@@ -79,7 +76,7 @@ EEL = Method(
 
 
 def el_test(
-    *groups: Any,
+    *groups: ArrayLike,
     calibration: str = "bootstrap",
     alternative: str = "two-sided",
     confidence_level: float = 0.95,
@@ -111,13 +108,11 @@ def el_test(
     (0.2356, 2.0)
     """
     options = check_options(n_resamples, rng, n_jobs, alternative, confidence_level)
-    return announce(
-        run_test(Procedure.of(EL, calibration), check_groups(groups, nan_policy), options)
-    )
+    return announce(run_on_arrays(EL, calibration, groups, options, nan_policy))
 
 
 def eel_test(
-    *groups: Any,
+    *groups: ArrayLike,
     calibration: str = "bootstrap",
     alternative: str = "two-sided",
     confidence_level: float = 0.95,
@@ -138,6 +133,4 @@ def eel_test(
     [1.0, 1.0]
     """
     options = check_options(n_resamples, rng, n_jobs, alternative, confidence_level)
-    return announce(
-        run_test(Procedure.of(EEL, calibration), check_groups(groups, nan_policy), options)
-    )
+    return announce(run_on_arrays(EEL, calibration, groups, options, nan_policy))

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from scipy import special
 
+from meanwise.base.arrays import ArrayLike, Labelled
 from meanwise.base.errors import InputError
-from meanwise.base.notes.note import Note
-from meanwise.base.records import BULKY, Record
+from meanwise.base.records import BULKY, Noted
 from meanwise.design.linear_model import standardised
 from meanwise.inference.covariates import with_covariates
 from meanwise.inference.results import TestResult, announce
@@ -26,7 +25,7 @@ class ManovaTest(TestResult):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ManovaResult(Record):
+class ManovaResult(Noted):
     """The four tests, and the sums of squares and products: `total` = `between` + `within`.
 
     `between_share` is the trace of `between` over that of `total`.
@@ -37,12 +36,10 @@ class ManovaResult(Record):
     hotelling_lawley: ManovaTest
     roy: ManovaTest
     between_share: float
-    between: Any
-    within: Any
-    total: Any
-    residuals: Any = field(metadata=BULKY)
-    warnings: tuple[str, ...] = ()
-    notes: tuple[Note, ...] = ()
+    between: Labelled
+    within: Labelled
+    total: Labelled
+    residuals: Labelled = field(metadata=BULKY)
 
 
 def run_manova(samples: Samples) -> ManovaResult:
@@ -103,7 +100,7 @@ def run_manova(samples: Samples) -> ManovaResult:
 
 
 def manova(
-    *groups: Any, covariates: Sequence[Any] | None = None, nan_policy: str = "raise"
+    *groups: ArrayLike, covariates: Sequence[ArrayLike] | None = None, nan_policy: str = "raise"
 ) -> ManovaResult:
     """Test that normal groups with one covariance have the same mean vector.
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.aligning import is_numbering
-from meanwise.base.arrays import Seed
+from meanwise.base.arrays import ArrayLike, Seed
 from meanwise.base.dataframes import is_pandas, only_row
 from meanwise.base.errors import InputError
 from meanwise.base.labels import as_floats
@@ -53,7 +53,7 @@ PAIRED_HOTELLING, PAIRED_T, PAIRED_EL, PAIRED_EEL, PAIRED_CHEN_QIN = map(
 
 
 def _test(
-    procedure: Procedure, x: Any, popmean: Any, options: Options, nan_policy: str
+    procedure: Procedure, x: ArrayLike, popmean: ArrayLike, options: Options, nan_policy: str
 ) -> TestResult:
     samples = check_groups([x], nan_policy, least=1)
     popmean, variables = only_row(popmean), samples.variables
@@ -75,9 +75,9 @@ def _test(
 
 
 def one_sample_hotelling_test(
-    x: Any,
+    x: ArrayLike,
     *,
-    popmean: Any = 0.0,
+    popmean: ArrayLike = 0.0,
     calibration: str = "f",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -99,7 +99,7 @@ def one_sample_hotelling_test(
 
 
 def one_sample_t_test(
-    x: Any,
+    x: ArrayLike,
     *,
     popmean: float = 0.0,
     calibration: str = "t",
@@ -124,9 +124,9 @@ def one_sample_t_test(
 
 
 def one_sample_el_test(
-    x: Any,
+    x: ArrayLike,
     *,
-    popmean: Any = 0.0,
+    popmean: ArrayLike = 0.0,
     calibration: str = "bootstrap",
     alternative: str = "two-sided",
     confidence_level: float = 0.95,
@@ -149,9 +149,9 @@ def one_sample_el_test(
 
 
 def one_sample_eel_test(
-    x: Any,
+    x: ArrayLike,
     *,
-    popmean: Any = 0.0,
+    popmean: ArrayLike = 0.0,
     calibration: str = "bootstrap",
     alternative: str = "two-sided",
     confidence_level: float = 0.95,

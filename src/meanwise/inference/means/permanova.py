@@ -3,20 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
-from meanwise.base.arrays import Floats, Seed, centred
+from meanwise.base.arrays import ArrayLike, Floats, Seed, centred
 from meanwise.base.notes.inference import UnequalDispersion
 from meanwise.inference.batch import Batch
 from meanwise.inference.means.gram import GramStatistic, gram_matrix, ratio, times
 from meanwise.inference.method import Method, Run
 from meanwise.inference.options import check_options
-from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult, announce, numbers
-from meanwise.inference.running import run_test
-from meanwise.inference.samples import check_groups
+from meanwise.inference.running import run_on_arrays
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -100,7 +98,7 @@ PERMANOVA = Method(
 
 
 def permanova(
-    *groups: Any,
+    *groups: ArrayLike,
     calibration: str = "permutation",
     alpha: float = 0.05,
     n_resamples: int = 9999,
@@ -122,7 +120,5 @@ def permanova(
     0.14
     """
     options = check_options(n_resamples, rng, n_jobs, alpha=alpha)
-    result = run_test(
-        Procedure.of(PERMANOVA, calibration), check_groups(groups, nan_policy), options
-    )
+    result = run_on_arrays(PERMANOVA, calibration, groups, options, nan_policy)
     return announce(cast(PermanovaResult, result))

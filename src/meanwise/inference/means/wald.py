@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from meanwise.base.arrays import Floats, Seed
+from meanwise.base.arrays import ArrayLike, Floats, Seed
 from meanwise.base.errors import InputError
 from meanwise.design.design import Need
 from meanwise.inference.batch import Batch
@@ -113,8 +112,8 @@ WALD = Method(
 
 
 def wald_test(
-    *groups: Any,
-    covariates: Sequence[Any] | None = None,
+    *groups: ArrayLike,
+    covariates: Sequence[ArrayLike] | None = None,
     calibration: str = "bootstrap",
     n_resamples: int = 9999,
     rng: Seed = None,

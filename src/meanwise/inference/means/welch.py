@@ -1,21 +1,18 @@
 """Welch's test: equal means in one variable, whatever the variances."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from meanwise.base.arrays import Seed
+from meanwise.base.arrays import ArrayLike, Seed
 from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.f import welch_f
 from meanwise.inference.inversion import critical_root, signed_root
 from meanwise.inference.method import Method, Run
 from meanwise.inference.observed import KernelStatistic, Observed
 from meanwise.inference.options import Outcome, check_options
-from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import Interval, TestResult, announce
-from meanwise.inference.running import run_test
-from meanwise.inference.samples import check_groups
+from meanwise.inference.running import run_on_arrays
 from meanwise.kernels.statistics import Quadratic
 
 
@@ -76,7 +73,7 @@ WELCH = Method(
 
 
 def welch_test(
-    *groups: Any,
+    *groups: ArrayLike,
     calibration: str = "t",
     alternative: str = "two-sided",
     confidence_level: float = 0.95,
@@ -105,6 +102,4 @@ def welch_test(
     (-1.76505, 0.1674)
     """
     options = check_options(n_resamples, rng, n_jobs, alternative, confidence_level)
-    return announce(
-        run_test(Procedure.of(WELCH, calibration), check_groups(groups, nan_policy), options)
-    )
+    return announce(run_on_arrays(WELCH, calibration, groups, options, nan_policy))

@@ -1,15 +1,13 @@
 """The Wilcoxon-Mann-Whitney test. It compares distributions by their ranks, not means."""
 
 from dataclasses import replace
-from typing import Any
 
+from meanwise.base.arrays import ArrayLike
 from meanwise.inference.method import Method, Run
 from meanwise.inference.options import check_options
-from meanwise.inference.procedure import Procedure
 from meanwise.inference.rank_sums import RankSums
 from meanwise.inference.results import TestResult, announce
-from meanwise.inference.running import run_test
-from meanwise.inference.samples import check_groups
+from meanwise.inference.running import run_on_arrays
 
 
 def _complete(result: TestResult, run: Run) -> TestResult:
@@ -35,8 +33,8 @@ WMW = Method(
 
 
 def wmw_test(
-    x: Any,
-    y: Any,
+    x: ArrayLike,
+    y: ArrayLike,
     *,
     calibration: str = "auto",
     alternative: str = "two-sided",
@@ -60,6 +58,4 @@ def wmw_test(
     3.0
     """
     options = check_options(rng=0, alternative=alternative)
-    return announce(
-        run_test(Procedure.of(WMW, calibration), check_groups((x, y), nan_policy), options)
-    )
+    return announce(run_on_arrays(WMW, calibration, (x, y), options, nan_policy))

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from meanwise.tables.frames import frame_sheet, frame_table
-from meanwise.tables.parsing.biom import may_be_biom
 from meanwise.tables.parsing.building import transposed_table, upright_table
-from meanwise.tables.parsing.layout import Layout, find_layout
+from meanwise.tables.parsing.layout import Layout, find_layout, may_be_biom
 from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.parsing.source import decode
 from meanwise.tables.spec import ReadSpec

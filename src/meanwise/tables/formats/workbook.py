@@ -10,8 +10,8 @@ from typing import Any
 
 from meanwise.base.errors import InputError, listing, suggestion
 from meanwise.base.limits import check_limit
+from meanwise.base.notes import Note
 from meanwise.base.notes.data import PercentFormat
-from meanwise.base.notes.note import Note
 from meanwise.base.voice import reading_option
 from meanwise.tables.formats.format import Builder, File, Format
 from meanwise.tables.parsing.sheet import Sheet

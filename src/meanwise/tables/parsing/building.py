@@ -11,10 +11,15 @@ import numpy as np
 from meanwise.base.errors import InputError, listing
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.layout import Layout
-from meanwise.tables.parsing.parsed import Parsed, implied_units, parse_rows, settle_decimals
+from meanwise.tables.parsing.parsed import (
+    ColumnTexts,
+    Parsed,
+    implied_units,
+    parse_rows,
+    settle_decimals,
+)
 from meanwise.tables.parsing.rowkinds import is_id_name, is_unit_row, limit_kind
 from meanwise.tables.parsing.sheet import Sheet
-from meanwise.tables.parsing.texts import ColumnTexts
 from meanwise.tables.table import Table
 from meanwise.tables.units import may_hold_units, split_unit
 

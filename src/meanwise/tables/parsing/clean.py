@@ -18,9 +18,8 @@ from meanwise.base.errors import InputError
 from meanwise.base.limits import limit
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.layout import Layout, find_layout
-from meanwise.tables.parsing.parsed import Parsed, mark_points, plain_columns
+from meanwise.tables.parsing.parsed import ColumnTexts, Parsed, mark_points, plain_columns
 from meanwise.tables.parsing.sheet import Sheet, text_sheet
-from meanwise.tables.parsing.texts import ColumnTexts
 
 _LEAST_BYTES, _END_BYTES, _MOST_COLUMNS = 2**19, 2**16, 1000
 

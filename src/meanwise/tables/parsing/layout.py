@@ -2,26 +2,20 @@
 
 import re
 import statistics
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from meanwise.base.errors import InputError, listing
 from meanwise.base.voice import reading_option
-from meanwise.tables.parsing.biom import is_biom
+from meanwise.tables.parsing import rowkinds
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.parsing.parsed import Parsed
-from meanwise.tables.parsing.rowkinds import (
-    filled,
-    has_number,
-    is_id_name,
-    is_name_row,
-    is_remark,
-    is_unit_row,
-    limit_kind,
-)
+from meanwise.tables.parsing.rowkinds import filled, has_number
 from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.units import is_unit
+
+_BIOM_CORNER = re.compile(r"(#?) *(otu[ _-]?id|feature[ _-]?id|taxon)", re.IGNORECASE)
 
 
 @dataclass
@@ -37,6 +31,18 @@ class Layout:
     biom: bool = False  # Rows are features and columns are samples, whatever their names.
 
 
+def _is_biom(sheet: Sheet, header: Sequence[str]) -> bool:
+    """Whether the file says so, in its first line or by its corner."""
+    corner = _BIOM_CORNER.fullmatch(header[0])
+    first_line = as_label(sheet.cells(0)[0]).lower()
+    return bool(corner and corner[1]) or first_line.startswith("# constructed from biom file")
+
+
+def may_be_biom(header: Sequence[str]) -> bool:
+    """Whether the corner is BIOM's without its #. A table of specimens has a Taxon column too."""
+    return _BIOM_CORNER.fullmatch(header[0]) is not None
+
+
 def _find_header(sheet: Sheet) -> int:
     rows = [sheet.cells(i) for i in sheet.head()]
     counts = [len(filled(cells)) for cells in rows]
@@ -50,11 +56,12 @@ def _find_header(sheet: Sheet) -> int:
             return i
         # A header may leave its first names to the unit row, or to no one.
         partial = not first and (
-            len(cells) == 2 or (counts[i] > 1 and any(map(is_unit_row, rows[i + 1 : i + 2])))
+            len(cells) == 2
+            or (counts[i] > 1 and any(map(rowkinds.is_unit_row, rows[i + 1 : i + 2])))
         )
         if 2 * counts[i] <= typical and not partial:
             continue
-        if not (numeric and i + 1 < len(rows) and is_name_row(rows[i + 1])):
+        if not (numeric and i + 1 < len(rows) and rowkinds.is_name_row(rows[i + 1])):
             if not label.endswith(":") or i + 2 >= len(rows):
                 return i
             continue
@@ -64,7 +71,7 @@ def _find_header(sheet: Sheet) -> int:
         title = re.fullmatch(r"#.*|.*:|methods?", label) or (
             has_number(cells) and len(cells) != len(rows[i + 1])
         )
-        if not (fuller or title or is_unit_row(cells)):
+        if not (fuller or title or rowkinds.is_unit_row(cells)):
             return i
     return 0
 
@@ -87,12 +94,12 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         raise InputError(f"In {sheet.name}, {sheet.noun} {header_row} is empty: it is no header.")
     top = _find_header(sheet) if header_row is None else sheet.lines.index(header_row)
     header = [" ".join(label.split("\n")) for label in map(as_label, sheet.cells(top))]
-    layout, near = Layout(header, sheet, biom=is_biom(sheet, header)), sheet.head(top + 1)
+    layout, near = Layout(header, sheet, biom=_is_biom(sheet, header)), sheet.head(top + 1)
     below = [sheet.cells(i) for i in near]
     numeric, end = any(map(has_number, below)), len(sheet.rows)
     widths = [len(cells) for cells in below if len(filled(cells)) > 1]
     width = statistics.mode(widths) if widths else len(header)
-    while end > top + 1 and is_remark(sheet.cells(end - 1), width):
+    while end > top + 1 and rowkinds.is_remark(sheet.cells(end - 1), width):
         end -= 1
     aside = {
         "above the header": list(range(top)),
@@ -116,8 +123,10 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         label = (filled(cells) or [""])[0]
         if has_number(cells) and (layout.biom or label in ids):
             continue
-        kind = limit_kind(label) if has_number(cells) and labels.count(label) <= 1 else None
-        if is_unit_row(cells) and not layout.units and numeric:
+        kind = (
+            rowkinds.limit_kind(label) if has_number(cells) and labels.count(label) <= 1 else None
+        )
+        if rowkinds.is_unit_row(cells) and not layout.units and numeric:
             layout.units = [as_label(cell) for cell in cells]
             names = ("" if is_unit(x) or x.lower().startswith("unit") else x for x in layout.units)
             _borrow_names(header, list(names))
@@ -151,7 +160,7 @@ def _is_unnamed(name: str) -> bool:
 
 def _is_second_header(header: list[str], cells: list[Any]) -> bool:
     named = [name for name, cell in zip(header, cells, strict=False) if as_label(cell)]
-    return is_name_row(cells) and all(map(_is_unnamed, named))
+    return rowkinds.is_name_row(cells) and all(map(_is_unnamed, named))
 
 
 def _borrow_names(header: list[str], labels: list[str]) -> None:
@@ -178,7 +187,9 @@ def _mend_header(layout: Layout) -> None:
     if not all(len(cells) == width + 1 for cells in rows):
         return
     firsts = [as_label(cells[0]) for cells in rows]
-    numbered = firsts == [str(i + 1) for i in range(len(rows))] and not is_id_name(layout.header[0])
+    numbered = firsts == [str(i + 1) for i in range(len(rows))] and not rowkinds.is_id_name(
+        layout.header[0]
+    )
     if not numbered and not any(as_label(cells[-1]) for cells in rows):
         layout.notes.append("Each row ends with a separator that the header lacks.")
         return

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,21 @@ from meanwise.base.parallel import spans
 from meanwise.base.voice import reading_option
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.sheet import Sheet
-from meanwise.tables.parsing.texts import ColumnTexts
 
 _CHUNK_CELLS = 2**15
+
+
+class ColumnTexts:
+    """Column j's text, by ``find(*sources, j)`` when first asked for. It can be pickled."""
+
+    def __init__(self, find: Callable[..., Sequence[str]], *sources: Any) -> None:
+        self._find = partial(find, *sources)
+        self._found: dict[int, Sequence[str]] = {}
+
+    def __call__(self, j: int) -> Sequence[str]:
+        if j not in self._found:
+            self._found[j] = self._find(j)
+        return self._found[j]
 
 
 @dataclass
