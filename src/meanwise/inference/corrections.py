@@ -37,6 +37,14 @@ def adjust_pvalues(pvalues: ArrayLike, *, correction: str = "holm") -> Labelled:
     "holm" and "bonferroni" control the chance of any false finding. "bh" (Benjamini and Hochberg,
     1995) controls the false discovery rate, and "by" does so under any dependence.
 
+    Returns
+    -------
+    array-like, in the shape and with the labels given
+
+    References
+    ----------
+    Benjamini, Y. and Hochberg, Y. (1995). Journal of the Royal Statistical Society B 57, 289–300.
+
     Examples
     --------
     >>> adjust_pvalues([0.01, np.nan, 0.04], correction="bh")

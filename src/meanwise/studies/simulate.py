@@ -143,6 +143,10 @@ def simulate(
     progress : callable, optional
         Called with the replicates done and the replicates in all.
 
+    Returns
+    -------
+    StudyResult
+
     Examples
     --------
     >>> simulate("univariate-tiny", replicates=20, rng=1).to_frame().shape

@@ -49,6 +49,10 @@ def read_table(source: Any, *, spec: ReadSpec) -> Table:
     missing : str or list of str
         Further spellings of a missing value, such as "-999".
 
+    Returns
+    -------
+    Table
+
     Examples
     --------
     >>> import io
@@ -112,6 +116,10 @@ def load_example() -> Any:
 
     By B. German, Home Office Forensic Science Service, 1987; from the UCI Machine Learning
     Repository (doi 10.24432/C5WW2P), under CC BY 4.0.
+
+    Returns
+    -------
+    DataFrame
 
     Examples
     --------

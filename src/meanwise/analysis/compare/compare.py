@@ -70,6 +70,10 @@ def compare(data: Any, *, spec: CompareSpec) -> Comparison:
     progress : callable, optional
         Called during the size check with the replicates done and the replicates in all.
 
+    Returns
+    -------
+    Comparison
+
     Examples
     --------
     >>> glass = mw.load_example()

@@ -110,6 +110,14 @@ def pairwise_test(
     n_resamples, rng, n_jobs, nan_policy
         As in `james_test`.
 
+    Returns
+    -------
+    FollowUpResult, with its `pairs`
+
+    References
+    ----------
+    Martín-Fernández, Daunis-i-Estadella and Mateu-Figueras (2015). SORT 39, 231–252.
+
     Examples
     --------
     >>> x, y, z = [1, 2, 3, 4, 5], [2, 3, 4, 5, 7], [8, 9, 11, 12, 13]
@@ -151,6 +159,14 @@ def balance_test(
         Whether the two groups' variances may differ.
     reference, correction, nan_policy
         As in `pairwise_test`. The correction is for all balances and pairs together.
+
+    Returns
+    -------
+    FollowUpResult, with its `balances`
+
+    References
+    ----------
+    Martín-Fernández, Daunis-i-Estadella and Mateu-Figueras (2015). SORT 39, 231–252.
 
     Examples
     --------
@@ -195,6 +211,14 @@ def ratio_intervals(
         The chance that all the intervals hold at once, by Bonferroni's correction.
     reference, n_resamples, rng, n_jobs, nan_policy
         As in `pairwise_test`. More resamples are drawn where the corrected level needs them.
+
+    Returns
+    -------
+    FollowUpResult, with its `ratios`
+
+    References
+    ----------
+    Martín-Fernández, Daunis-i-Estadella and Mateu-Figueras (2015). SORT 39, 231–252.
 
     Examples
     --------

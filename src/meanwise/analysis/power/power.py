@@ -69,6 +69,10 @@ def power(data: Any, *, spec: PowerSpec) -> PowerResult:
     executor, progress
         As in `simulate`.
 
+    Returns
+    -------
+    PowerResult
+
     Examples
     --------
     >>> glass = mw.load_example()

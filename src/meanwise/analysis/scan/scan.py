@@ -52,6 +52,10 @@ def scan(*data: Any, spec: ScanSpec) -> ScanResult:
     progress : callable, optional
         Called with the work done and the work in all.
 
+    Returns
+    -------
+    ScanResult
+
     Examples
     --------
     >>> x, y = np.random.default_rng(0).normal(size=(2, 20, 1000))

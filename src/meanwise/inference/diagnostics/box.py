@@ -43,6 +43,14 @@ def box_m_test(*groups: ArrayLike, nan_policy: str = "raise") -> TestResult:
     The statistic is M with its χ² correction. Heavy tails alone make it reject. Where a group's
     covariance is singular, the status is "not computable" and a warning names the group.
 
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Box, G. E. P. (1949). Biometrika 36, 317–346.
+
     Examples
     --------
     >>> x = np.array([[1, 2], [2, 1], [3, 5], [4, 3], [2, 2]])

@@ -65,8 +65,15 @@ def canonical_variates(*groups: ArrayLike, nan_policy: str = "raise") -> Canonic
     """Find the linear combinations with the most variance between groups for that within them.
 
     Each has unit pooled variance within groups, and its largest coefficient is positive. Pass clr
-    coordinates to get log-contrasts of the parts (Martín-Fernández, Daunis-i-Estadella and
-    Mateu-Figueras, 2015).
+    coordinates to get log-contrasts of the parts.
+
+    Returns
+    -------
+    CanonicalVariates
+
+    References
+    ----------
+    Martín-Fernández, Daunis-i-Estadella and Mateu-Figueras (2015). SORT 39, 231–252.
 
     Examples
     --------

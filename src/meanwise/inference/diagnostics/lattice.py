@@ -173,6 +173,14 @@ def lattice_test(
     that is not rejected at level `alpha`. `calibration` is "chi2", which is too liberal in small
     groups, or the parametric "bootstrap". Other options are as in `james_test`.
 
+    Returns
+    -------
+    LatticeResult
+
+    References
+    ----------
+    Aitchison, J. (1986). The Statistical Analysis of Compositional Data. Chapman and Hall.
+
     Examples
     --------
     >>> result = lattice_test(np.arange(1, 13), [29, 30, 31])

@@ -116,6 +116,14 @@ def radii_test(
     set against χ² by three statistics. Their usual tables assume known parameters, so the null
     distribution is simulated. The options are as in `james_test`.
 
+    Returns
+    -------
+    RadiiResult
+
+    References
+    ----------
+    Aitchison, J. (1986). The Statistical Analysis of Compositional Data. Chapman and Hall.
+
     Examples
     --------
     >>> x = np.random.default_rng(0).lognormal(size=(60, 3))

@@ -112,6 +112,14 @@ def chen_qin_test(
     studentised, permutation calibrates it even where the spreads differ. It depends on the
     variables' units, and needs four rows in each group. The options are as in `james_test`.
 
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Chen, S. X. and Qin, Y.-L. (2010). Annals of Statistics 38, 808–835.
+
     Examples
     --------
     >>> x, y = np.random.default_rng(0).normal(size=(2, 8, 300))

@@ -36,6 +36,14 @@ def hotelling_test(
     The statistic is T², whatever the `calibration`: "f", which is exact for normal data,
     "bootstrap", "permutation", or for one variable "t". Other options are as in `james_test`.
 
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Hotelling, H. (1931). Annals of Mathematical Statistics 2, 360–378.
+
     Examples
     --------
     >>> a = [[50, 30, 20], [55, 25, 20], [48, 34, 18], [52, 27, 21], [51, 30, 19]]

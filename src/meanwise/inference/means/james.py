@@ -48,6 +48,14 @@ def james_test(
     nan_policy : {"raise", "omit"}
         Whether a NaN is an error, or its row is left out with a warning.
 
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    James, G. S. (1954). Biometrika 41, 19–43.
+
     Examples
     --------
     >>> x = [[1, 2], [2, 1], [3, 5], [4, 3], [2, 2]]

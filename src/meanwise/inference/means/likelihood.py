@@ -101,6 +101,14 @@ def el_test(
     confidence_level : float
         For two groups in one variable: of the interval that inverts the test.
 
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Owen, A. B. (2001). Empirical Likelihood. Chapman and Hall/CRC.
+
     Examples
     --------
     >>> result = el_test([2, 2, 2], [1, 2, 4], calibration="chi2")
@@ -125,6 +133,14 @@ def eel_test(
 
     The statistic is -2 sum of log(n p) at the exponentially tilted weights p that give every
     group the same mean (Jing and Robinson, 1997). The options are those of `el_test`.
+
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Jing, B.-Y. and Robinson, J. (1997). Australian Journal of Statistics 39, 25–34.
 
     Examples
     --------

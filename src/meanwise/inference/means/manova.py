@@ -105,8 +105,15 @@ def manova(
     """Test that normal groups with one covariance have the same mean vector.
 
     Gives Wilks's Λ with Rao's F, Pillai's trace, the Hotelling-Lawley trace and Roy's largest root,
-    whose p-value is only a lower bound (Mardia, Kent and Bibby, 1979). With `covariates`, as in
-    `wald_test`, it is the MANCOVA of the groups given them.
+    whose p-value is only a lower bound. With `covariates`, as in `wald_test`, it is the MANCOVA.
+
+    Returns
+    -------
+    ManovaResult
+
+    References
+    ----------
+    Mardia, K., Kent, J. and Bibby, J. (1979). Multivariate Analysis. Academic Press.
 
     Examples
     --------

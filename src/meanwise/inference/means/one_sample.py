@@ -1,4 +1,4 @@
-"""Tests of one mean, as for differences within subjects. Each is a form of a two-group test."""
+"""Tests of one mean, as for differences within subjects."""
 
 from dataclasses import replace
 from typing import Any
@@ -89,6 +89,14 @@ def one_sample_hotelling_test(
     The statistic is T² and the estimate is the mean. `calibration` is "f", "bootstrap" (over the
     rows), "chi2", or for one variable "t". Other options are as in `james_test`.
 
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Hotelling, H. (1931). Annals of Mathematical Statistics 2, 360–378.
+
     Examples
     --------
     >>> one_sample_hotelling_test([[1, 2], [2, 1], [3, 5], [4, 3], [2, 2]]).df
@@ -113,6 +121,14 @@ def one_sample_t_test(
     """Test that the mean of x is `popmean` (Student, 1908), by "t" or by the "bootstrap".
 
     The estimate and its interval are of the mean. Other options are as in `el_test`.
+
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Student (1908). Biometrika 6, 1–25.
 
     Examples
     --------
@@ -139,6 +155,14 @@ def one_sample_el_test(
 
     The estimate and its interval are of the mean. The options are those of `el_test`.
 
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Owen, A. B. (2001). Empirical Likelihood. Chapman and Hall/CRC.
+
     Examples
     --------
     >>> round(one_sample_el_test([1, 2, 4], popmean=2, calibration="chi2").statistic, 4)
@@ -163,6 +187,14 @@ def one_sample_eel_test(
     """Test that the mean of x is `popmean`, by exponential tilting (Efron, 1981).
 
     The estimate and its interval are of the mean. The options are those of `el_test`.
+
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Efron, B. (1981). Canadian Journal of Statistics 9, 139–158.
 
     Examples
     --------

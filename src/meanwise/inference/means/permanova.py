@@ -110,8 +110,15 @@ def permanova(
 
     The distance is Euclidean: on clr or ilr coordinates, that is Aitchison's. Unequal spread
     with unequal sizes makes the test too liberal or too strict, so the result carries a test of
-    equal `dispersion` (Anderson, 2006). It is judged at `alpha`. Other options are as in
-    `james_test`.
+    equal `dispersion` (Anderson, 2006), judged at `alpha`. Other options are as in `james_test`.
+
+    Returns
+    -------
+    PermanovaResult
+
+    References
+    ----------
+    Anderson, M. J. (2001). Austral Ecology 26, 32–46.
 
     Examples
     --------

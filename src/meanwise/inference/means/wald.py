@@ -135,6 +135,14 @@ def wald_test(
     calibration : {"bootstrap", "chi2"}
         The bootstrap resamples residuals within groups. Other options are as in `james_test`.
 
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    MacKinnon, J. G. and White, H. (1985). Journal of Econometrics 29, 305–325.
+
     Examples
     --------
     >>> age = [[20, 30, 40, 50], [40, 50, 60, 70]]

@@ -95,6 +95,14 @@ def welch_test(
         test counts every arrangement if there are at most `n_resamples`. The interval uses the
         same calibration as the test. Other options are as in `el_test`.
 
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Welch, B. L. (1947). Biometrika 34, 28–35.
+
     Examples
     --------
     >>> result = welch_test([1, 2, 4], [3, 5, 8])

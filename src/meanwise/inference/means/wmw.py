@@ -52,6 +52,14 @@ def wmw_test(
         "exact" conditions on the ties. "normal" corrects for ties but not for continuity. "auto"
         is exact while the product of the sizes is at most 10,000.
 
+    Returns
+    -------
+    TestResult
+
+    References
+    ----------
+    Mann, H. B. and Whitney, D. R. (1947). Annals of Mathematical Statistics 18, 50–60.
+
     Examples
     --------
     >>> round(wmw_test([0, 0, 0, 1], [1, 2, 2, 3, 3]).pvalue * 126, 9)
