@@ -16,6 +16,8 @@ from meanwise.prepare.spec import DataSpec
 if TYPE_CHECKING:
     from meanwise.base.arrays import Seed
 
+_TESTS = f"{', '.join(METHODS)}. Compare and power choose by the design; compare also takes all."
+
 
 def _partition(path: str) -> Any:
     from meanwise.tables.partition import read_partition
@@ -27,12 +29,7 @@ def _partition(path: str) -> Any:
 class AnalysisSpec(DataSpec):
     """What all three have: the data, the test, and how the work is run."""
 
-    test: str | None = flag(
-        None,
-        "NAME",
-        f"{', '.join(METHODS)}. Unless told, compare and power choose by the design. "
-        "Compare also takes all, side by side.",
-    )
+    test: str | None = flag(None, "NAME", _TESTS)
     calibration: str | None = flag(None, "NAME", f"{', '.join(CALIBRATIONS)}, as the test allows.")
     n_resamples: int = flag(9999, "N", "For each resampled p-value.", int)
     alpha: float = flag(0.05, "LEVEL", "The level of the tests.", float)
@@ -87,10 +84,7 @@ class PowerSpec(AnalysisSpec):
         partial(numbers_by_part, "--effect"),
     )
     sizes: Sequence[int] | None = flag(
-        None,
-        "N1,N2,...",
-        "Rows in each group. By default, until the target is passed.",
-        partial(whole_numbers, "--sizes"),
+        None, "N1,N2,...", "In each group. By default they grow.", partial(whole_numbers, "--sizes")
     )
     target: float = flag(0.8, "POWER", "The power wanted.", float)
     replicates: int = flag(1000, "N", "At each size.", int)

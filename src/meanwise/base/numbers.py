@@ -32,15 +32,12 @@ def with_interval(
     estimate: float, low: float, high: float, null: float | None = None
 ) -> tuple[str, ...]:
     """The three, to the digits that the interval's width warrants and that keep it off `null`."""
-    width = (
-        high - low if null is None else min(high - low, 5 * abs(low - null), 5 * abs(high - null))
-    )
+    width, digits = high - low, 3
+    if null is not None:
+        width = min(width, 5 * abs(low - null), 5 * abs(high - null))
     size = 10 ** math.floor(math.log10(abs(estimate))) if 0 < abs(estimate) < math.inf else 0
-    digits = (
-        min(7, max(2, 1 + math.ceil(math.log10(5 * size / width))))
-        if size and 0 < width < math.inf
-        else 3
-    )
+    if size and 0 < width < math.inf:
+        digits = min(7, max(2, 1 + math.ceil(math.log10(5 * size / width))))
 
     def write(value: float) -> str:
         if not math.isfinite(value) or abs(value) >= 10**digits - 0.5:

@@ -29,15 +29,10 @@ def null_distribution(result: Comparison | TestResult, *, ax: Axes | None = None
     )
     right = mark > (low + high) / 2
     beyond = "" if mark == test.statistic else ", off the scale"
-    ax.annotate(
-        f"Observed: {number(test.statistic)}{beyond}\n{p_is(test.pvalue)}",
-        (mark, 0.97),
-        (-6 if right else 6, 0),
-        xycoords=ax.get_xaxis_transform(),
-        textcoords="offset points",
-        ha="right" if right else "left",
-        va="top",
-    )
+    text = f"Observed: {number(test.statistic)}{beyond}\n{p_is(test.pvalue)}"
+    offset, frame = (-6 if right else 6, 0), ax.get_xaxis_transform()
+    label = ax.annotate(text, (mark, 0.97), offset, xycoords=frame, textcoords="offset points")
+    label.set(ha="right" if right else "left", va="top")
     if outside := len(null) - counts.sum():
         unsolved = f", {test.n_degenerate:,} with no solution" if test.n_degenerate else ""
         style.remark(ax, f"{outside:,} of {len(null):,} resamples off the scale{unsolved}")

@@ -20,6 +20,7 @@ from meanwise.inference.options import (
 from meanwise.inference.resampling import by_resampling, permutation_scheme
 from meanwise.kernels.draws import BOOTSTRAP, IDENTITY, Scheme
 from meanwise.kernels.lanes import WIDTH
+from meanwise.kernels.ranks import rank_sums
 from meanwise.kernels.statistics import Quadratic, Statistic
 
 
@@ -97,3 +98,17 @@ class KernelStatistic(Observed):
         share = math.ceil((scheme.total or options.n_resamples) / options.n_jobs)
         step = min(share, 2**16, 2**30 // batch.tables(scheme.mode == BOOTSTRAP).size + 1)
         return math.ceil(step / WIDTH) * WIDTH
+
+
+class RankSums(Observed):
+    """W counts the pairs in which the first group's value is the larger, a tie as one half."""
+
+    def __init__(self, batch: Batch) -> None:
+        # Twice W; the sum of t³ - t over the runs of ties; and the runs' lengths t.
+        self.doubled, self.cubes, self.ties = rank_sums(*(x[..., 0].T for x in batch.by_group))
+        self.constant = self.ties[:, 0] == batch.rows
+        super().__init__(batch, self.doubled / 2)
+
+    def settle(self, outcome: Outcome) -> Outcome:
+        pvalue = np.where(self.constant, np.nan, outcome.pvalue)
+        return replace(outcome, pvalue=pvalue, status=np.where(self.constant, CONSTANT, OK))

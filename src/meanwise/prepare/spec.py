@@ -12,7 +12,8 @@ from meanwise.base.spec import Spec, choice, flag, repeatable
 from meanwise.base.typed_words import assignments, numbers_by_part
 from meanwise.coda.geometries import GEOMETRIES
 
-Merges = Mapping[str, Sequence[str] | str]
+_where = partial(assignments, "--where", "COLUMN=VALUE")
+_merges = partial(assignments, "--merge", "NEW=A+B")
 
 
 def _limits(words: Sequence[str]) -> Any:
@@ -38,10 +39,7 @@ class DataSpec(Spec):
         None, "G1,G2", "Only these groups, in this order.", tuple
     )
     where: Mapping[str, Any] | None = repeatable(
-        None,
-        "COLUMN=VALUE",
-        "Only rows with this value (or V1,V2).",
-        partial(assignments, "--where", "COLUMN=VALUE"),
+        None, "COLUMN=VALUE", "Only rows with this value (or V1,V2).", _where
     )
     geometry: str = choice(
         "logratio", GEOMETRIES, "Compare geometric centres, mean shares, or plain means."
@@ -50,14 +48,14 @@ class DataSpec(Spec):
     limits: Any = repeatable(
         None,
         "PART=LIMIT | LIMIT | FILE",
-        "Detection limits. A file has the parts as its header, and one row.",
+        "Detection limits; in a file, a row under the parts.",
         _limits,
     )
     min_prevalence: float | None = flag(
         None, "SHARE", "Leave out parts present in a smaller share of rows.", float
     )
-    merge: Merges | None = repeatable(
-        None, "NEW=A+B", "Sum parts into a new one.", partial(assignments, "--merge", "NEW=A+B")
+    merge: Mapping[str, Sequence[str] | str] | None = repeatable(
+        None, "NEW=A+B", "Sum parts into a new one.", _merges
     )
     subject: str | None = flag(None, "COLUMN", "Subjects, paired across groups or nested in them.")
     adjust_for: Sequence[str] | str | None = repeatable(

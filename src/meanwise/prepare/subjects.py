@@ -20,14 +20,12 @@ def arrange_subjects(data: Dataset, column: int) -> Units:
     np.add.at(counts, (subjects, data.codes), 1)
     spread, kind = (counts > 0).sum(axis=1), PAIRED
     complete = spread == len(data.names)
-    if spread.max() == 1:
-        kind = NESTED if counts.max() > 1 else INDEPENDENT
-        data.account.append(
-            f"Each '{name}' lies within one group, so the {len(labels):,} subjects' centres are "
-            "compared."
-            if counts.max() > 1
-            else f"Each '{name}' has one row, so the rows are independent and nothing is paired."
-        )
+    if spread.max() == 1 and counts.max() > 1:
+        kind, centres = NESTED, f"the {len(labels):,} subjects' centres"
+        data.account.append(f"Each '{name}' lies within one group, so {centres} are compared.")
+    elif spread.max() == 1:
+        kind, meaning = INDEPENDENT, "the rows are independent and nothing is paired"
+        data.account.append(f"Each '{name}' has one row, so {meaning}.")
     elif counts.max() > 1 or complete.sum() < max(2, len(labels) / 4):
         i, j = np.unravel_index(counts.argmax(), counts.shape)
         fault = f"only {complete.sum()} of {len(labels)} are in every group"

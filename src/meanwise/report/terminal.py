@@ -37,19 +37,13 @@ def _table(passage: Passage, width: int, encoding: str | None) -> list[str]:
 def render_text(document: Document, verbose: bool, encoding: str | None = None) -> str:
     """No escape code or markup survives: every character is printable, and in the encoding."""
     width = max(40, min(100, shutil.get_terminal_size((100, 24)).columns))
+    wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
 
     def wrap(text: str, first: str = "") -> list[str]:
         # A p-value stays on one line with its name.
         text = encodable(printable(text), encoding).replace("p = ", "p\0=\0")
-        lines = textwrap.wrap(
-            text,
-            width,
-            initial_indent=first,
-            subsequent_indent="  " if first else "",
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-        return [line.replace("\0", " ") for line in lines]
+        wrapper.initial_indent, wrapper.subsequent_indent = first, "  " if first else ""
+        return [line.replace("\0", " ") for line in wrapper.wrap(text)]
 
     lines: list[str] = []
     before = ""

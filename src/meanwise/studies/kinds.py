@@ -63,16 +63,14 @@ def _named(fields: Fields, folder: Path) -> Population:
     if not (np.isfinite(origin) and 0 < variance < np.inf):
         raise InputError(f"In {fields.where}, {name} has no mean or variance that could be set.")
     if sd <= 0 or abs(correlation) >= 1:
-        raise fields.fault(
-            *(("sd", "positive") if sd <= 0 else ("correlation", "between -1 and 1"))
-        )
+        key, need = ("sd", "positive") if sd <= 0 else ("correlation", "between -1 and 1")
+        raise fields.fault(key, need)
     if (width := fields.get("variables", int, "a whole number", 1)) < 1:
         raise fields.fault("variables", "at least 1")
     check_limit("CELLS", 1000 * width, "A thousand times the number of variables")
     scale = sd / variance**0.5
-    return populations.Named(
-        name, parameters, width, origin, fields.number("mean", origin), scale, correlation
-    )
+    mean = fields.number("mean", origin)
+    return populations.Named(name, parameters, width, origin, mean, scale, correlation)
 
 
 def _mixture(fields: Fields, folder: Path) -> Population:

@@ -73,10 +73,8 @@ class Named:
         from scipy import stats
 
         distribution = getattr(stats, self.name)
-        rows = (
-            distribution.rvs(**self.parameters, size=(n, self.width), random_state=rng)
-            - self.origin
-        )
+        rows = distribution.rvs(**self.parameters, size=(n, self.width), random_state=rng)
+        rows = rows - self.origin
         for j in range(1, self.width if self.correlation else 0):
             rows[:, j] = (
                 self.correlation * rows[:, j - 1] + np.sqrt(1 - self.correlation**2) * rows[:, j]

@@ -101,12 +101,9 @@ def _counts_with_prefix(names: list[str], values: Floats) -> list[int]:
     sizes = sorted(
         (family for family in families.values() if whole[family].all()), key=len, reverse=True
     )
-    clear = (
-        sizes
-        and len(sizes[0]) > 1
-        and (len(sizes) == 1 or len(sizes[0]) > 2 * len(sizes[1]) or len(sizes[1]) == 1)
-    )
-    if not clear:
+    if not sizes or len(sizes[0]) == 1:
+        return []
+    if len(sizes) > 1 and len(sizes[1]) > 1 and len(sizes[0]) <= 2 * len(sizes[1]):
         return []
     # Two species of one genus among many other counts are not the whole table.
     numbered = all(re.fullmatch(r"[^\W\d]+[ .\-]?\d+", names[j]) for j in sizes[0])

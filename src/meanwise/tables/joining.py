@@ -33,14 +33,13 @@ def attach(table: Table, other: Table, rows: Sequence[int], columns: Sequence[in
     """The table with these columns of `other` after its own; a row of -1 gets blanks."""
     width, absent = len(table.columns), np.array(rows)[:, None] < 0
     place = np.ix_(rows, columns) if columns else (np.array(rows), slice(0))
+    codes = np.hstack([table._codes, np.where(absent, MISSING, other._codes[place])])
     return replace(
         table,
         columns=(*table.columns, *(other.columns[j] for j in columns)),
         units=(*table.units, *(other.units[j] for j in columns)),
         _numbers=np.hstack([table._numbers, np.where(absent, np.nan, other._numbers[place])]),
-        _codes=np.hstack([table._codes, np.where(absent, MISSING, other._codes[place])]).astype(
-            np.uint8
-        ),
+        _codes=codes.astype(np.uint8),
         _texts=partial(_attached_text, table, other, rows, columns),
         _column_limits=np.append(table._column_limits, other._column_limits[list(columns)]),
         _own=table._own or width,
@@ -88,9 +87,8 @@ def _key_columns(table: Table, metadata: Table, name: str | None) -> tuple[int, 
 
     def fit(pair: tuple[int, int]) -> tuple[bool, int]:
         common = len(set(table._texts(pair[0])) & set(metadata._texts(pair[1])) - {""})
-        return common > 0 and fold(table.columns[pair[0]]) == fold(
-            metadata.columns[pair[1]]
-        ), common
+        same_name = fold(table.columns[pair[0]]) == fold(metadata.columns[pair[1]])
+        return common > 0 and same_name, common
 
     return max(product(ours, theirs), key=fit)
 

@@ -132,9 +132,6 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
         command=python_call("compare", spec, seed),
     )
     comparison = comparison._with_notes(dict.fromkeys(cautions(comparison, prepared, main)))
-    return replace(
-        comparison,
-        answer=wording.answer(comparison),
-        findings=wording.findings(comparison),
-        assumptions=wording.assumptions(comparison),
-    )
+    answer, findings = wording.answer(comparison), wording.findings(comparison)
+    assumptions = wording.assumptions(comparison)
+    return replace(comparison, answer=answer, findings=findings, assumptions=assumptions)

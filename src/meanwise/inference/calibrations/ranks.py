@@ -11,9 +11,8 @@ from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
 from meanwise.inference.calibrations.calibration import Calibration
-from meanwise.inference.observed import Observed
+from meanwise.inference.observed import Observed, RankSums
 from meanwise.inference.options import Options, Outcome
-from meanwise.inference.rank_sums import RankSums
 from meanwise.inference.resampling import extremeness
 from meanwise.kernels.ranks import exact_distribution
 

@@ -1,5 +1,6 @@
 """Box's M test of equal covariance matrices."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -61,12 +62,7 @@ def box_m_test(*groups: ArrayLike, nan_policy: str = "raise") -> TestResult:
     try:
         result = run_box_m(samples)
     except InputError as error:
-        result = _result(
-            statistic=np.nan,
-            pvalue=np.nan,
-            status="not computable",
-            sizes=samples.sizes,
-            dimension=samples.values.shape[1],
-            notes=(NotComputable(str(error)),),
-        )
+        d = samples.values.shape[1]
+        result = _result(statistic=np.nan, pvalue=np.nan, sizes=samples.sizes, dimension=d)
+        result = replace(result, status="not computable", notes=(NotComputable(str(error)),))
     return announce(result)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from meanwise.base.arrays import ArrayLike
 from meanwise.inference.method import Method, Run
+from meanwise.inference.observed import RankSums
 from meanwise.inference.options import check_options
-from meanwise.inference.rank_sums import RankSums
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.running import run_on_arrays
 

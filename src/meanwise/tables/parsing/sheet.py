@@ -127,14 +127,11 @@ def text_sheet(name: str, text: str, separator: str | None) -> Sheet:
             [line for line in head if line.strip()][: 4 + 2**18 // max(1, *map(len, head))]
         )
     if large:
-        count = (
-            text.count(separator)
-            if separator.strip(" ")
-            else sum(1 for _ in islice(_WORD.finditer(text), limit("CELLS") + 1))
-        )
-        check_limit(
-            "CELLS", count + text.count("\n") * (separator != " "), f"The number of cells in {name}"
-        )
+        count = text.count(separator)
+        if not separator.strip(" "):
+            count = sum(1 for _ in islice(_WORD.finditer(text), limit("CELLS") + 1))
+        last_cells = 0 if separator == " " else text.count("\n")
+        check_limit("CELLS", count + last_cells, f"The number of cells in {name}")
     rows: list[Any] = text.split("\n")
     lines: Any = range(1, len(rows) + 1)
     if separator.strip(" ") == "":
