@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 import meanwise as mw
+from meanwise.base.notes import analysis, data, inference
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
@@ -34,6 +35,12 @@ def shared(name):
         absent = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         absent(f"needs {name} in the folder that MEANWISE_REFERENCE_DIR names")
     return path.resolve()
+
+
+def all_notes():
+    """The kinds of note that have a code of their own."""
+    classes = (own for module in (analysis, data, inference) for own in vars(module).values())
+    return [own for own in classes if isinstance(own, type) and "code" in vars(own)]
 
 
 def shell(line, **environment):

@@ -6,10 +6,9 @@ import re
 
 import numpy as np
 import pytest
-from support import ROOT, frame_of, skewed
+from support import ROOT, all_notes, frame_of, skewed
 
 import meanwise as mw
-from meanwise.base.notes import Note, analysis, data, inference
 from meanwise.cli import command
 
 
@@ -49,14 +48,6 @@ def flags():
                 yield f"meanwise {name} {option.opts[0]} {choice}"
 
 
-def codes():
-    for module in analysis, data, inference:
-        notes = (
-            own for own in vars(module).values() if inspect.isclass(own) and issubclass(own, Note)
-        )
-        yield from (f"note {note.code}" for note in notes if "code" in vars(note))
-
-
 def keys(name, value):
     if isinstance(value, list):
         for item in value[:1]:
@@ -89,7 +80,7 @@ def stored():
 
 
 def interface():
-    return sorted({*names(), *flags(), *stored(), *codes()})
+    return sorted({*names(), *flags(), *stored(), *(f"note {note.code}" for note in all_notes())})
 
 
 def listed(name):
