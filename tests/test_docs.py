@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-from support import ROOT
+from support import ROOT, all_notes
 
 import meanwise as mw
 from meanwise.base.limits import DEFAULTS
@@ -52,6 +52,8 @@ def test_the_manual_is_complete(run):
 
     for name in {*mw.__all__, *mw.coda.__all__, *mw.figures.__all__} - {"__version__"}:
         assert re.search(rf"`(mw\.)?{name}[`(]", page("api.md")), name
+    for note in all_notes():
+        assert f"`{note.code}`" in page("api.md")
     for name, value in DEFAULTS.items():
         assert re.search(rf"`{name}`.*\| {value:,} \|", page("input.md"))
     for name in built_in_studies():
