@@ -47,4 +47,5 @@ def test_warnings_are_still_a_field_of_plain_strings():
         result = mw.pairwise_test([1, 1, 1], [1, 1, 1], test="welch")
     assert [note.code for note in result.notes] == ["constant"]
     assert [type(text) for text in result.warnings] == [str]
-    assert replace(result, warnings=("mine",)).warnings == ("mine",)
+    for own in ("mine",), ():
+        assert replace(result, warnings=own).warnings == own

@@ -5,6 +5,7 @@ import inspect
 import json
 import re
 from pathlib import Path
+from typing import get_type_hints
 
 import numpy as np
 import pytest
@@ -36,10 +37,11 @@ def test_every_keyword_has_its_flag(name):
 
 
 def test_the_keywords_behave_as_plain_ones():
-    result = mw.compare(data=GLASS, n_resamples=19, **WINDOWS)
+    result = mw.compare(data=GLASS, n_resamples=19, interval="", **WINDOWS)
     assert eval(result.command, {"meanwise": mw, "data": GLASS}).to_dict() == result.to_dict()
-    with pytest.raises(TypeError, match="group"):
+    with pytest.raises(TypeError, match=r"compare\(\).*group"):
         mw.compare(GLASS)
+    assert get_type_hints(mw.power)["n_resamples"] is int
     for function, keyword in (mw.compare, "grup"), (mw.scan, "subject"), (mw.power, "spec"):
         with pytest.raises(TypeError, match=keyword):
             function(GLASS, group="type", **{keyword: "x"})

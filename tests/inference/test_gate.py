@@ -10,6 +10,7 @@ from support import frame_of, skewed
 import meanwise as mw
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.design.design import Design, Factor
+from meanwise.design.hypothesis import Hypothesis
 from meanwise.design.kinds import KINDS
 from meanwise.inference.calibrations import CALIBRATIONS
 from meanwise.inference.calibrations.calibration import Calibration
@@ -122,3 +123,17 @@ def test_the_scan_of_paired_wide_data_prints(geometry):
     assert "paired t test" in " ".join(repr(scan).split())
     assert "within subjects" in " ".join(scan.to_text(verbose=True).split())
     assert scan.to_frame()["n_b"].tolist() == [6] * 9
+
+
+def test_the_adapter_takes_no_hypothesis_that_it_would_misread():
+    one_of_two_means = Hypothesis("b", np.array([[0.0, 1.0]]), np.ones((1, 1)))
+    with pytest.raises(mw.InputError, match="not one-way"):
+        evaluate(PAIRED_METHODS.find("t"), GROUPS, one_of_two_means)
+    with pytest.raises(ValueError, match="stated value"):
+        replace(GROUPS.equal_groups, value=5.0)
+
+
+def test_a_study_must_name_its_calibrations(tmp_path):
+    (tmp_path / "s.toml").write_text('version = 1\nextends = "simplex-size"\n[tests]\njames = [""]')
+    with pytest.raises(mw.InputError, match="calibration of James's test must be"):
+        mw.simulate(tmp_path / "s.toml", replicates=5)

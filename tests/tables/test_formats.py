@@ -344,3 +344,10 @@ def test_specimens_with_a_taxon_column_stay_in_rows():
     specimens = io.StringIO("Taxon,length,mass\nMus,7,20\nRattus,22,300\n")
     table = mw.read_table(specimens, metadata=io.StringIO("Taxon,diet\nRattus,all\nMus,seeds\n"))
     assert table.text("diet") == ["seeds", "all"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp037"])
+def test_a_series_matrix_is_known_in_any_encoding(encoding):
+    path, named = SAMPLES / "series_matrix.txt", encoding if encoding == "cp037" else None
+    table = mw.read_table(io.BytesIO(f"\xa0{path.read_text()}".encode(encoding)), encoding=named)
+    assert table.to_frame().equals(mw.read_table(path).to_frame())

@@ -10,6 +10,7 @@ from meanwise.base.notes.analysis import SwitchedForFewRows
 from meanwise.base.voice import option
 from meanwise.design.design import Design
 from meanwise.inference.means import find_method
+from meanwise.inference.means.chen_qin import CHEN_QIN
 from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.procedure import Procedure, find_procedure
 from meanwise.inference.span import total_span
@@ -18,7 +19,7 @@ from meanwise.prepare.response import Response
 
 @dataclass(frozen=True)
 class Situation:
-    """What the choice of a test depends on. It is `wide` if no covariance can be inverted."""
+    """What the choice of a test depends on. If `wide`, no covariance is to be inverted."""
 
     design: Design
     dimension: int
@@ -26,10 +27,10 @@ class Situation:
 
 
 DEFAULTS: tuple[tuple[Callable[[Situation], bool], str], ...] = (
-    (lambda s: s.design.adjusted, "wald"),
+    (lambda s: s.design.has_covariates, "wald"),
     (lambda s: not s.wide, "james"),
     (lambda s: s.dimension == 1, "welch"),
-    (lambda s: s.design.kind.paired or min(s.design.sizes) >= 4, "chen-qin"),
+    (lambda s: s.design.kind.paired or min(s.design.sizes) >= CHEN_QIN.least_rows, "chen-qin"),
     (lambda s: True, "permanova"),
 )
 """The first row that applies gives the test, with its own first calibration."""
@@ -57,28 +58,26 @@ def choose_test(response: Response, test: str | None, calibration: str | None) -
     design, d = response.design, _dimension(response)
     n, smallest = min(zip(design.group_sizes, design.groups, strict=True))
     wide = n <= d or d > limit("DIMENSIONS")
-    shortage = (
-        f"Group '{smallest}' has {counted(n, design.kind.unit)} for {counted(d, 'dimension')}"
-    )
-    if test is None or (
-        test == "james" and design.adjusted
-    ):  # Wald's is James's, given covariates.
+    rows = counted(n, design.kind.unit)
+    shortage = f"Group '{smallest}' has {rows} for {counted(d, 'dimension')}"
+    # Given covariates, James's test is the Wald test.
+    if not test or (test == "james" and design.has_covariates):
         default = default_procedure(Situation(design, d, wide))
         test = default.method.name
-        if wide and not design.adjusted:
+        if wide and not design.has_covariates:
             ignored = None if calibration == default.calibration.name else calibration
             note = SwitchedForFewRows(shortage, test, default.method.title, ignored)
             return Choice(default, wide, (note,))
     procedure = find_procedure(test, calibration, design.kind.paired)
     method = procedure.method
-    if design.adjusted:  # The gate's objection comes before any about the number of rows.
+    if design.has_covariates:  # The gate's objection comes before any about the number of rows.
         procedure.admit(design, design.equal_groups, d)
     if method.least_rows <= n < method.rows_needed(d) and not method.one_variable:
+        cause = option("adjust_for" if design.has_covariates else "test")
         raise InputError(
             f"{shortage}, and {method.title} needs at least {d + 1}. Use fewer parts "
             f"({option('parts')}, {option('merge')}), leave that group out ({option('groups')}), "
-            f"or leave out {option('adjust_for' if design.adjusted else 'test')} to get a test for "
-            "wide data (chen-qin or permanova)."
+            f"or leave out {cause} to get a test for wide data (chen-qin or permanova)."
         )
     return Choice(procedure, wide)
 

@@ -15,6 +15,8 @@ from meanwise.prepare.spec import DataSpec
 
 if TYPE_CHECKING:
     from meanwise.base.arrays import Seed
+else:  # Its module loads NumPy.
+    Seed = Any
 
 _TESTS = f"{', '.join(METHODS)}. Compare and power choose by the design; compare also takes all."
 
@@ -33,7 +35,7 @@ class AnalysisSpec(DataSpec):
     calibration: str | None = flag(None, "NAME", f"{', '.join(CALIBRATIONS)}, as the test allows.")
     n_resamples: int = flag(9999, "N", "For each resampled p-value.", int)
     alpha: float = flag(0.05, "LEVEL", "The level of the tests.", float)
-    rng: "Seed" = flag(None, "N", "By default a new one, which is printed.", int)
+    rng: Seed = flag(None, "N", "By default a new one, which is printed.", int)
     n_jobs: int | None = flag(None, "N", "Threads. By default, all usable cores.", int)
     progress: Progress = None
 
@@ -52,6 +54,10 @@ class CompareSpec(AnalysisSpec):
     )
     correction: str = choice("holm", choices.CORRECTIONS, "For the follow-ups' p-values.")
     check_size: bool = switch("Simulate how often each test wrongly rejects for groups like these.")
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "interval", self.interval or None)  # "" too asks for the default.
+        super().__post_init__()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,6 +17,7 @@ SCHEMA = 1
 
 BULKY = {"json": False}
 """Field metadata for what grows with rows or resamples, and so stays out of the JSON."""
+_OF_THE_NOTES = ("",)
 
 
 def plain(value: Any) -> Any:
@@ -75,16 +76,16 @@ class Record:
 class Noted(Record):
     """A result that can need care. It is given `notes`, and its `warnings` are their words."""
 
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = _OF_THE_NOTES
     notes: tuple[Note, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.notes and not self.warnings:
+        if self.warnings is _OF_THE_NOTES:
             object.__setattr__(self, "warnings", tuple(map(str, self.notes)))
 
     def _with_notes(self, notes: Iterable[Note]) -> Self:
         """The result with these notes in place of its own."""
-        return dataclasses.replace(self, notes=tuple(notes), warnings=())
+        return dataclasses.replace(self, notes=tuple(notes), warnings=_OF_THE_NOTES)
 
 
 def python_call(function: str, spec: Spec, seed: int) -> str:

@@ -23,7 +23,7 @@ class Flag:
     """How an option is typed on the command line, and how that text becomes its value."""
 
     help: str
-    metavar: str | None = None
+    metavar: str | None = None  # With FILE in it, no output may replace the file that is named.
     parse: Callable[[Any], Any] = str
     choices: Iterable[str] | None = None
     repeatable: bool = False
@@ -74,9 +74,12 @@ class TakesKeywords(Protocol[P, Result]):
 
     @overload
     def __call__(self, data: Any, *args: P.args, **kwargs: P.kwargs) -> Result: ...
-
     @overload
-    def __call__(self, first: Any, second: Any, /, *arrays: Any, **kwargs: Any) -> Result: ...
+    def __call__(self, source: Any, *args: P.args, **kwargs: P.kwargs) -> Result: ...
+    @overload
+    def __call__(self, x: Any, y: Any, /, *args: P.args, **kwargs: P.kwargs) -> Result: ...
+    @overload
+    def __call__(self, x: Any, y: Any, z: Any, /, *arrays: Any, **kwargs: Any) -> Result: ...
 
 
 def keywords_of(
@@ -91,11 +94,16 @@ def keywords_of(
 
         @functools.wraps(function)
         def public(*args: Any, **kwargs: Any) -> Result:
-            signature.bind(*args, **kwargs)  # A wrong call fails in the words of the public one.
+            try:
+                signature.bind(*args, **kwargs)
+            except TypeError as error:
+                raise TypeError(f"{function.__name__}(): {error}") from None
             chosen = {name: kwargs.pop(name) for name in keywords if name in kwargs}
             return function(*args, **kwargs, spec=cast(Any, spec)(**chosen))
 
         cast(Any, public).__signature__ = signature
+        hints = {name: given.annotation for name, given in signature.parameters.items()}
+        public.__annotations__ = hints | {"return": own.return_annotation}
         return public
 
     return decorate

@@ -1,6 +1,6 @@
 """How a message names an option: as an argument for Python, or as a flag for the command.
 
-Every message that names one does so through `option` or `reading_option`. The voice is Python's,
+A sentence names one through `option` or `reading_option`. The voice is Python's,
 unless a caller such as the command is `speaking` in another.
 """
 

@@ -34,11 +34,13 @@ def _option(name: str, default: Any, flag: Flag) -> Decorator:
         return click.option(COMMAND.name(name), name, is_flag=True, help=flag.help)
     if default not in (None, (), MISSING):
         words.append(f"Default: {default}.")
-    kind = flag.parse if flag.parse in (int, float) else None  # The rest are parsed in `specified`.
+    number = (
+        flag.parse if flag.parse in (int, float) else None
+    )  # The rest are parsed in `specified`.
     return click.option(
         COMMAND.name(name),
         name,
-        type=kind if flag.choices is None else click.Choice(list(flag.choices)),
+        type=number if flag.choices is None else click.Choice(list(flag.choices)),
         metavar=flag.metavar,
         multiple=flag.repeatable,
         required=name == "group",

@@ -15,7 +15,7 @@ from meanwise.design.linear_model import LinearModel
 
 
 class Need(Enum):
-    """What a design can ask of a test, beyond comparing independent groups. It "cannot ..."."""
+    """What a design can ask of a test, beyond comparing independent groups."""
 
     COVARIATES = "adjust for covariates"
     WEIGHTS = "use sampling weights"
@@ -87,8 +87,8 @@ class Design:
         return self._crossed(within=True) or ("",)
 
     @property
-    def adjusted(self) -> bool:
-        """Whether there are covariates."""
+    def has_covariates(self) -> bool:
+        """Whether X has more than the cells."""
         return self.covariates.size > 0
 
     @cached_property
@@ -107,7 +107,7 @@ class Design:
 
     def cell_means(self, values: Floats) -> Floats:
         """Each cell's mean of (units, variables), at the mean covariates."""
-        if self.adjusted:
+        if self.has_covariates:
             return self.model.means(values)
         return np.array([cell.mean(axis=0) for cell in self.split(values)])
 
@@ -132,7 +132,7 @@ class Design:
     def needs(self, hypothesis: Hypothesis) -> list[Need]:
         """What a test must honour, to test this hypothesis here."""
         applies = {
-            Need.COVARIATES: self.adjusted,
+            Need.COVARIATES: self.has_covariates,
             Need.WEIGHTS: self.weights is not None,
             Need.ONE_MEAN: hypothesis.of_one_mean,
             Need.CONTRASTS: not hypothesis.one_way,
@@ -147,15 +147,12 @@ class Design:
         """L and M are Kronecker products: of a factor's contrasts, or else of its plain average."""
 
         def kronecker(within: bool) -> Floats:
-            matrices = [
-                contrasts[f.name] if f.name in contrasts else _average(len(f.levels))
-                for f in self.factors
-                if f.within == within
-            ]
+            factors = [factor for factor in self.factors if factor.within == within]
+            matrices = [contrasts.get(f.name, _average(len(f.levels))) for f in factors]
             return reduce(np.kron, matrices) if matrices else np.ones((1, 1))
 
         on_cells = kronecker(within=False)
-        if self.adjusted:
+        if self.has_covariates:
             on_cells = np.pad(on_cells, ((0, 0), (0, self.covariates.shape[1])))
         return Hypothesis(name, on_cells, kronecker(within=True).T)
 

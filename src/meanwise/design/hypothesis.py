@@ -13,13 +13,17 @@ class Hypothesis:
     """L contrasts the cells of the design, and M a unit's occasions. A `Design` builds them.
 
     Responses and coefficients have a matrix for each occasion: Y is (occasions, units, variables),
-    and B is (occasions, terms, variables).
+    and B is (occasions, columns of X, variables).
     """
 
     name: str
-    L: Floats  # (contrasts, terms), of full rank
+    L: Floats  # (contrasts, columns of X), of full rank
     M: Floats  # (occasions, contrasts)
     value: Floats | float = 0.0  # In place of the 0, for a one-sample test of a stated mean.
+
+    def __post_init__(self) -> None:
+        if np.count_nonzero(self.value) and not self.of_one_mean:
+            raise ValueError("No test takes a stated value for a contrast of cells.")
 
     @property
     def rank(self) -> int:
@@ -27,8 +31,8 @@ class Hypothesis:
         return len(self.L)
 
     @cached_property
-    def terms(self) -> list[int]:
-        """The terms that it concerns; for a pair, the first group's before the second's."""
+    def involved(self) -> list[int]:
+        """The columns of X that it concerns; for a pair, the first group's before the second's."""
         involved = np.flatnonzero(self.L.any(axis=0)).tolist()
         return sorted(involved, key=lambda term: self.L[0, term] <= 0)
 
@@ -39,21 +43,21 @@ class Hypothesis:
 
     @property
     def one_way(self) -> bool:
-        """Whether it says only that its terms are all equal, or that its one term has the value."""
-        return len(self.terms) == (1 if self.of_one_mean else self.rank + 1)
+        """Whether it says only that some cells are equal, or that the one cell has the value."""
+        return self.L.tolist() == [[1]] if self.of_one_mean else len(self.involved) == self.rank + 1
 
     @property
     def within_units(self) -> bool:
         """Whether a unit has several occasions."""
         return self.M.size > 1
 
-    def response(self, y: Floats) -> Floats:
+    def times_m(self, y: Floats) -> Floats:
         """Y M: a row for each unit, with its contrasts between occasions side by side."""
         if not self.within_units:
             return y[0]
         return np.concatenate(np.tensordot(self.M, y, (0, 0)), axis=-1)
 
     def sides(self) -> Floats:
-        """For a pair: what B is weighted by in each of its two means, as (2, occasions, terms)."""
+        """For a pair: the weights of B in each of its two means, as (2, occasions, columns)."""
         weights = np.outer(self.M, self.L)
         return np.maximum([weights, -weights], 0)

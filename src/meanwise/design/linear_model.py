@@ -11,17 +11,15 @@ class LinearModel:
     """A mean for each cell, at the covariates' overall mean, and common slopes."""
 
     def __init__(self, sizes: Sequence[int], covariates: Floats | None = None) -> None:
-        self.cells, self.edges = len(sizes), np.cumsum([0, *sizes])
-        self.matrix = np.repeat(np.eye(self.cells), sizes, axis=0)  # X
+        self.n_cells, self.edges = len(sizes), np.cumsum([0, *sizes])
+        self.matrix = np.repeat(np.eye(self.n_cells), sizes, axis=0)  # X
         if covariates is not None and covariates.size:
             self.matrix = np.hstack([self.matrix, standardised(covariates)])
         # In a simulated replicate, a category may be missing.
         left, spreads, right = np.linalg.svd(self.matrix, full_matrices=False)
         kept = spreads > 1e-12 * spreads[0]
         self.basis = left[:, kept]
-        self.pseudo_inverse: Floats = (
-            right[kept].T / spreads[kept] @ self.basis.T
-        )  # From rows to coefficients.
+        self.pseudo_inverse: Floats = right[kept].T / spreads[kept] @ self.basis.T  # X⁺
         leverage = (self.basis**2).sum(axis=1)
         # A row that is alone in its category is fitted exactly, and says nothing about spread.
         self.leverage_correction: Floats = np.where(
@@ -30,7 +28,7 @@ class LinearModel:
 
     def means(self, values: Floats) -> Floats:
         """Each cell's adjusted mean."""
-        return self.pseudo_inverse[: self.cells] @ values
+        return self.pseudo_inverse[: self.n_cells] @ values
 
     def residuals(self, values: Floats) -> Floats:
         """The values less their fit."""
@@ -45,7 +43,9 @@ class LinearModel:
 
     def adjusted(self, values: Floats) -> Floats:
         """The values as they would be if every row had the mean covariates."""
-        return values - self.matrix[:, self.cells :] @ (self.pseudo_inverse[self.cells :] @ values)
+        return values - self.matrix[:, self.n_cells :] @ (
+            self.pseudo_inverse[self.n_cells :] @ values
+        )
 
 
 def standardised(covariates: Floats) -> Floats:

@@ -15,25 +15,25 @@ from meanwise.kernels.resampling import bootstrap_sums
 class Contrast:
     """Two means, and how much each independent unit (a row or a subject) moves them.
 
-    With `closed`, the means are of logarithms and the parameter is the log-ratio of the two closed
+    With `of_logs`, the means are of logarithms and the parameter is the log-ratio of the two closed
     centres. Otherwise it is their difference. Units are resampled within the strata `edges`.
     """
 
     means: Floats  # (2, parts): the numerator, then the denominator
     influence: Floats  # (units, 2, parts), summing to zero in each stratum
     edges: Ints
-    closed: bool
+    of_logs: bool
 
     def parameter(self, means: Floats) -> Floats:
         """The contrast of means that have the shape (..., 2, parts)."""
-        if self.closed:
+        if self.of_logs:
             top = means.max(axis=-1, keepdims=True)
             means = means - top - np.log(np.exp(means - top).sum(axis=-1, keepdims=True))
         return means[..., 0, :] - means[..., 1, :]
 
     def linearised(self, influence: Floats) -> Floats:
         """What these influence values do to the parameter, to first order."""
-        if self.closed:
+        if self.of_logs:
             shares = special.softmax(self.means, axis=-1)
             influence = influence - np.einsum("...cp,cp->...c", influence, shares)[..., None]
         return influence[..., 0, :] - influence[..., 1, :]
@@ -95,21 +95,21 @@ def standard_errors(contrast: Contrast, pooled: bool = False) -> tuple[Floats, F
     if pooled:
         variances = variances * n * (n - 1) / (n - 1).sum() * (1 / n).sum()
     total = variances.sum(axis=0)
-    floor = 1e-14 * (np.abs(contrast.means).max(axis=0) + contrast.closed)
+    floor = 1e-14 * (np.abs(contrast.means).max(axis=0) + contrast.of_logs)
     total = np.where(np.sqrt(total) > floor, total, np.nan)
     welch = 1 / ((variances / total) ** 2 / (n - 1)).sum(axis=0)
     return np.sqrt(total), np.full(len(total), (n - 1.0).sum()) if pooled else welch
 
 
 def contrast_intervals(
-    contrast: Contrast, kind: str, alpha: float, options: Options
+    contrast: Contrast, interval: str, alpha: float, options: Options
 ) -> tuple[Floats, Floats, Floats, Flags]:
     """Each part's estimate, the ends of its 1 - alpha interval, and whether it has none."""
     estimate, u = contrast.parameter(contrast.means), contrast.linearised(contrast.influence)
     error, df = standard_errors(contrast)
     degenerate = np.isnan(error)
     error = np.where(degenerate, 1.0, error)
-    if kind == "t":
+    if interval == "t":
         margin = -special.stdtrit(df, alpha / 2) * error
         ends = [estimate - margin, estimate + margin]
     else:
@@ -117,13 +117,13 @@ def contrast_intervals(
         gaps = (values - estimate) / error
         gaps[np.abs(gaps) < 1e-9] = 0.0
         levels = alpha / 2, 1 - alpha / 2
-        if kind == "percentile":
+        if interval == "percentile":
             ends = [_quantiles(values, level) for level in levels]
-        elif kind == "bootstrap-t":
+        elif interval == "bootstrap-t":
             flat = np.where(gaps == 0, 0.0, np.copysign(np.inf, gaps))
             t = np.divide(gaps * error, errors, out=flat, where=errors > 1e-6 * error)
             ends = [estimate - error * _quantiles(t, level) for level in levels[::-1]]
-        elif kind == "bca":
+        elif interval == "bca":
             share = ((gaps < 0).sum(axis=0) + (gaps <= 0).sum(axis=0) + 1) / (2 * len(gaps) + 2)
             bias, scaled = special.ndtri(share), u / error
             skew = (scaled**3).sum(axis=0) / (6 * np.maximum((scaled**2).sum(axis=0), 1e-9) ** 1.5)

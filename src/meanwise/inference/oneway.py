@@ -20,7 +20,7 @@ from meanwise.inference.samples import Samples
 def narrowed(samples: Samples) -> Samples:
     """The samples less the cells that say nothing of the hypothesis."""
     design, hypothesis = samples.design, samples.hypothesis
-    cells = sorted(hypothesis.terms)
+    cells = sorted(hypothesis.involved)
     # With covariates, every cell helps to fit the slopes.
     if len(cells) == len(design.sizes) or design.needs(hypothesis):
         return samples
@@ -36,7 +36,8 @@ def kernel_groups(
     """The rows that a kernel is given for these units, and the sizes of its groups."""
     if not hypothesis.of_one_mean:
         return values, sizes
-    return np.concatenate([values, _fixed_row(values, hypothesis)]), (*sizes, 1)
+    fixed_row = np.zeros_like(values[:1]) + hypothesis.value
+    return np.concatenate([values, fixed_row]), (*sizes, 1)
 
 
 def as_batch(
@@ -47,12 +48,7 @@ def as_batch(
     The problems share one design, or have one each that differs only in its covariates.
     """
     sizes = designs[0].sizes
-    if not isinstance(values, list):
+    if hypothesis.of_one_mean:
+        values = np.concatenate(values) if isinstance(values, list) else values
         values, sizes = kernel_groups(values, sizes, hypothesis)
-    elif hypothesis.of_one_mean:
-        values, sizes = [*values, _fixed_row(values[0], hypothesis)], (*sizes, 1)
     return Batch(values, sizes, designs, hypothesis)
-
-
-def _fixed_row(values: Floats, hypothesis: Hypothesis) -> Floats:
-    return np.zeros_like(values[:1]) + hypothesis.value

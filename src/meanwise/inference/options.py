@@ -50,8 +50,9 @@ def check_options(
     n_resamples = check_count("The number of resamples", n_resamples)
     check_limit("RESAMPLES", n_resamples, "The number of resamples")
     alpha = check_fraction("alpha", alpha)
-    level = 1 - alpha if confidence_level is None else confidence_level
-    level, threads = check_fraction("confidence_level", level), count_threads(n_jobs)
+    level, threads = 1 - alpha, count_threads(n_jobs)
+    if confidence_level is not None:
+        level = check_fraction("confidence_level", confidence_level)
     keys = np.array([derive(as_seed(rng))], np.uint64)
     return Options(keys, n_resamples, alternative, level, threads, keep_null=True, alpha=alpha)
 

@@ -95,12 +95,8 @@ def _df(value: Any) -> Any:
 def numbers(outcome: Outcome, problem: int = 0, alternative: str = "two-sided") -> dict[str, Any]:
     """The fields of a result that one problem of an outcome gives."""
     p = float(outcome.pvalue[problem])
-    fields: dict[str, Any] = {
-        "statistic": float(outcome.statistic[problem]),
-        "pvalue": p,
-        "status": STATUSES[outcome.status[problem]],
-        "df": _df(outcome.df),
-    }
+    statistic, status = float(outcome.statistic[problem]), STATUSES[outcome.status[problem]]
+    fields = {"statistic": statistic, "pvalue": p, "status": status, "df": _df(outcome.df)}
     floor = outcome.floor
     if outcome.null is not None and outcome.n_resamples is not None:
         null, size = outcome.null[problem], outcome.n_resamples

@@ -42,7 +42,7 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
         d = span.dimension
         cautions = list(span_notes(samples, d))
     elif d > 1 and not method.inverts and samples.noise is not None:
-        d -= 1  # The coordinates of a composition have a constant sum.
+        d -= 1  # Only a composition's coordinates have that noise, and they have a constant sum.
     batch = as_batch(tested.values[:, None], [tested.design], tested.hypothesis)
     outcome = procedure.evaluate(batch, options)
     size, measure = effect_size(samples, batch) if method.inverts else (None, None)

@@ -101,10 +101,8 @@ class Dataset:
         small = [name for name, n in sizes.items() if n < least]
         if not small:
             return
-        message = (
-            f"Group '{small[0]}' has {counted(sizes[small[0]], 'usable row')}, and needs at least "
-            f"{least}."
-        )
+        usable = counted(sizes[small[0]], "usable row")
+        message = f"Group '{small[0]}' has {usable}, and needs at least {least}."
         if lost := [f"{counted(out.n, 'row')} {out.reason}" for out in self.left_out if out.rows]:
             message += f" Left out in all: {listing(lost)}."
         others = [name for name in sizes if name not in small]

@@ -165,10 +165,8 @@ def thin_parts(data: Dataset, min_prevalence: float | None) -> None:
         rare = (np.abs(data.values) > 0).sum(axis=0) < share * len(data.rows) - 1e-9
         if rare.any():
             names = listing((data.parts[j] for j in np.flatnonzero(rare)), 4)
-            data.account.append(
-                f"Left out {counted(rare.sum(), 'part')} present in under {share:.0%} of rows: "
-                f"{names}."
-            )
+            what = f"{counted(rare.sum(), 'part')} present in under {share:.0%} of rows"
+            data.account.append(f"Left out {what}: {names}.")
         data.keep_parts(~rare)
     if len(data.parts) < (2 if data.geometry.compositional else 1):
         raise InputError(

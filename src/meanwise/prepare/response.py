@@ -29,10 +29,10 @@ class Response:
         return np.array([self.design.cell_means(occasion) for occasion in self.y])
 
     @cached_property
-    def adjusted(self) -> "Response":
-        """The units as they would be at the mean covariates."""
+    def at_mean_covariates(self) -> "Response":
+        """The units as they would be, had they all the same covariates."""
         design = self.design
-        if not design.adjusted:
+        if not design.has_covariates:
             return self
         y = np.array([design.model.adjusted(occasion) for occasion in self.y])
         return replace(self, y=y, design=design.without_covariates())
@@ -50,7 +50,7 @@ class Response:
         """What a test of the hypothesis is given; by default, a test that the groups are equal."""
         hypothesis = hypothesis or self.design.equal_groups
         y, names = self.geometry.variables(self.y), self.geometry.variable_names(self.parts)
-        values = hypothesis.response(y)
+        values = hypothesis.times_m(y)
         if hypothesis.within_units:
             # A difference is no more precise than the values that it came from.
             noise = self.geometry.rounding_error(np.concatenate(y[hypothesis.M.any(axis=1)]))
@@ -62,7 +62,7 @@ class Response:
     def contrast(self, pair: Hypothesis) -> Contrast:
         """The two means of a pair, with each unit's influence on them."""
         design, sides = self.design, pair.sides()[..., : len(self.design.sizes)]
-        if design.adjusted:  # Every unit moves the slopes, and so both means.
+        if design.has_covariates:  # Every unit moves the slopes, and so both means.
             errors = np.array([design.model.errors(occasion) for occasion in self.y])
             weights = sides @ design.model.pseudo_inverse[: len(design.sizes)]
             influence = np.einsum("sou,oup->usp", weights, errors)
@@ -71,11 +71,11 @@ class Response:
             cells = design.split(self.y.swapaxes(0, 1))
             strata = [
                 np.einsum("so,uop->usp", sides[..., j], centred(cells[j]) / len(cells[j]))
-                for j in pair.terms
+                for j in pair.involved
             ]
         means = np.einsum("soc,ocp->sp", sides, self.means)
         edges = np.cumsum([0, *map(len, strata)])
-        return Contrast(means, np.concatenate(strata), edges, closed=self.geometry.takes_logs)
+        return Contrast(means, np.concatenate(strata), edges, of_logs=self.geometry.takes_logs)
 
     def _named(self, contrast: Floats) -> str:
         """A contrast of the occasions, as 'before - after'."""

@@ -92,10 +92,8 @@ def _keep_groups(data: Dataset, groups: Sequence[Any] | str | None) -> None:
         "GROUPS", len(chosen), f"The number of groups in '{data.group}'", "Is it the right column?"
     )
     for name in (names[j] for j in chosen if names[j] in ("NA", "N/A", "NaN", "null")):
-        data.account.append(
-            f"'{name}' is taken as a group; if it means missing, add "
-            f"{reading_option('missing', name)}."
-        )
+        remedy = reading_option("missing", name)
+        data.account.append(f"'{name}' is taken as a group; if it means missing, add {remedy}.")
     places = np.zeros(len(names), int)
     places[chosen] = range(len(chosen))
     data.names, data.codes = [names[j] for j in chosen], places[data.codes]

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from meanwise.base.choices import ZERO_METHODS
 from meanwise.base.paths import as_path
@@ -31,7 +31,7 @@ def _limits(words: Sequence[str]) -> Any:
 class DataSpec(Spec):
     """All that decides the values and the design. `compare` describes the options."""
 
-    group: Any = flag(MISSING, "COLUMN", "The column of groups.")
+    group: str | None = flag(cast(Any, MISSING), "COLUMN", "The column of groups.")
     parts: Sequence[str] | str | None = repeatable(
         None, "A,B,C | FIRST..LAST", "The columns to analyse.", tuple
     )
@@ -46,10 +46,7 @@ class DataSpec(Spec):
     )
     zeros: str = choice("auto", ("auto", *ZERO_METHODS), "How zeros are replaced for log-ratios.")
     limits: Any = repeatable(
-        None,
-        "PART=LIMIT | LIMIT | FILE",
-        "Detection limits; in a file, a row under the parts.",
-        _limits,
+        None, "PART=LIMIT | LIMIT | FILE", "Detection limits. A file has a row of them.", _limits
     )
     min_prevalence: float | None = flag(
         None, "SHARE", "Leave out parts present in a smaller share of rows.", float

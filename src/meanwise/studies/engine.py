@@ -73,7 +73,7 @@ class Setting:
             y = y + self.slope * covariates.sum(axis=2, keepdims=True)
             designs = [replace(design, covariates=own) for own in covariates.swapaxes(0, 1)]
         hypothesis = designs[0].equal_groups
-        values = hypothesis.response(y.reshape(len(design.occasions), -1, *y.shape[1:]))
+        values = hypothesis.times_m(y.reshape(len(design.occasions), -1, *y.shape[1:]))
         return as_batch(values, designs, hypothesis)
 
     def hides_covariates_from(self, procedure: Procedure) -> bool:

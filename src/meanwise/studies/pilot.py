@@ -59,7 +59,7 @@ class Pilot:
     def setting(self, means: Floats, sizes: tuple[int, ...] | None = None) -> engine.Setting:
         """The groups moved to these means, at these sizes or else at their own."""
         design = self.samples.design
-        covariates = design.split(design.covariates) if design.adjusted else []
+        covariates = design.split(design.covariates) if design.has_covariates else []
         return engine.Setting(
             "pilot",
             tuple(Resampled(rows + mean) for rows, mean in zip(self.errors, means, strict=True)),

@@ -15,7 +15,8 @@ from meanwise.base.limits import check_limit
 from meanwise.base.paths import PathLike, as_path
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.design.kinds import INDEPENDENT, KINDS, PAIRED
-from meanwise.inference.procedure import find_procedure
+from meanwise.inference.means import find_method
+from meanwise.inference.procedure import Procedure
 from meanwise.studies.engine import Setting
 from meanwise.studies.fields import Fields
 from meanwise.studies.kinds import read_populations
@@ -123,7 +124,7 @@ def _check(setting: Setting, procedures: tuple[tuple[str, str], ...]) -> None:
     d, paired = setting.dimension, setting.kind.paired
     replicate = setting.draw(np.random.default_rng(0), 1)
     for test, calibration in procedures:
-        procedure = find_procedure(test, calibration, paired)
+        procedure = Procedure.of(find_method(test, paired), calibration)
         method, batch = procedure.method, setting.seen_by(procedure, replicate)
         procedure.admit(batch.design, batch.hypothesis, d)
         no_pooled_inverse = method.inverts and sum(setting.sizes) - len(setting.sizes) < d

@@ -82,7 +82,7 @@ def balance_tests(
         by_pair.append([difference, t, df, 2 * special.stdtr(df, -np.abs(t))])
     numbers = np.array(by_pair)  # (pairs, fields of a BalanceTest, balances)
     numbers = np.concatenate([numbers, adjusted(numbers[:, 3], correction)[:, None]], axis=1)
-    groups = [group @ basis for group in response.adjusted.by_group()]
+    groups = [group @ basis for group in response.at_mean_covariates.by_group()]
     parts = np.array(response.parts, object)
     balances, names = [], [(design.groups[a], design.groups[b]) for a, b in pairs]
     for i, name in enumerate(labels):

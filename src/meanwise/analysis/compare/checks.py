@@ -18,6 +18,7 @@ from meanwise.inference.procedure import Procedure, find_procedure
 from meanwise.inference.results import UNDECIDED, TestResult, verdict
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import Samples
+from meanwise.prepare.response import Response
 from meanwise.prepare.route import Prepared
 from meanwise.prepare.zeros import Sensitivity, ZeroReport, alternatives
 from meanwise.studies.rates import Rate
@@ -33,11 +34,11 @@ class Checks(Sections):
     def __init__(self, prepared: Prepared, main: MainTest) -> None:
         self.prepared, self.main, self.not_computed = prepared, main, {}
         self.response, self.design = prepared.response, prepared.response.design
-        self.paired = self.design.kind.paired
+        self.paired, self.adjusted = self.design.kind.paired, self.response.at_mean_covariates
         self.fewer_resamples = replace(main.options, n_resamples=_CHECK_RESAMPLES)
 
-    def _classical(self, adjusted: bool = False) -> Samples:
-        samples = (self.response.adjusted if adjusted else self.response).in_parts()
+    def _classical(self, response: Response) -> Samples:
+        samples = response.in_parts()
         rows, parts = samples.values.shape
         if parts > rows:
             raise InputError(f"There are more parts ({parts:,}) than rows ({rows:,}).")
@@ -57,28 +58,29 @@ class Checks(Sections):
 
     @section
     def manova(self) -> ManovaResult | None:
-        return None if self.paired else run_manova(self._classical())
+        return None if self.paired else run_manova(self._classical(self.response))
 
     @section
     def canonical(self) -> CanonicalVariates | None:
-        return None if self.paired else run_canonical(self._classical(adjusted=True))
+        return None if self.paired else run_canonical(self._classical(self.adjusted))
 
     @section
     def box_m(self) -> TestResult | None:
-        return None if self.paired else run_box_m(self._classical(adjusted=True))
+        return None if self.paired else run_box_m(self._classical(self.adjusted))
 
     @section
     def radii(self) -> RadiiResult | None:
         if not self.paired:
-            return run_radii(self._classical(), self.fewer_resamples)
+            return run_radii(self._classical(self.response), self.fewer_resamples)
         return None if self.main.wide else run_radii(self.response.samples(), self.fewer_resamples)
 
     @section
     def lattice(self) -> LatticeResult | None:
         if self.paired:
             return None
-        samples, k, d = self._classical(), len(self.design.sizes), self.main.result.dimension
-        if self.design.adjusted:
+        samples = self._classical(self.response)
+        k, d = len(self.design.sizes), self.main.result.dimension
+        if self.design.has_covariates:
             return None
         if min(self.design.sizes) > d and (k + 1) * d * d * (k + d / 3) > _LATTICE_WORK:
             raise InputError(

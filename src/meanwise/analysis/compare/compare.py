@@ -92,7 +92,7 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
     options = check_options(spec.n_resamples, seed, spec.n_jobs, alpha=spec.alpha)
     prepared = prepare(table, spec)
     data, response, design = prepared.data, prepared.response, prepared.response.design
-    follow_ups = FollowUps(prepared, spec)  # A bad option stops the work now.
+    follow_ups = FollowUps(prepared, spec)  # It checks `reference` and `sbp`, before any test runs.
     main = main_test(response, None if spec.test == "all" else spec.test, spec.calibration, options)
     checks = Checks(prepared, main)
     ranks = main.procedure.method.ranks
@@ -109,7 +109,7 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
         covariates=data.covariate_names,
         parts=tuple(data.parts),
         groups=tuple(Group(name, n, labelled(centre, data.parts)) for name, n, centre in groups),
-        coordinates=tuple(response.adjusted.by_group()),
+        coordinates=tuple(response.at_mean_covariates.by_group()),
         alpha=options.alpha,
         correction=spec.correction,
         pairs=follow_ups.pairs(main) or (),

@@ -27,7 +27,9 @@ def main_test(
     result = run_test(choice.procedure, samples, options)
     # Only a test that had no chance is replaced: a second chance would raise the error rate.
     had_no_chance = (result.smallest_pvalue or 0) > options.alpha > 1 / (1 + options.n_resamples)
-    replaceable = test is None and result.status == "ok" and not (choice.wide or design.adjusted)
+    replaceable = (
+        test is None and result.status == "ok" and not (choice.wide or design.has_covariates)
+    )
     if had_no_chance and replaceable:
         other = default_procedure(Situation(design, result.dimension, wide=True))
         unsolved = (result.n_degenerate or 0) / options.n_resamples

@@ -231,9 +231,7 @@ def ratio_intervals(
     check_choice("interval", interval or "t", INTERVALS)
     options = check_options(n_resamples, rng, n_jobs, confidence_level=confidence_level)
     samples = _compositions(groups, nan_policy)
-    options = replace(
-        options, alpha=round(1 - options.confidence_level, 15)
-    )  # As it would be typed.
+    alpha = round(1 - options.confidence_level, 15)  # As it would be typed.
     pairs = choose_pairs(samples.design.groups, reference)
-    ratios = part_ratios(_log_ratios(samples), pairs, interval, options)
+    ratios = part_ratios(_log_ratios(samples), pairs, interval, replace(options, alpha=alpha))
     return announce(replace(_result(samples, LOG_RATIO, correction="bonferroni"), ratios=ratios))

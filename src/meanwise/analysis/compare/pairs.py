@@ -67,12 +67,13 @@ def pair_tests(
             tests.append(run_test(choice.procedure, samples, options))
         classical.append(None if choice.wide else _hotelling(samples, options))
     rows = []
-    ours, theirs = _adjusted(tests, correction), _adjusted(classical, correction)
-    for pair, test, p, hotelling, q in zip(pairs, tests, ours, classical, theirs, strict=True):
+    pvalues, hotelling_pvalues = _adjusted(tests, correction), _adjusted(classical, correction)
+    for i, (pair, test, p) in enumerate(zip(pairs, tests, pvalues, strict=True)):
         # A pair that could not have passed the correction is undecided, not alike.
         level = options.alpha if p <= options.alpha else options.alpha / len(pairs)
-        own = verdict(replace(test, pvalue=p), level)
-        rows.append(PairTest(names[min(pair)], names[max(pair)], test, p, own, hotelling, q))
+        first, second = (names[j] for j in sorted(pair))
+        said = verdict(replace(test, pvalue=p), level)
+        rows.append(PairTest(first, second, test, p, said, classical[i], hotelling_pvalues[i]))
     return tuple(rows)
 
 

@@ -48,32 +48,34 @@ class PartRatios:
     rows: tuple[PartRatio, ...]
 
 
-def part_ratios(response: Response, pairs: Pairs, kind: str | None, options: Options) -> PartRatios:
+def part_ratios(
+    response: Response, pairs: Pairs, interval: str | None, options: Options
+) -> PartRatios:
     """Intervals for every part and pair, at the level corrected for their number (Bonferroni)."""
-    design, closed = response.design, response.geometry.takes_logs
+    design, of_logs = response.design, response.geometry.takes_logs
     level = options.alpha / (len(pairs) * len(response.parts))
     needed = max(options.n_resamples, math.ceil(2 * _TAIL_RESAMPLES / level))
     if needed > max(options.n_resamples, _MOST_RESAMPLES):
-        if kind not in (None, "t"):
+        if interval not in (None, "t"):
             raise InputError(
                 f"So many intervals need {option('n_resamples', needed)}, or "
                 f"{option('interval', 't')}."
             )
-        kind = "t"
-    kind = kind or ("t" if min(design.sizes) < _FEWEST_ROWS else "bootstrap-t")
+        interval = "t"
+    interval = interval or ("t" if min(design.sizes) < _FEWEST_ROWS else "bootstrap-t")
     rows, options = [], replace(options, n_resamples=needed)
     for a, b in pairs:
         contrast = response.contrast(design.pair(a, b))
-        estimate, low, high, flat = contrast_intervals(contrast, kind, level, options)
+        estimate, low, high, flat = contrast_intervals(contrast, interval, level, options)
         differs, ends = (low > 0) | (high < 0), np.array([estimate, low, high])
         with np.errstate(over="ignore"):
-            estimate, low, high = (np.exp(ends) if closed else ends).tolist()
+            estimate, low, high = (np.exp(ends) if of_logs else ends).tolist()
         pair, status = (design.groups[a], design.groups[b]), np.where(flat, "degenerate", "ok")
         rows += [
             PartRatio(*pair, part, estimate[j], low[j], high[j], bool(differs[j]), str(status[j]))
             for j, part in enumerate(response.parts)
         ]
-    measure = "ratio" if closed else "difference"
+    measure = "ratio" if of_logs else "difference"
     return PartRatios(
-        measure, kind, 1 - options.alpha, None if kind == "t" else needed, tuple(rows)
+        measure, interval, 1 - options.alpha, None if interval == "t" else needed, tuple(rows)
     )

@@ -18,7 +18,7 @@ from meanwise.inference.results import DIFFER, UNDECIDED
 
 _MOST_PAIRS, _MOST_PARTS = 6, 4
 BOX_LEVEL = 0.005
-"""Box's M rejects so readily that the groups paper judges it at this level."""
+"""Box's M rejects so readily that Martín-Fernández et al. (2015) judge it at this level."""
 
 
 def hypothesis(
@@ -149,11 +149,8 @@ def assumptions(result: Comparison) -> tuple[str, ...]:
         lines.append(f"Nothing speaks against {listing(holds, last='or')}.")
     if result.lattice is not None:
         conclusion = result.lattice.conclusion
-        words = {
-            "no difference": "neither centres nor covariances",
-            "both": "both centres and covariances",
-        }
-        what = words.get(conclusion, f"{conclusion} only")
+        what = "both centres and covariances" if conclusion == "both" else f"{conclusion} only"
+        what = "neither centres nor covariances" if conclusion == "no difference" else what
         lines.append(f"By the lattice of normal models, the groups differ in {what}.")
     if result.permanova is not None and (spread := result.permanova.dispersion) is not None:
         claim = "differ" if spread.pvalue <= result.alpha else "show no difference"

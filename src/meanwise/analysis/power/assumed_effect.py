@@ -28,7 +28,7 @@ def _stated_means(response: Response, pilot: Pilot, effect: Mapping[str, float])
     shift = geometry.variables(shift)
     means = np.zeros((*response.means.shape[:2], len(shift)))
     means[-1, -1] = shift
-    return pilot.whitened(pilot.samples.hypothesis.response(means))
+    return pilot.whitened(pilot.samples.hypothesis.times_m(means))
 
 
 def effect_means(response: Response, pilot: Pilot, effect: Any) -> tuple[Floats, str]:
@@ -36,10 +36,8 @@ def effect_means(response: Response, pilot: Pilot, effect: Any) -> tuple[Floats,
     if effect is None:
         return pilot.means, "the observed effect"
     if isinstance(effect, Mapping):
-        changes = ", ".join(
-            f"{part} {'×' if response.geometry.takes_logs else 'by'} {value}"
-            for part, value in effect.items()
-        )
+        by = "×" if response.geometry.takes_logs else "by"
+        changes = ", ".join(f"{part} {by} {value}" for part, value in effect.items())
         described = f"a change in {response.design.groups[-1]} of {changes}"
         return _stated_means(response, pilot, effect), described
     if not isinstance(effect, int | float) or not 0 <= effect < math.inf:

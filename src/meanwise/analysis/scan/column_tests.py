@@ -51,10 +51,8 @@ class ColumnResults:
     """The results of a block, or of a whole scan, with the columns along the last axis."""
 
     def __init__(self, cells: int, columns: int) -> None:
-        self.sizes, self.means = (
-            np.empty((cells, columns), np.int32),
-            np.full((cells, columns), np.nan),
-        )
+        self.sizes = np.empty((cells, columns), np.int32)
+        self.means = np.full((cells, columns), np.nan)
         self.statistic, self.pvalue = np.full((2, columns), np.nan)
         self.status = np.empty(columns, np.int8)
         self.calibrations: set[str] = set()
@@ -83,10 +81,8 @@ def batches(
     if any(np.isinf(group).any() for group in groups):
         raise InfiniteValueError
     counts = np.array([(~np.isnan(group)).sum(axis=0) for group in groups])
-    packed = [
-        np.take_along_axis(group, np.isnan(group).argsort(axis=0, kind="stable"), 0)
-        for group in groups
-    ]
+    orders = (np.isnan(group).argsort(axis=0, kind="stable") for group in groups)
+    packed = [np.take_along_axis(x, order, 0) for x, order in zip(groups, orders, strict=True)]
     patterns, which = np.unique(counts, axis=1, return_inverse=True)
     for p, own in enumerate(map(tuple, patterns.T.tolist())):
         columns = np.flatnonzero(which.ravel() == p)

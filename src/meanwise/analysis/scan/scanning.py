@@ -88,11 +88,7 @@ def run_scan(source: Columns, task: Task, correction: str, workers: Workers) -> 
         corrected, resamples, wild = westfall_young(source, task, columns.pvalue, workers)
     else:
         corrected, resamples, wild = adjusted(columns.pvalue, correction), columns.n_resamples, 0
-    n_found, means, used = (
-        int((corrected <= options.alpha).sum()),
-        columns.means,
-        columns.calibrations,
-    )
+    n_found, used = int((corrected <= options.alpha).sum()), columns.calibrations
     result = ScanResult(
         answer=_answer(source, task, correction, n_found),
         n_found=n_found,
@@ -107,8 +103,8 @@ def run_scan(source: Columns, task: Task, correction: str, workers: Workers) -> 
         n_resamples=resamples or None,
         features=source.features,
         sizes=columns.sizes,
-        means=means,
-        difference=_difference(means),
+        means=columns.means,
+        difference=_difference(columns.means),
         statistic=columns.statistic,
         pvalue=columns.pvalue,
         adjusted=corrected,
@@ -120,7 +116,7 @@ def run_scan(source: Columns, task: Task, correction: str, workers: Workers) -> 
 def scan_design(response: Response, alpha: float, n_jobs: int) -> ScanResult:
     """Follow up a wide comparison: a t-test of each part's coordinate, with FDR control."""
     design = response.design
-    if design.adjusted or len(design.occasions) > 2:
+    if design.has_covariates or len(design.occasions) > 2:
         raise InputError("A scan is for independent groups, or for two paired ones.")
     samples = response.samples() if design.kind.paired else response.in_parts()
     procedure = find_procedure("welch", "t", design.kind.paired)

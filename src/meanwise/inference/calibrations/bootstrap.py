@@ -33,9 +33,9 @@ def with_chance_of_separation(outcome: Outcome, observed: Observed) -> Outcome:
     if not apart.any():
         return outcome
     smallest = min(batch.design.sizes)
-    if batch.hypothesis.of_one_mean:
+    if batch.hypothesis.of_one_mean:  # That all the signs agree.
         chance = 2.0 ** (1 - smallest)
-    else:
+    else:  # That the most extreme rows make up one group; at most.
         chance = batch.groups / arrangements(np.array([0, smallest, batch.rows]))
     pvalue = np.where(apart, np.maximum(outcome.pvalue, chance), outcome.pvalue)
     return replace(outcome, pvalue=pvalue, floor=chance)

@@ -64,5 +64,5 @@ def box_m_test(*groups: ArrayLike, nan_policy: str = "raise") -> TestResult:
     except InputError as error:
         d = samples.values.shape[1]
         result = _result(statistic=np.nan, pvalue=np.nan, sizes=samples.sizes, dimension=d)
-        result = replace(result, status="not computable", notes=(NotComputable(str(error)),))
+        result = replace(result, status="not computable")._with_notes([NotComputable(str(error))])
     return announce(result)

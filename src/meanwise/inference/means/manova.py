@@ -48,7 +48,7 @@ def run_manova(samples: Samples) -> ManovaResult:
     p, q, v = span.dimension, len(samples.sizes) - 1, len(span.values) - model.matrix.shape[1]
     # The hypothesis is what the groups add to the fit of a constant and the covariates.
     reduced = np.ones((len(span.values), 1))
-    if samples.design.adjusted:
+    if samples.design.has_covariates:
         reduced = np.hstack([reduced, standardised(samples.design.covariates)])
     added = np.linalg.qr(np.hstack([reduced, model.matrix[:, :q]]))[0][:, -q:]
     spreads, axes = np.linalg.svd(model.residuals(span.values), full_matrices=False)[1:]

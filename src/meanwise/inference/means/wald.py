@@ -76,8 +76,8 @@ class _Wald(Observed):
 def _complete(result: TestResult, run: Run) -> TestResult:
     """The estimate and the effect size at the mean covariates."""
     samples, hypothesis = run.samples, run.samples.hypothesis
-    design, model, cells = samples.design, samples.design.model, sorted(hypothesis.terms)
-    differences = hypothesis.L[:, : model.cells] @ model.means(samples.values)
+    design, model, cells = samples.design, samples.design.model, sorted(hypothesis.involved)
+    differences = hypothesis.L[:, : model.n_cells] @ model.means(samples.values)
     if not hypothesis.one_way:
         return replace(result, estimate=differences, effect_size=None, effect_measure=None)
     values, n = run.batch.centred[:, 0], run.batch.n[cells]

@@ -15,9 +15,11 @@ _BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"
 
 
 def _sniff(file: File) -> bool:
-    # Without the zeros and the byte order mark, ASCII reads the same in every encoding.
-    head = file.data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    return bool(re.match(rb'\s*"?!(Series_|Sample_|series_matrix)', head))
+    try:  # Without its zeros, the ASCII of UTF-16 and UTF-32 reads as UTF-8.
+        head = file.data[:4096].decode(file.encoding or "utf-8", "ignore").replace("\0", "")
+    except (LookupError, UnicodeError):  # Decoding the whole file will name that fault.
+        return False
+    return bool(re.match(r'[\s\ufeff]*"?!(Series_|Sample_|series_matrix)', head))
 
 
 def _read(file: File, builder: Builder) -> Table:
