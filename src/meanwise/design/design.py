@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import accumulate, product
 
 import numpy as np
@@ -12,6 +12,8 @@ from meanwise.base.arrays import Floats
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.design.kinds import INDEPENDENT, Kind
 from meanwise.design.linear_model import LinearModel
+
+_Compared = tuple[bool, int, tuple[int, ...] | None]  # Within units; its levels; those compared.
 
 
 class Need(Enum):
@@ -118,16 +120,15 @@ class Design:
 
     def effect(self, *names: str) -> Hypothesis:
         """The main effect of one factor, or the interaction of several."""
-        levels = {factor.name: len(factor.levels) for factor in self.factors}
-        contrasts = {name: _first_less_others(levels[name]) for name in names}
-        return self._hypothesis(":".join(names), contrasts)
+        if unknown := set(names) - {factor.name for factor in self.factors}:
+            raise ValueError(f"The design has no factor {unknown.pop()!r}.")
+        levels = {f.name: tuple(range(len(f.levels))) for f in self.factors if f.name in names}
+        return self._hypothesis(":".join(names), levels)
 
     def pair(self, first: int, second: int) -> Hypothesis:
         """One group less another."""
-        contrast = np.zeros((1, len(self.groups)))
-        contrast[0, [first, second]] = 1, -1
         name = f"{self.groups[first]} - {self.groups[second]}"
-        return self._hypothesis(name, {self.factors[0].name: contrast})
+        return self._hypothesis(name, {self.factors[0].name: (first, second)})
 
     def needs(self, hypothesis: Hypothesis) -> list[Need]:
         """What a test must honour, to test this hypothesis here."""
@@ -143,26 +144,25 @@ class Design:
         levels = [factor.levels for factor in self.factors if factor.within == within]
         return tuple(map(":".join, product(*levels))) if levels else ()
 
-    def _hypothesis(self, name: str, contrasts: Mapping[str, Floats]) -> Hypothesis:
-        """L and M are Kronecker products: of a factor's contrasts, or else of its plain average."""
-
-        def kronecker(within: bool) -> Floats:
-            factors = [factor for factor in self.factors if factor.within == within]
-            matrices = [contrasts.get(f.name, _average(len(f.levels))) for f in factors]
-            return reduce(np.kron, matrices) if matrices else np.ones((1, 1))
-
-        on_cells = kronecker(within=False)
-        if self.has_covariates:
-            on_cells = np.pad(on_cells, ((0, 0), (0, self.covariates.shape[1])))
-        return Hypothesis(name, on_cells, kronecker(within=True).T)
+    def _hypothesis(self, name: str, compared: Mapping[str, tuple[int, ...]]) -> Hypothesis:
+        shapes = tuple((f.within, len(f.levels), compared.get(f.name)) for f in self.factors)
+        return _kronecker(name, shapes, self.covariates.shape[1])
 
 
-def _first_less_others(levels: int) -> Floats:
-    """These give a result's `estimate`. Only Chen and Qin's paired test depends on the choice."""
-    contrasts = -np.eye(levels)[1:]
-    contrasts[:, 0] = 1.0
-    return contrasts
+@lru_cache(maxsize=64)  # Small tests ask for the same few, and this is a twentieth of their time.
+def _kronecker(name: str, factors: tuple[_Compared, ...], slopes: int) -> Hypothesis:
+    """L and M are products over the factors: of their contrasts, or else of a plain average.
 
-
-def _average(levels: int) -> Floats:
-    return np.full((1, levels), 1 / levels)
+    A contrast is the first level less another, as a result's `estimate` is. Only Chen and Qin's
+    paired test depends on that choice.
+    """
+    matrices: dict[bool, list[Floats]] = {False: [], True: []}
+    for within, n_levels, compared in factors:
+        matrix = np.full((1, n_levels), 1 / n_levels)
+        if compared is not None:
+            first, *others = np.equal.outer(compared, range(n_levels)).astype(float)
+            matrix = first - np.array(others)
+        matrices[within].append(matrix)
+    on_cells, on_occasions = (reduce(np.kron, own or [np.eye(1)]) for own in matrices.values())
+    on_slopes = np.zeros((len(on_cells), slopes))
+    return Hypothesis(name, np.hstack([on_cells, on_slopes]), on_occasions.T)

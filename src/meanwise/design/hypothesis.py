@@ -41,7 +41,7 @@ class Hypothesis:
         """Whether it sets a mean against a value, and not cells against each other."""
         return bool(np.abs(self.L.sum(axis=1)).max() > 1e-12)
 
-    @property
+    @cached_property
     def one_way(self) -> bool:
         """Whether it says only that some cells are equal, or that the one cell has the value."""
         return self.L.tolist() == [[1]] if self.of_one_mean else len(self.involved) == self.rank + 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Batch:
         self.problems: int = values[0].shape[-2]
         self.dimension: int = values[0].shape[-1]
         self.groups = len(sizes)
-        self.edges: Ints = np.cumsum([0, *sizes])
+        self.edges: Ints = np.array([0, *accumulate(sizes)])
         self.n: Floats = np.array(sizes, float)
         self._observed: dict[tuple[type, bool], Floats] = {}
         self._tables: dict[bool, Floats] = {}

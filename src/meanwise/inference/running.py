@@ -64,7 +64,7 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
     if small := tuple(name for name, n in cells if n < method.rows_needed(d)):
         cautions.append(notes.SingularCovariance(small, d))
     cautions += [*_on_status(result), *_on_floor(result, procedure, options.alpha), *result.notes]
-    return result._with_notes(cautions)
+    return result._with_notes(cautions) if cautions else result
 
 
 def _on_status(result: TestResult) -> Iterator[Note]:

@@ -1,6 +1,7 @@
 """The data in their own span, whitened, for the tests that no affine map can change."""
 
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -79,8 +80,8 @@ def _whiten(samples: Samples, rows: Floats, sizes: tuple[int, ...]) -> Span:
         raise NoCovarianceError(what, d, n - k)
     if d == 0:
         return Span(values, loadings, False)
-    groups = np.split(values, np.cumsum(sizes[:-1], dtype=int))
-    means = np.repeat([group.mean(axis=0) for group in groups], sizes, axis=0)
+    groups = (values[start:stop] for start, stop in pairwise(accumulate(sizes, initial=0)))
+    means = np.array([group.mean(axis=0) for group in groups]).repeat(sizes, axis=0)
     _, spreads, axes = np.linalg.svd(values - means, full_matrices=False)
     flat = spreads <= min(noise, 1e-6)
     whitening = axes.T * np.where(flat, np.sqrt(n), np.sqrt(n - k) / np.maximum(spreads, 1e-300))

@@ -13,6 +13,7 @@ from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.means.hotelling import HOTELLING
+from meanwise.inference.oneway import narrowed
 from meanwise.inference.options import Options
 from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult, verdict
@@ -60,7 +61,7 @@ def pair_tests(
     """Test each pair, in the groups' own order. For two groups that is any `main` test."""
     names, tests, classical = design.groups, [], []
     for pair in pairs:
-        samples = samples_for(design.pair(*sorted(pair)))
+        samples = narrowed(samples_for(design.pair(*sorted(pair))))
         if main is not None and len(names) == 2:
             tests.append(main)
         else:
