@@ -40,7 +40,9 @@ def shared(name):
 def all_notes():
     """The kinds of note that have a code of their own."""
     classes = (own for module in (analysis, data, inference) for own in vars(module).values())
-    return [own for own in classes if isinstance(own, type) and "code" in vars(own)]
+    return [
+        own for own in classes if isinstance(own, type) and isinstance(vars(own).get("code"), str)
+    ]
 
 
 def shell(line, **environment):

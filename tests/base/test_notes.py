@@ -1,7 +1,7 @@
 """Every note can be worded, in both voices, and keeps what a user wrote."""
 
 import pickle
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import pytest
 from support import all_notes
@@ -25,7 +25,8 @@ FACTS = {
 
 @pytest.mark.parametrize("kind", all_notes(), ids=lambda kind: kind.code)
 def test_a_note_is_worded_for_either_reader(kind):
-    note = pickle.loads(pickle.dumps(kind(*(FACTS[field.type] for field in fields(kind)))))
+    note = kind(*(FACTS[own] for own in kind.facts.values()))
+    assert {pickle.loads(pickle.dumps(note)), note} == {note}
     with speaking(COMMAND):
         for_the_command = str(note)
     assert not {"{", "}", "\n"} & set(for_the_command)

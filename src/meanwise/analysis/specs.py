@@ -27,7 +27,7 @@ def _partition(path: str) -> Any:
     return read_partition(path)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class AnalysisSpec(DataSpec):
     """What all three have: the data, the test, and how the work is run."""
 
@@ -40,7 +40,7 @@ class AnalysisSpec(DataSpec):
     progress: Progress = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class CompareSpec(AnalysisSpec):
     """The options of `compare`."""
 
@@ -60,7 +60,7 @@ class CompareSpec(AnalysisSpec):
         super().__post_init__()
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ScanSpec(AnalysisSpec):
     """The options of `scan`. Arrays need no group, and only independent rows are scanned."""
 
@@ -77,7 +77,7 @@ class ScanSpec(AnalysisSpec):
     executor: Any = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class PowerSpec(AnalysisSpec):
     """The options of `power`."""
 

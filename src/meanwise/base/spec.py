@@ -49,7 +49,7 @@ def switch(text: str) -> bool:
     return field(default=False, metadata={"flag": Flag(text, parse=bool)})
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Spec:
     """What a user chose. A subclass that only changes a field's default keeps its flag."""
 

@@ -151,14 +151,12 @@ class Batch:
             return np.maximum(total, 1e-300), total
         # With contrasts C, Mj is Vj times a block of C' inv(C V C') C, even if Vj is singular.
         groups = [group.swapaxes(0, 1) for group in self.split(self.residuals)]
-        v = np.stack(
-            [g.mT @ g * (f / size) for g, f, size in zip(groups, freedom, n, strict=True)], 1
-        )
+        scales = zip(groups, freedom / n, strict=True)
+        v = np.stack([g.mT @ g * scale for g, scale in scales], 1)
         contrasts = np.eye(k)[1:] - np.eye(k)[0]
         spread = np.einsum("pj,qj,rjab->rpaqb", contrasts, contrasts, v, optimize=True)
-        inverse = np.linalg.pinv(
-            spread.reshape(-1, (k - 1) * d, (k - 1) * d), 1e-13, hermitian=True
-        )
+        square = spread.reshape(-1, (k - 1) * d, (k - 1) * d)
+        inverse = np.linalg.pinv(square, 1e-13, hermitian=True)
         blocks = np.einsum("pj,qj,rpaqb->rjab", contrasts, contrasts, inverse.reshape(spread.shape))
         m = v @ blocks
         t1 = np.maximum(np.einsum("rjaa->rj", m) ** 2 @ freedom, 1e-300)  # It is divided by.
@@ -183,14 +181,12 @@ class Batch:
             of_residuals = isinstance(statistic, Quadratic)
             if self.dimension == 1 and self.problems >= WIDTH:
                 shifts = self.means[..., 0] if of_residuals else None
-                statistics = columns.observe(
-                    statistic, self._source(of_residuals)[..., 0], self.edges, shifts
-                )
+                values = self._source(of_residuals)[..., 0]
+                statistics = columns.observe(statistic, values, self.edges, shifts)
             else:
                 shifts = self.means.swapaxes(0, 1) if of_residuals else None
-                statistics = resampling.observe(
-                    statistic, self.tables(of_residuals), self.edges, shifts
-                )[0]
+                tables = self.tables(of_residuals)
+                statistics = resampling.observe(statistic, tables, self.edges, shifts)[0]
             self._observed[key] = statistics
         return self._observed[key]
 

@@ -41,9 +41,8 @@ class Contrast:
 
 def _quantiles(values: Floats, levels: Floats | float) -> Floats:
     """Each column's order statistic (B + 1) p, interpolated; `levels` may differ by column."""
-    place = np.clip(
-        np.broadcast_to(levels, values.shape[1]) * (len(values) + 1) - 1, 0, len(values) - 1
-    )
+    place = np.broadcast_to(levels, values.shape[1]) * (len(values) + 1) - 1
+    place = np.clip(place, 0, len(values) - 1)
     below, columns = place.astype(int), np.arange(values.shape[1])
     ordered = np.sort(values, axis=0)
     low, high = ordered[below, columns], ordered[np.minimum(below + 1, len(values) - 1), columns]
@@ -80,9 +79,8 @@ def _tilt(contrast: Contrast, u: Floats, beyond: Flags, linear: Floats, tail: fl
         chance = np.exp(np.where(beyond, -tilt * linear - norm, -np.inf)).mean(axis=0)
         low, high = np.where(chance > tail, tilt, low), np.where(chance > tail, high, tilt)
     counts = np.concatenate([len(s) * special.softmax(-high * s, axis=0) for s in strata])
-    return np.diag(
-        contrast.parameter(contrast.means + np.tensordot(counts, contrast.influence, (0, 0)))
-    )
+    tilted = contrast.means + np.tensordot(counts, contrast.influence, (0, 0))
+    return np.diag(contrast.parameter(tilted))
 
 
 def standard_errors(contrast: Contrast, pooled: bool = False) -> tuple[Floats, Floats]:

@@ -27,7 +27,7 @@ def _limits(words: Sequence[str]) -> Any:
     return numbers_by_part("--limits", words)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class DataSpec(Spec):
     """All that decides the values and the design. `compare` describes the options."""
 

@@ -3,30 +3,36 @@
 import sys
 from typing import Any
 
-from meanwise.report import comparison, inference, scan, studies  # noqa: F401  (They register.)
-from meanwise.report.document import describe
+from meanwise.report import comparison, inference, scan  # noqa: F401  (They register.)
+from meanwise.report.document import Document, describe
 from meanwise.report.terminal import render_text
+
+
+def _document(result: Any) -> Document:
+    if type(result) not in describe.registry:  # The engine of studies is slow to load.
+        from meanwise.report import studies  # noqa: F401
+    return describe(result)
 
 
 def as_text(result: Any, verbose: bool = False) -> str:
     """For a terminal: about a screen, or with `verbose` everything."""
-    return render_text(describe(result), verbose)
+    return render_text(_document(result), verbose)
 
 
 def as_printed(result: Any, verbose: bool = False) -> str:
     """The same, in the characters that standard output has."""
-    return render_text(describe(result), verbose, getattr(sys.stdout, "encoding", None))
+    return render_text(_document(result), verbose, getattr(sys.stdout, "encoding", None))
 
 
 def as_page(result: Any) -> str:
     """One self-contained HTML page, with figures."""
     from meanwise.report.page import render_page
 
-    return render_page(describe(result), result)
+    return render_page(_document(result), result)
 
 
 def as_fragment(result: Any) -> str:
     """HTML for a notebook: what the terminal would show."""
     from meanwise.report.page import render_fragment
 
-    return render_fragment(describe(result))
+    return render_fragment(_document(result))

@@ -21,10 +21,7 @@ from meanwise.inference.options import APART, OK, SEPARATED, Options
 from meanwise.inference.procedure import Procedure, find_procedure
 from meanwise.studies.blas import one_blas_thread
 from meanwise.studies.populations import Population
-
-BINS = 100
-REJECTED, UNSOLVED = BINS, BINS + 1
-"""A tally is a histogram of the p-values, followed by these two counts."""
+from meanwise.studies.rates import BINS, REJECTED, UNSOLVED
 
 
 @dataclass(frozen=True)
@@ -50,9 +47,8 @@ class Setting:
     def step(self) -> int:
         """The replicates in one piece of work: the same whatever the threads or the cluster."""
         rows = sum(self.sizes)
-        return max(
-            1, min(100, 2**21 // (rows * max(rows // 8, min(self.dimension, 200) ** 2 // 2, 1)))
-        )
+        work = rows * max(rows // 8, min(self.dimension, 200) ** 2 // 2, 1)
+        return max(1, min(100, 2**21 // work))
 
     def draw(self, rng: np.random.Generator, count: int) -> Batch:
         """This many replicates."""

@@ -51,12 +51,8 @@ class Fields:
             values = np.array(self.table.get(key))
         except (ValueError, OverflowError):
             raise self.fault(key, need) from None
-        if (
-            values.dtype.kind not in "if"
-            or values.ndim != ndim
-            or not values.size
-            or not np.isfinite(values).all()
-        ):
+        numeric = values.dtype.kind in "if" and values.ndim == ndim and values.size
+        if not numeric or not np.isfinite(values).all():
             raise self.fault(key, need)
         return values.astype(float)
 

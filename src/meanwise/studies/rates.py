@@ -2,13 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from meanwise.base.arrays import Ints
 from meanwise.base.records import plain
-from meanwise.studies.engine import BINS, REJECTED, UNSOLVED, Plan, Setting
+
+if TYPE_CHECKING:  # Every comparison loads this module, and few need the engine.
+    from meanwise.studies.engine import Plan, Setting
+
+BINS = 100
+REJECTED, UNSOLVED = BINS, BINS + 1
+"""A tally is a histogram of the p-values, followed by these two counts."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +68,7 @@ def _distances(histogram: Ints) -> tuple[float, float]:
     return float(divergence / (2 * np.log(2))), float(np.abs(gaps).max())
 
 
-def rates(settings: Sequence[Setting], plan: Plan, tallies: Ints) -> tuple[Rate, ...]:
+def rates(settings: Sequence["Setting"], plan: "Plan", tallies: Ints) -> tuple[Rate, ...]:
     """A rate for each setting and procedure."""
     every_rate = []
     for setting, rows in zip(settings, tallies, strict=True):

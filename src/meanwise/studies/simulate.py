@@ -91,9 +91,8 @@ def _advance(
         state.tallies[number] += tally
         state.done += count
         # Only here is the state whole, so an interrupt falls back on the last checkpoint.
-        if folder is not None and (
-            state.done == total or time.monotonic() - saved > _SECONDS_BETWEEN_CHECKPOINTS
-        ):
+        due = state.done == total or time.monotonic() - saved > _SECONDS_BETWEEN_CHECKPOINTS
+        if folder is not None and due:
             state.save(folder)
             saved = time.monotonic()
         if progress is not None:

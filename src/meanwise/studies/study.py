@@ -82,25 +82,17 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
     covariates = read_populations(own, "covariates", folder) if "covariates" in table else ()
     k, width = len(samples), samples[0].width
     check_limit("GROUPS", k, "The number of samples")
-    if (
-        any(sample.width != width for sample in samples)
-        or (k > 2 if paired else k < 2)
-        or geometry.dimension(width) < 1
-    ):
-        raise own.fault(
-            "samples", "two or more populations (if paired, one or two) in the same variables"
-        )
+    same_width = all(sample.width == width for sample in samples)
+    if not same_width or (k > 2 if paired else k < 2) or geometry.dimension(width) < 1:
+        need = "two or more populations (if paired, one or two) in the same variables"
+        raise own.fault("samples", need)
     if covariates and (
         paired or len(covariates) != k or len({covariate.width for covariate in covariates}) > 1
     ):
         raise own.fault("covariates", "one population for each independent sample, equally wide")
     sizes = (source := own if "sizes" in table else study).array("sizes", 2)
-    if (
-        sizes.shape[1] != k
-        or (sizes % 1).any()
-        or sizes.min() < 2
-        or (paired and np.ptp(sizes, axis=1).any())
-    ):
+    unequal_pairs = paired and np.ptp(sizes, axis=1).any()
+    if sizes.shape[1] != k or (sizes % 1).any() or sizes.min() < 2 or unequal_pairs:
         need = f"lists of {k} whole numbers from 2 up"
         raise source.fault("sizes", f"{need}, all equal" if paired else need)
     check_limit("CELLS", int(sizes.sum(axis=1).max()) * width, "The number of cells in a replicate")
@@ -108,9 +100,8 @@ def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Sett
     # Moving every part alike would not move a composition.
     direction = own.array("direction", 1, np.full(width, 0.0 if geometry.compositional else 1.0))
     if len(direction) != width or (deltas.any() and not direction.any()):
-        raise own.fault(
-            "direction", f"{width} numbers: how far each variable moves for a delta of 1"
-        )
+        need = f"{width} numbers: how far each variable moves for a delta of 1"
+        raise own.fault("direction", need)
     name, slope = own.get("name", str, "text", str(number)), own.number("slope", 1)
     rest = geometry, kind, covariates, slope
     return [
@@ -149,15 +140,11 @@ def load_study(study: PathLike) -> Study:
     fields = Fields(_document(name, text), name, _KEYS)
     tests = fields.get("tests", dict, "a table that gives each test a list of calibrations")
     listed = Fields(tests, f"{name}, tests", " ".join(tests))
-    procedures = tuple(
-        (test, str(each))
-        for test in tests
-        for each in listed.get(test, list, "a list of calibrations")
-    )
+    need = "a list of calibrations"
+    procedures = tuple((test, str(own)) for test in tests for own in listed.get(test, list, need))
     scenarios = fields.get("scenarios", list, "one or more [[scenarios]] tables")
-    settings = [
-        s for j, table in enumerate(scenarios) for s in _settings(fields, table, j + 1, path.parent)
-    ]
+    numbered = enumerate(scenarios, 1)
+    settings = [s for j, table in numbered for s in _settings(fields, table, j, path.parent)]
     if len({(s.scenario, s.sizes, s.delta) for s in settings}) < len(settings):
         raise InputError(f"In {name}, a scenario's name, a pair of sizes or a delta is repeated.")
     for setting in settings:

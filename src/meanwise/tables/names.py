@@ -114,9 +114,6 @@ def categories(labels: Sequence[str]) -> tuple[list[str], Ints, list[Note]]:
     codes = {label: code for code, same in enumerate(spellings.values()) for label in same}
     counts = Counter(labels)
     names = [max(same, key=counts.__getitem__) for same in spellings.values()]
-    notes: list[Note] = [
-        LabelsMerged(tuple(same), name)
-        for name, same in zip(names, spellings.values(), strict=True)
-        if len(same) > 1
-    ]
+    labelled = zip(spellings.values(), names, strict=True)
+    notes: list[Note] = [LabelsMerged(tuple(same), name) for same, name in labelled if same[1:]]
     return names, np.array([codes.get(label, -1) for label in labels]), notes

@@ -10,7 +10,7 @@ from meanwise.base.spec import Spec, choice, flag, repeatable, switch
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ReadSpec(Spec):
     """The options of `read_table`, which describes them."""
 

@@ -1,6 +1,6 @@
 """Every caution that a result can carry. The rest of the package gives facts; these give words."""
 
-from dataclasses import dataclass
+from inspect import get_annotations
 from string import Formatter
 from typing import Any, ClassVar, dataclass_transform
 
@@ -19,11 +19,25 @@ class Note:
 
     code: ClassVar[str]
     words: ClassVar[str]
+    facts: ClassVar[dict[str, Any]] = {}  # Their names and types.
 
+    # These stand in for a dataclass's, since making so many of those would slow every start.
     def __init_subclass__(cls, code: str | None = None) -> None:
-        dataclass(frozen=True)(cls)
+        cls.facts = cls.facts | get_annotations(cls)
         if code is not None:
             cls.code = code
+
+    def __init__(self, *facts: Any, **named: Any) -> None:
+        vars(self).update(zip(self.facts, facts, strict=not named), **named)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash(self.code)
+
+    def __repr__(self) -> str:
+        return f"<Note {self.code}: {self}>"
 
     def __str__(self) -> str:
         return _Wording().format(" ".join(self.words.split()), self)

@@ -94,5 +94,6 @@ class OfPair(Note):
     note: Note
     words = "Groups {first} and {second}: {note}"
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "code", self.note.code)
+    @property
+    def code(self) -> str:  # type: ignore[override]
+        return self.note.code

@@ -74,13 +74,11 @@ def run_radii(samples: Samples, options: Options) -> RadiiResult:
         rng = np.random.default_rng([options.keys[0], numbers.start])
         noise = model.residuals(rng.standard_normal((rows, len(numbers) * d)))
         noise = noise.reshape(rows, -1, d).swapaxes(0, 1)
-        return _statistics(
-            (noise @ np.linalg.inv(noise.mT @ noise) * noise).sum(axis=2) * freedom, d
-        )
+        squares = (noise @ np.linalg.inv(noise.mT @ noise) * noise).sum(axis=2)
+        return _statistics(squares * freedom, d)
 
-    outcome = by_resampling(
-        _statistics(radii[None], d)[:, 0], simulate, options, 2**17 // (rows * d)
-    )
+    observed = _statistics(radii[None], d)[:, 0]
+    outcome = by_resampling(observed, simulate, options, 2**17 // (rows * d))
     anderson_darling, cramer_von_mises, watson = (
         TestResult(
             name=name.replace("_", "-"),
