@@ -1,7 +1,7 @@
 """Slow, plain versions of the kernels' statistics, each by another route than the kernel's."""
 
 import numpy as np
-from scipy import linalg, optimize, special
+from scipy import linalg, optimize, special, stats
 
 
 def james(*groups):
@@ -98,3 +98,56 @@ def chen_qin(*groups):
     distance = (k - 1) * own[0] - 2 * sum(x.mean(axis=0) @ y.mean(axis=0) for x, y in pairs)
     cross = sum(4 * np.trace(np.cov(x.T) @ np.cov(y.T)) / (len(x) * len(y)) for x, y in pairs)
     return distance / np.sqrt((k - 1) ** 2 * own[1] + cross)
+
+
+def normal_score(t, nu, q):
+    """The saddlepoint approximation to the normal score of the F approximation's tail."""
+    a, b = q / 2, (nu - q + 1) / 2
+    x0, x = a / (a + b), t / (nu + t)
+    r = np.sign(x - x0) * np.sqrt(2 * (a * np.log(x0 / x) + b * np.log((1 - x0) / (1 - x))))
+    if abs(r) < 0.1:
+        return r + (b - a) / (3 * np.sqrt(a * b * (a + b)))
+    return r + np.log((x - x0) * np.sqrt((a + b) / (x0 * (1 - x0))) / r) / r
+
+
+def sandwich(z, x, on_x, sizes, weights=None):
+    """T, ν, U and the residuals under the hypothesis, with every matrix written out."""
+    if weights is not None:
+        z, x = z * np.sqrt(weights)[:, None], x * np.sqrt(weights)[:, None]
+    hat, a = x @ np.linalg.pinv(x), (on_x @ np.linalg.pinv(x)).T
+    room = 1 - np.diag(hat)
+    e = (z - hat @ z) / np.sqrt(room)[:, None]
+    theta, g = (a.T @ z).ravel(), np.array([np.kron(*unit) for unit in zip(a, e, strict=True)])
+    cells = np.split(np.arange(len(z)), np.cumsum(sizes)[:-1])
+    spreads = [e[cell].T @ e[cell] / len(cell) for cell in cells]
+    v = [np.kron(a[cell].T @ a[cell], s) for cell, s in zip(cells, spreads, strict=True)]
+    p = np.linalg.inv(sum(v) if weights is None else g.T @ g)
+    t, q, n = theta @ p @ theta, len(theta), np.array(sizes)
+    t1, t2 = np.array([(np.trace(p @ own), np.trace(p @ own @ p @ own)) for own in v]).T
+    nu = max(q, q * (q + 1) / ((t1**2 + t2) / [room[cell].sum() for cell in cells]).sum())
+    lengths = np.diag(g @ p @ g.T)
+    skew = lengths @ g @ p @ theta / np.sqrt(t)
+    kurtosis = lengths @ lengths - (t1**2 + 2 * t2) @ ((n - 1) / (n * (n + 1)))
+    weight = min(0.4 * (n.min() - 2), 1.5 + 25 / n.min())
+    u = normal_score(t, nu, q) + weight * (skew - 1.6 * max(kurtosis, 0) / np.sqrt(q))
+    solved = np.linalg.solve(sum(v), theta).reshape(a.shape[1], -1)
+    shifts = np.vstack([a[cell] @ solved @ s for cell, s in zip(cells, spreads, strict=True)])
+    numbers = {"statistic": t, "nu": nu, "skew": skew, "kurtosis": kurtosis, "u": u}
+    return numbers | {"null_residuals": z - hat @ (z - shifts)}
+
+
+def sign_flip(z, x, on_x, sizes, n_resamples, rng):
+    """p₁ and p₂, with NumPy's draws and SciPy's rotations."""
+    observed = sandwich(z, x, on_x, sizes)
+    cells = np.split(observed["null_residuals"], np.cumsum(sizes)[:-1])
+
+    def moved(rows):
+        if len(rows) <= 6:
+            return stats.ortho_group.rvs(len(rows), random_state=rng) @ rows
+        return rng.choice([-1, 1], (len(rows), 1)) * rows
+
+    def share(draw):
+        null = np.array([sandwich(draw(), x, on_x, sizes)["u"] for _ in range(n_resamples)])
+        return np.mean(null >= observed["u"] - 1e-9)
+
+    return share(lambda: np.vstack(list(map(moved, cells)))), share(lambda: rng.permutation(z))

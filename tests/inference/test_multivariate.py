@@ -162,7 +162,6 @@ def test_labels_survive_and_columns_are_matched_by_name():
         ([[1, 2], ["3", "x"]], {}, "'x' at row 1"),
         ([A, [[1, 2], [3]]], {}, "differ in length"),
         ([A, []], {}, "shape"),
-        ([A, B, A], {"calibration": "f"}, "two groups"),
         ([A, B], {"calibration": "t"}, "one variable"),
         ([A, B], {"calibration": "bootstap"}, "Did you mean 'bootstrap'"),
         ([A, B], {"n_resamples": 0}, "resamples"),

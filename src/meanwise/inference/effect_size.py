@@ -1,11 +1,14 @@
 """How far apart the means are."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
 from meanwise.base.arrays import Floats, Labelled
 from meanwise.inference.batch import Batch
 from meanwise.inference.oneway import kernel_groups
+from meanwise.inference.results import TestResult
 from meanwise.inference.samples import Samples
 
 
@@ -20,6 +23,20 @@ def estimate(samples: Samples, batch: Batch) -> Labelled:
     if batch.groups == 2:
         return samples.by_variable(differences[0])
     return samples.by_variable(differences, samples.design.cells[1:])
+
+
+def adjusted_estimate(result: TestResult, samples: Samples) -> TestResult:
+    """The result with its estimate at the mean covariates, and the sizes of the cells compared."""
+    design, hypothesis = samples.design, samples.hypothesis
+    differences = hypothesis.L[:, : len(design.sizes)] @ design.model.means(samples.values)
+    if not hypothesis.one_way:
+        return replace(result, estimate=differences)
+    cells = sorted(hypothesis.involved)
+    if len(cells) == 2:
+        estimate = samples.by_variable(differences[0])
+    else:
+        estimate = samples.by_variable(differences, [design.cells[j] for j in cells[1:]])
+    return replace(result, sizes=tuple(design.sizes[j] for j in cells), estimate=estimate)
 
 
 def effect_size(samples: Samples, batch: Batch) -> tuple[float, str]:

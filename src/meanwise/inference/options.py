@@ -35,6 +35,7 @@ class Options:
     n_jobs: int = 1
     keep_null: bool = False
     alpha: float = 0.05  # The level of every verdict and caution.
+    n_tests: int = 1  # Follow-ups share alpha, and each must be able to reach its part of it.
 
 
 def check_options(

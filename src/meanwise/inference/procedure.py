@@ -45,10 +45,11 @@ class Procedure:
         """Refuse what the test or its calibration cannot honour, for data in d dimensions."""
         if objection := self.objection(design, hypothesis, d):
             raise InputError(sentence(objection))
-        if alternative != "two-sided" and not (self.method.directed and hypothesis.rank == d == 1):
+        directed = self.method.directed and self.calibration.directed
+        if alternative != "two-sided" and not (directed and hypothesis.rank == d == 1):
             raise InputError(
-                "A one-sided alternative needs two groups, one variable and a test with a "
-                "direction."
+                "A one-sided alternative needs two groups, one variable, and a test and a "
+                "calibration with a direction."
             )
 
     def objection(self, design: Design, hypothesis: Hypothesis, d: int) -> str | None:

@@ -60,7 +60,7 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
         effect_measure=measure,
     )
     result = method.complete(result, Run(samples, batch, options, outcome))
-    cells = zip(samples.design.cells, samples.sizes, strict=True)
+    cells = ((samples.design.cells[j], samples.sizes[j]) for j in samples.hypothesis.involved)
     if small := tuple(name for name, n in cells if n < method.rows_needed(d)):
         cautions.append(notes.SingularCovariance(small, d))
     cautions += [*_on_status(result), *_on_floor(result, procedure, options.alpha), *result.notes]

@@ -12,7 +12,7 @@ from meanwise.base.arrays import Ints
 from meanwise.kernels.compiling import helper, kernel
 from meanwise.kernels.lanes import LANES, VECTOR, WIDTH
 
-IDENTITY, BOOTSTRAP, PERMUTATION, ENUMERATION = range(4)
+IDENTITY, BOOTSTRAP, PERMUTATION, ENUMERATION, SIGNS = range(5)
 
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)
 _GOLDEN = 0x9E3779B97F4A7C15
@@ -53,7 +53,7 @@ def _splitmix(builder: Any, states: Any, counters: Any) -> Any:
 
 
 @intrinsic
-def _streams(typer: Any, key: Any, first: Any) -> Any:
+def streams_of(typer: Any, key: Any, first: Any) -> Any:
     """The generators' states for resamples `first` onward, carried as the bits of `Lanes`."""
 
     def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -87,13 +87,26 @@ def _draw_two(typer: Any, streams: Any, counter: Any, n: Any, m: Any, rows: Any,
     return types.none(LANES, types.int64, types.int64, types.int64, rows, types.int64), codegen
 
 
+@intrinsic
+def uniform(typer: Any, streams: Any, counter: Any) -> Any:
+    """Output number `counter` of each lane's generator, as a multiple of 2^-52 in [0, 1)."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        words = _splitmix(builder, builder.bitcast(args[0], _WORDS), _repeat(builder, args[1]))
+        fraction = builder.lshr(words, _WORDS([12] * WIDTH))
+        one_to_two = builder.bitcast(builder.or_(fraction, _WORDS([1023 << 52] * WIDTH)), VECTOR)
+        return builder.fsub(one_to_two, VECTOR([1.0] * WIDTH))
+
+    return LANES(LANES, types.int64), codegen
+
+
 @helper
-def _draw_rows(scheme: Scheme, key: Any, first: int, edges: Ints, rows: Ints) -> None:
+def draw_rows(scheme: Scheme, key: Any, first: int, edges: Ints, rows: Ints) -> None:
     """Draw resamples `first` onward, one to a column; group j's rows go between its edges.
 
     A bootstrap counts rows from the start of their group, and the other modes from zero.
     """
-    k, streams = len(edges) - 1, _streams(key, first)
+    k, streams = len(edges) - 1, streams_of(key, first)
     total = edges[k]
     if scheme.mode == BOOTSTRAP:
         for j in range(k):
@@ -153,7 +166,7 @@ def draw_counts(
     that a bootstrap draws one row 256 times is under 1 / 256!.
     """
     (rows, tally), k = buffers, len(edges) - 1
-    _draw_rows(scheme, key, first, edges, rows)
+    draw_rows(scheme, key, first, edges, rows)
     for j in range(k):
         swapped = scheme.mode >= PERMUTATION
         column, low, high = (j, 0, edges[k]) if swapped else (0, edges[j], edges[j + 1])
@@ -171,7 +184,7 @@ def draw_counts(
 @kernel
 def _draw(scheme: Scheme, key: Any, first: int, edges: Ints, rows: Ints, out: Ints) -> None:
     for b in range(0, len(out), WIDTH):
-        _draw_rows(scheme, key, first + b, edges, rows)
+        draw_rows(scheme, key, first + b, edges, rows)
         for lane in range(min(WIDTH, len(out) - b)):
             for i in range(out.shape[1]):
                 out[b + lane, i] = rows[i, lane]

@@ -1,4 +1,4 @@
-"""`exp` and `log` on lanes, to within a few units in the last place.
+"""`exp`, `log` and `sin` on lanes, to within a few units in the last place.
 
 LLVM would call the scalar C functions lane by lane; these are plain arithmetic.
 """
@@ -23,6 +23,7 @@ _LN2_LOW = float.fromhex("0x1.a39ef35793c76p-33")
 _ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it leaves the biased, rounded exponent in the low bits.
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13))
 _ATANH_SERIES = tuple(2 / (2 * power + 1) for power in range(11))
+_SINE_SERIES = tuple((-1) ** power / math.factorial(2 * power + 1) for power in range(11))
 _ROOT2 = math.sqrt(2.0)
 
 
@@ -45,3 +46,9 @@ def log(x: Lanes) -> Lanes:
     ratio = (fraction - 1.0) / (fraction + 1.0)
     power = exponent(x) + where(high, 1.0, 0.0)
     return power * LN2 + ratio * polynomial(ratio * ratio, _ATANH_SERIES)
+
+
+@inlined
+def sin(x: Lanes) -> Lanes:
+    """The sine of an x between -π/2 and π/2."""
+    return x * polynomial(x * x, _SINE_SERIES)

@@ -119,12 +119,11 @@ def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]
     count = min(setting.step, plan.replicates - first)
     rng = np.random.default_rng([plan.seed, number, first])
     batch, keys = setting.draw(rng, count), rng.integers(2**64, size=count, dtype=np.uint64)
+    options = Options(keys, plan.n_resamples, alpha=plan.alpha)
     tally = np.zeros((len(plan.procedures), BINS + 2), np.int64)
     for row, (test, calibration) in zip(tally, plan.procedures, strict=True):
         procedure = find_procedure(test, calibration, setting.kind.paired)
-        outcome = procedure.evaluate(
-            setting.seen_by(procedure, batch), Options(keys, plan.n_resamples)
-        )
+        outcome = procedure.evaluate(setting.seen_by(procedure, batch), options)
         # An infinite statistic passes every critical value; a replicate with no statistic, none.
         unbounded = np.isin(outcome.status, (APART, SEPARATED)) & plan.infinite_rejects
         pvalue = np.where(np.isnan(outcome.pvalue), 1.0 - unbounded, outcome.pvalue)

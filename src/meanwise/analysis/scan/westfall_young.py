@@ -10,6 +10,7 @@ from scipy import special
 from meanwise.analysis.scan.column_tests import Block, Task, Workers, batches
 from meanwise.analysis.scan.sources import Columns
 from meanwise.base.arrays import Floats, Ints
+from meanwise.base.errors import InputError
 from meanwise.base.parallel import run_pieces, spans
 from meanwise.base.rounding import with_ties_restored
 from meanwise.inference.batch import Batch
@@ -35,8 +36,13 @@ def westfall_young(
     columns get Bonferroni's adjustment instead, and the two sets share the level by their numbers.
     Returns the adjusted p-values, the number of resamples, and the number of wild columns.
     """
-    total = task.options.n_resamples
-    if task.procedure.method.ranks or task.procedure.calibration.arranges_rows:
+    total, calibration = task.options.n_resamples, task.procedure.calibration
+    if not calibration.joint:
+        raise InputError(
+            f"Westfall and Young's adjustment cannot use the '{calibration.name}' calibration. "
+            "Choose another of either."
+        )
+    if task.procedure.method.ranks or calibration.arranges_rows:
         total = min(total, arrangements(np.cumsum([0, *task.design.sizes])))
 
     def walk(columns: Ints, resamples: int) -> Any:

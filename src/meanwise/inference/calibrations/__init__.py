@@ -11,6 +11,7 @@ CALIBRATIONS: "Registry[Calibration]" = Registry(
     "The calibration",
     __name__,
     {
+        "sign-flip": "sign_flip:SIGN_FLIP",
         "bootstrap": "bootstrap:BOOTSTRAP",
         "permutation": "permutation:PERMUTATION",
         "james": "james:JAMES",

@@ -19,6 +19,8 @@ class Calibration(ABC):
     honours: tuple[Need, ...] = ()
     two_groups = False
     one_variable = False
+    directed = True  # It can be one-sided, if the test can.
+    joint = True  # The resamples of many columns can be set against each other.
     resamples = False  # It draws `n_resamples`.
     repeats_rows = False  # A bootstrap: it assumes little, and fails in tiny groups.
     arranges_rows = False  # No p-value is below one over the number of arrangements.

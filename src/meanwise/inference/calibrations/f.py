@@ -11,6 +11,7 @@ from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.calibration import Approximation
 from meanwise.inference.observed import Observed
 from meanwise.inference.options import Options, Outcome
+from meanwise.inference.sandwich import Sandwich, welch_freedom
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,11 @@ class ScaledF:
     """`scale` times F on `df1` and `df2` degrees of freedom."""
 
     scale: Floats | float
-    df1: int
+    df1: float
     df2: Floats | float
 
     @property
-    def df(self) -> tuple[int, Floats | float]:
+    def df(self) -> tuple[float, Floats | float]:
         """As a result gives them."""
         return self.df1, self.df2
 
@@ -31,6 +32,16 @@ class ScaledF:
 
     def critical(self, tail: float) -> Floats:
         return self.scale * special.fdtri(self.df1, self.df2, 1 - tail)
+
+    def at_normal_score(self, z: Floats) -> Floats:
+        """The statistic whose upper tail is that of a normal z, far into either tail."""
+        a, b = self.df1 / 2, self.df2 / 2
+        x, rest = (
+            special.betaincinv(a, b, special.ndtr(z)),
+            special.betaincinv(b, a, special.ndtr(-z)),
+        )
+        odds = np.where(z < 0, x, 1 - rest) / np.maximum(np.where(z < 0, 1 - x, rest), 1e-290)
+        return self.scale * odds * b / a
 
 
 def hotelling_f(n_rows: int, d: int) -> ScaledF:
@@ -54,18 +65,34 @@ def krishnamoorthy_yu_f(batch: Batch) -> ScaledF:
     return ScaledF(scale=nu * d / df2, df1=d, df2=df2)
 
 
+def wishart_f(nu: Floats | float, q: int) -> ScaledF:
+    """If its covariance were Wishart's on ν, T would be ν q / (ν - q + 1) times F(q, ν - q + 1)."""
+    df2 = nu - q + 1
+    return ScaledF(scale=nu * q / df2, df1=q, df2=df2)
+
+
+def zhang_f(batch: Batch) -> ScaledF:
+    """For any design: ν is that of the Wishart law with the sandwich's total variance."""
+    q = batch.hypothesis.rank * batch.dimension
+    if batch.design.needs(batch.hypothesis):
+        fit = Sandwich(batch)
+        return wishart_f(welch_freedom(fit.weights, fit.spreads), q)
+    return wishart_f(np.maximum(q, q * (q + 1) / np.add(*batch.james_traces)), q)
+
+
 class FApproximation(Approximation):
     """Exact for normal rows if the covariance is pooled, or there is only one."""
 
     name = "f"
     description = "the F distribution"
-    honours = (Need.ONE_MEAN,)
-    two_groups = True
+    honours: tuple[Need, ...] = (Need.ONE_MEAN, Need.COVARIATES, Need.CONTRASTS)
 
     def distribution(self, observed: Observed) -> ScaledF:
         batch = observed.batch
         if observed.pooled:
             return hotelling_f(batch.rows, batch.dimension)
+        if batch.groups > 2 or batch.design.has_covariates:
+            return zhang_f(batch)
         return welch_f(batch) if batch.dimension == 1 else krishnamoorthy_yu_f(batch)
 
 
@@ -74,8 +101,11 @@ class TApproximation(FApproximation):
 
     name = "t"
     description = "the t distribution (F, for more than two groups)"
-    two_groups = False
+    honours = (Need.ONE_MEAN,)
     one_variable = True
+
+    def distribution(self, observed: Observed) -> ScaledF:
+        return super().distribution(observed) if observed.pooled else welch_f(observed.batch)
 
     def calibrate(self, observed: Observed, options: Options) -> Outcome:
         outcome = super().calibrate(observed, options)

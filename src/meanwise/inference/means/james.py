@@ -14,7 +14,7 @@ JAMES = Method(
     "james",
     "James's test",
     "James (1954)",
-    ("bootstrap", "james", "f", "chi2", "permutation", "t"),
+    ("bootstrap", "james", "f", "chi2", "permutation", "t", "sign-flip"),
     partial(KernelStatistic, kernel=Quadratic()),
 )
 
@@ -36,9 +36,10 @@ def james_test(
     ----------
     *groups : array-like
         One for each group, (n,) or (n, d).
-    calibration : {"bootstrap", "james", "f", "chi2", "permutation", "t"}
+    calibration : {"bootstrap", "james", "f", "chi2", "permutation", "t", "sign-flip"}
         The bootstrap within groups shifted to a common mean; James's corrected χ²; an F
-        distribution, for two groups; the plain χ²; permutation; or Welch's t, for one variable.
+        distribution; the plain χ²; permutation; Welch's t, for one variable; or the sign flips
+        that `compare` uses, which have far more power than the bootstrap in small groups.
     n_resamples : int
         For a resampled p-value.
     rng : int or numpy.random.Generator, optional

@@ -39,7 +39,7 @@ _HOTELLING = _one_sample(
     "Hotelling test",
     name="hotelling",
     source="Hotelling (1931)",
-    calibrations=("bootstrap", "f", "chi2", "t"),
+    calibrations=("bootstrap", "f", "chi2", "t", "sign-flip"),
 )
 _T = _one_sample(
     WELCH, "t test", name="t", source="Student (1908)", calibrations=("t", "bootstrap")
@@ -87,7 +87,7 @@ def one_sample_hotelling_test(
     """Test that the mean vector of x is `popmean` (Hotelling, 1931). For pairs, pass differences.
 
     The statistic is T² and the estimate is the mean. `calibration` is "f", "bootstrap" (over the
-    rows), "chi2", or for one variable "t". Other options are as in `james_test`.
+    rows), "sign-flip", "chi2", or for one variable "t". Other options are as in `james_test`.
 
     Returns
     -------

@@ -10,6 +10,7 @@ from meanwise.base.errors import InputError
 from meanwise.design.design import Need
 from meanwise.inference.batch import Batch
 from meanwise.inference.covariates import with_covariates
+from meanwise.inference.effect_size import adjusted_estimate
 from meanwise.inference.method import Method, Run
 from meanwise.inference.observed import Observed
 from meanwise.inference.options import Options, Outcome, check_options
@@ -75,34 +76,26 @@ class _Wald(Observed):
 
 def _complete(result: TestResult, run: Run) -> TestResult:
     """The estimate and the effect size at the mean covariates."""
-    samples, hypothesis = run.samples, run.samples.hypothesis
-    design, model, cells = samples.design, samples.design.model, sorted(hypothesis.involved)
-    differences = hypothesis.L[:, : model.n_cells] @ model.means(samples.values)
+    hypothesis, result = run.samples.hypothesis, adjusted_estimate(result, run.samples)
     if not hypothesis.one_way:
-        return replace(result, estimate=differences, effect_size=None, effect_measure=None)
+        return replace(result, effect_size=None, effect_measure=None)
+    model, cells = run.samples.design.model, sorted(hypothesis.involved)
     values, n = run.batch.centred[:, 0], run.batch.n[cells]
     residuals, means = model.residuals(values), model.means(values)[cells]
     pooled = residuals.T @ residuals / (len(values) - model.matrix.shape[1])
     if len(cells) == 2:
-        estimate = samples.by_variable(differences[0])
         gaps, measure = means[:1] - means[1:], "Mahalanobis distance"
     else:
-        estimate = samples.by_variable(differences, [design.cells[j] for j in cells[1:]])
         gaps, measure = (means - n @ means / n.sum()) * np.sqrt(n / n.sum())[:, None], "Cohen's f"
-    return replace(
-        result,
-        sizes=tuple(design.sizes[j] for j in cells),
-        estimate=estimate,
-        effect_size=float(np.sqrt(np.abs((gaps @ np.linalg.pinv(pooled) * gaps).sum()))),
-        effect_measure=measure,
-    )
+    size = float(np.sqrt(np.abs((gaps @ np.linalg.pinv(pooled) * gaps).sum())))
+    return replace(result, effect_size=size, effect_measure=measure)
 
 
 WALD = Method(
     "wald",
     "the Wald test",
     "MacKinnon and White (1985)",
-    ("bootstrap", "chi2"),
+    ("bootstrap", "chi2", "f", "sign-flip"),
     _Wald,
     _complete,
     hypothesis="At the same covariates, the groups have the same mean.",
@@ -132,7 +125,7 @@ def wald_test(
         One for each group, (n,) or (n, d).
     covariates : list of array-like, optional
         One for each group, (n,) or (n, q), of numbers. `compare` also takes categories.
-    calibration : {"bootstrap", "chi2"}
+    calibration : {"bootstrap", "chi2", "f", "sign-flip"}
         The bootstrap resamples residuals within groups. Other options are as in `james_test`.
 
     Returns

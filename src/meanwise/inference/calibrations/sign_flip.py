@@ -1,0 +1,176 @@
+"""The sign-flip calibration of the Wald statistic. It is our own: see docs/methods.md."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from meanwise.base.arrays import Flags, Floats
+from meanwise.base.limits import check_limit
+from meanwise.base.seeds import derive
+from meanwise.design.design import Design, Need
+from meanwise.design.hypothesis import Hypothesis
+from meanwise.inference.batch import Batch
+from meanwise.inference.calibrations.bootstrap import with_chance_of_separation
+from meanwise.inference.calibrations.calibration import Calibration
+from meanwise.inference.calibrations.f import wishart_f
+from meanwise.inference.observed import Observed
+from meanwise.inference.options import Options, Outcome
+from meanwise.inference.resampling import by_resampling, permutation_scheme
+from meanwise.inference.sandwich import Sandwich
+from meanwise.kernels import flipping
+from meanwise.kernels.draws import arrangements
+from meanwise.kernels.lanes import WIDTH
+from meanwise.kernels.sandwich import Model
+
+_ALWAYS_ROTATED = 6  # Units in a cell.
+_LEAST_PERMUTED = 8  # Units in all.
+_PERMUTATION_WEIGHT = 0.8
+"""Where the groups share one distribution, the size is at most alpha over this."""
+_TIES = 1e-7  # In U, which a singular covariance leaves less precise than T.
+
+
+class SignFlip(Calibration):
+    """p = max(p₁, 0.8 p₂), where p₁ is by random signs of the residuals and p₂ by permutation."""
+
+    name = "sign-flip"
+    description = "{n:,} random sign changes of the residuals under the null hypothesis"
+    honours = tuple(Need)
+    resamples = True
+    directed = joint = False
+
+    def calibrate(self, observed: Observed, options: Options) -> Outcome:
+        batch = observed.batch
+        fit = Sandwich(batch)
+        model = kernel_model(batch, fit)
+        scores = flipping.observe(fit.z, model)
+        u = np.where(np.isinf(observed.values), np.inf, scores.u - _TIES)
+        residuals, rotated = fit.null_residuals(), _rotated(batch.design, options)
+        outcome = _count(
+            u,
+            lambda numbers: flipping.flipped(residuals, model, rotated, options.keys, numbers),
+            batch,
+            options,
+        )
+        if not rotated.any():  # The signs that the data have, or all their opposites.
+            outcome.floor = 0.5 ** (sum(batch.design.sizes) - 1)
+        if _can_permute(batch, options):
+            outcome = _guarded(outcome, _permute(u, fit, model, batch, options), batch)
+        if outcome.null is not None:
+            q = batch.hypothesis.rank * batch.dimension
+            by_problem = zip(outcome.null, scores.u, scores.statistic, scores.nu, strict=True)
+            outcome.null = np.array([_on_scale_of_t(*own, q) for own in by_problem])
+        separated = with_chance_of_separation(replace(outcome, threshold=None), observed)
+        return replace(separated, floor=max(outcome.floor, separated.floor))
+
+
+def groups_alone(design: Design, hypothesis: Hypothesis) -> bool:
+    """Whether it says only that all the cells have one mean, with no covariates or weights."""
+    return not design.needs(hypothesis) and hypothesis.rank == len(design.sizes) - 1
+
+
+def kernel_model(batch: Batch, fit: Sandwich) -> Model:
+    """The design as the kernel takes it."""
+    design, hypothesis, weights = batch.design, batch.hypothesis, fit.weights
+    contrasts, squares = weights.contrasts, weights.squares.reshape(len(weights.squares), -1, 1)
+    by_group = groups_alone(design, hypothesis) and hypothesis.rank > 1
+    if by_group:
+        contrasts, squares = weights.basis**2, 1 / weights.counts[..., None]
+    else:
+        squares = squares.reshape(len(squares), -1, hypothesis.rank)
+        what = "For sign flips, the number of contrasts times the dimension"
+        check_limit("DIMENSIONS", hypothesis.rank * batch.dimension, what, "Use 'f'.")
+    counts = np.stack([weights.counts, weights.freedom], axis=2)
+    arrays = weights.basis, weights.corrections, contrasts, squares, counts
+    basis, corrections, contrasts, squares, counts = map(np.ascontiguousarray, arrays)
+    weighted = design.weights is not None
+    n = min(design.sizes[j] for j in hypothesis.involved)
+    shape_weight = min(0.4 * (n - 2), 1.5 + 25 / n)
+    return Model(
+        weights.edges,
+        basis,
+        corrections,
+        contrasts,
+        squares,
+        counts,
+        shape_weight,
+        by_group,
+        weighted,
+    )
+
+
+def _rotated(design: Design, options: Options) -> Flags:
+    """The cells whose signs all agree too often for a p-value well under the level."""
+    n, level = np.array(design.sizes), options.alpha / options.n_tests
+    return (n <= _ALWAYS_ROTATED) | (0.5 ** (n - 1) > level / 2)
+
+
+def _count(
+    u: Floats, simulate: Callable[[range], Floats], batch: Batch, options: Options, total: int = 0
+) -> Outcome:
+    share = math.ceil((total or options.n_resamples) / options.n_jobs)
+    work = batch.problems * batch.rows * batch.dimension**2
+    step = min(share, 2**16, 2**22 // batch.problems + 1, 2**30 // work + 1)
+    return by_resampling(u, simulate, options, math.ceil(step / WIDTH) * WIDTH, total)
+
+
+def _permutation_floor(batch: Batch) -> float:
+    """Groups of one size can change places, and leave the statistic as it was."""
+    alike = math.prod(map(math.factorial, Counter(batch.sizes).values()))
+    total = arrangements(batch.edges)
+    return 0.0 if total == 10**18 else alike / total
+
+
+def _can_permute(batch: Batch, options: Options) -> bool:
+    design = batch.design
+    one_factor = groups_alone(design, batch.hypothesis) and len(design.factors) == 1
+    if options.n_tests > 1 or not one_factor or batch.rows < _LEAST_PERMUTED:
+        return False
+    return _PERMUTATION_WEIGHT * _permutation_floor(batch) <= options.alpha
+
+
+def _permute(u: Floats, fit: Sandwich, model: Model, batch: Batch, options: Options) -> Outcome:
+    scheme = permutation_scheme(batch.edges, options.n_resamples)
+    keys = options.keys ^ np.uint64(derive(0))  # Other draws than those of the signs.
+    return _count(
+        u,
+        lambda numbers: flipping.permuted(fit.z, model, scheme, keys, numbers),
+        batch,
+        replace(options, keep_null=False),
+        scheme.total,
+    )
+
+
+def _guarded(by_signs: Outcome, by_permutation: Outcome, batch: Batch) -> Outcome:
+    """The larger p-value, with the floor and the Monte Carlo error that go with it."""
+    p1, p2, n = by_signs.pvalue, by_permutation.pvalue, by_signs.n_resamples or 1
+    errors = np.sqrt(
+        np.minimum([p1, p2], n / (n + 1)) * np.maximum([1 - p1, 1 - p2], 1 / (n + 1)) / n
+    )
+    if by_permutation.exact:
+        errors[1] = np.minimum(errors[0], errors[1])
+    weighted = _PERMUTATION_WEIGHT * p2
+    return replace(
+        by_signs,
+        pvalue=np.maximum(p1, weighted),
+        error=np.where(weighted > p1, _PERMUTATION_WEIGHT * errors[1], errors[0]),
+        floor=max(by_signs.floor, _PERMUTATION_WEIGHT * _permutation_floor(batch)),
+    )
+
+
+def _on_scale_of_t(null: Floats, u: float, statistic: float, nu: float, q: int) -> Floats:
+    """The T that would give each U, with the data's own ν, skew and kurtosis."""
+    distribution = wishart_f(nu, q)
+    tail = distribution.tail(np.array(statistic))
+    z = -special.ndtri(tail) if 1e-300 < tail < 1 else u
+    moved = null + (z - u)
+    # The inverse of F is slow, and smooth enough to be interpolated.
+    knots = np.unique(np.append(np.linspace(moved.min(), moved.max(), 64), z))
+    logs = np.log(distribution.at_normal_score(np.clip(knots, -30, 30)).clip(1e-300, 1e300))
+    return np.exp(np.interp(moved, knots, logs))
+
+
+SIGN_FLIP = SignFlip()
