@@ -68,7 +68,7 @@ def test_what_a_test_cannot_honour_is_refused(name):
         (adjusted, None, "cannot adjust for covariates. Use 'wald'"),
         (CROSSED, CROSSED.effect("a", "b"), "not one-way. Use 'wald'"),
     ):
-        if name == "wald":
+        if name in ("wald", "rotation"):
             assert 0 < evaluate(method, design, hypothesis).pvalue[0] <= 1
         else:
             with pytest.raises(mw.InputError, match=objection):

@@ -32,7 +32,7 @@ class Method:
 
     name: str
     title: str
-    source: str
+    source: str | None  # None for one of our own.
     calibrations: tuple[str, ...]  # The first is the default.
     observe: Callable[[Batch], Observed]
     complete: Callable[[TestResult, Run], TestResult] = _nothing_more

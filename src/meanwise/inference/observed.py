@@ -45,6 +45,10 @@ class Observed:
         """Rearrange the units among the groups."""
         raise InputError("This test has no permutation form.")
 
+    def rotate(self, options: Options) -> Outcome:
+        """Rotate the residuals under the hypothesis."""
+        raise InputError("This test has no rotation form.")
+
     def settle(self, outcome: Outcome) -> Outcome:
         """Give each problem its statistic and status, and no p-value where nothing varies."""
         status = np.full(self.batch.problems, OK, np.int8)

@@ -14,6 +14,7 @@ CALIBRATIONS: "Registry[Calibration]" = Registry(
         "sign-flip": "sign_flip:SIGN_FLIP",
         "bootstrap": "bootstrap:BOOTSTRAP",
         "permutation": "permutation:PERMUTATION",
+        "rotation": "rotation:ROTATION",
         "james": "james:JAMES",
         "f": "f:F",
         "chi2": "chi2:CHI2",

@@ -19,6 +19,7 @@ METHODS: "Registry[Method]" = Registry(
         "wmw": "wmw:WMW",
         "wald": "wald:WALD",
         "chen-qin": "chen_qin:CHEN_QIN",
+        "rotation": "rotation:ROTATION",
         "permanova": "permanova:PERMANOVA",
     },
 )
@@ -31,6 +32,7 @@ PAIRED_METHODS: "Registry[Method]" = Registry(
         "el": "one_sample:PAIRED_EL",
         "eel": "one_sample:PAIRED_EEL",
         "chen-qin": "one_sample:PAIRED_CHEN_QIN",
+        "rotation": "one_sample:PAIRED_ROTATION",
         # With one sample there is one covariance, and these are the same as the first two.
         "james": "one_sample:PAIRED_HOTELLING",
         "welch": "one_sample:PAIRED_T",

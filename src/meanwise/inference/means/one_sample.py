@@ -15,6 +15,7 @@ from meanwise.design.design import Need
 from meanwise.inference.means.chen_qin import CHEN_QIN, OneSampleChenQin
 from meanwise.inference.means.james import JAMES
 from meanwise.inference.means.likelihood import EEL, EL
+from meanwise.inference.means.rotation import ROTATION
 from meanwise.inference.means.welch import WELCH
 from meanwise.inference.method import Method
 from meanwise.inference.options import Options, check_options
@@ -47,8 +48,9 @@ _T = _one_sample(
 _EL = _one_sample(EL, "empirical likelihood test")
 _EEL = _one_sample(EEL, "exponential empirical likelihood test")
 _CHEN_QIN = _one_sample(CHEN_QIN, "test of Chen and Qin", observe=OneSampleChenQin, least_rows=2)
-PAIRED_HOTELLING, PAIRED_T, PAIRED_EL, PAIRED_EEL, PAIRED_CHEN_QIN = map(
-    _paired, (_HOTELLING, _T, _EL, _EEL, _CHEN_QIN)
+_ROTATION = _one_sample(ROTATION, "rotation test")
+PAIRED_HOTELLING, PAIRED_T, PAIRED_EL, PAIRED_EEL, PAIRED_CHEN_QIN, PAIRED_ROTATION = map(
+    _paired, (_HOTELLING, _T, _EL, _EEL, _CHEN_QIN, _ROTATION)
 )
 
 
