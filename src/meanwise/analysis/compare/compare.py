@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from meanwise.analysis.compare import wording
+from meanwise.analysis.compare.assumptions import assumptions
 from meanwise.analysis.compare.cautions import cautions
 from meanwise.analysis.compare.checks import Checks
+from meanwise.analysis.compare.findings import findings
 from meanwise.analysis.compare.followups import FollowUps
 from meanwise.analysis.compare.main_test import main_test
 from meanwise.analysis.compare.result import Comparison, Group
@@ -132,6 +134,9 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
         command=python_call("compare", spec, seed),
     )
     comparison = comparison._with_notes(dict.fromkeys(cautions(comparison, prepared, main)))
-    answer, findings = wording.answer(comparison), wording.findings(comparison)
-    assumptions = wording.assumptions(comparison)
-    return replace(comparison, answer=answer, findings=findings, assumptions=assumptions)
+    return replace(
+        comparison,
+        answer=wording.answer(comparison),
+        findings=findings(comparison),
+        assumptions=assumptions(comparison),
+    )
