@@ -14,6 +14,8 @@ from .simplex import ilr_inv as ilr_inv
 from .simplex import perturb as perturb
 from .simplex import power as power
 from .summaries import aitchison_distance as aitchison_distance
+from .summaries import aitchison_inner_product as aitchison_inner_product
+from .summaries import aitchison_norm as aitchison_norm
 from .summaries import centre as centre
 from .summaries import derive_sbp as derive_sbp
 from .summaries import variation as variation

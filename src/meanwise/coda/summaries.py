@@ -1,11 +1,11 @@
-"""Centre, spread and distance of compositions."""
+"""Centre, spread, distance and inner product of compositions."""
 
 import numpy as np
 
 from meanwise.base.arrays import ArrayLike, Floats, Ints, Labelled
 from meanwise.base.errors import InputError
 from meanwise.base.labels import labelled
-from meanwise.coda.checks import aligned, checked
+from meanwise.coda.checks import Rows, aligned, checked
 from meanwise.coda.simplex import centred_logs, closure, from_logs
 
 
@@ -51,6 +51,14 @@ def variation_array(x: ArrayLike) -> Labelled:
     return labelled(array, rows.labels.columns, rows.labels.columns)
 
 
+def _by_pair(values: Floats, first: Rows, second: Rows) -> Labelled:
+    """A number for each pair of rows, with their labels; or just one, for two compositions."""
+    if first.single and second.single:
+        return float(values[0])
+    longer = first if len(first.values) == len(values) else second
+    return labelled(values, longer.labels.rows)
+
+
 def aitchison_distance(x: ArrayLike, y: ArrayLike = None) -> Labelled:
     """The distance from each row of x to the same row of y; without y, between all rows of x.
 
@@ -67,9 +75,38 @@ def aitchison_distance(x: ArrayLike, y: ArrayLike = None) -> Labelled:
         return labelled(squareform(pdist(logs)), index, index)
     other = checked(y)
     distances = np.linalg.norm(logs - centred_logs(aligned(rows, other)), axis=1)
-    if rows.single and other.single:
-        return float(distances[0])
-    return labelled(distances, index if len(logs) == len(distances) else other.labels.rows)
+    return _by_pair(distances, rows, other)
+
+
+def aitchison_inner_product(x: ArrayLike, y: ArrayLike = None) -> Labelled:
+    """The inner product of each row of x with the same row of y; without y, of all rows of x.
+
+    It is the ordinary inner product of their centred log-ratios.
+
+    Examples
+    --------
+    >>> round(aitchison_inner_product([1, 4], [4, 1]), 3)
+    -0.961
+    """
+    rows = checked(x)
+    logs, index = centred_logs(rows.values), rows.labels.rows
+    if y is None:
+        return labelled(logs @ logs.T, index, index)
+    other = checked(y)
+    return _by_pair((logs * centred_logs(aligned(rows, other))).sum(axis=1), rows, other)
+
+
+def aitchison_norm(x: ArrayLike) -> Labelled:
+    """The distance of each row from the composition whose parts are all equal.
+
+    Examples
+    --------
+    >>> round(aitchison_norm([1, 4]), 3)
+    0.98
+    """
+    rows = checked(x)
+    norms = np.linalg.norm(centred_logs(rows.values), axis=1)
+    return float(norms[0]) if rows.single else labelled(norms, rows.labels.rows)
 
 
 def ward_partition(values: Floats) -> Ints:
