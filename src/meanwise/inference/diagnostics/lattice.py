@@ -1,18 +1,19 @@
 """Aitchison's lattice: do normal groups differ in centre, in covariance, or in both?"""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from meanwise.base.arrays import ArrayLike, Floats, Seed
+from meanwise.base.arrays import ArrayLike, Floats, Labelled, Seed
 from meanwise.base.errors import check_choice
-from meanwise.base.records import Noted
+from meanwise.base.records import BULKY, Noted
 from meanwise.inference.options import OK, Options, Outcome, check_options
 from meanwise.inference.resampling import by_resampling
 from meanwise.inference.results import TestResult, announce, numbers
 from meanwise.inference.samples import Samples, check_groups
-from meanwise.inference.span import covariances, span_notes, whiten_regular
+from meanwise.inference.span import Span, covariances, span_notes, whiten_regular
 
 # In the order of the walk: what is equal, that hypothesis, and the conclusion if it stands.
 STEPS = {
@@ -28,9 +29,23 @@ STEPS = {
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LatticeResult(Noted):
-    """The three tests, and what differs at level `alpha`.
+    """The three tests, what differs at level `alpha`, and the model fitted under each hypothesis.
 
-    `conclusion` is "no difference", "centres", "covariances" or "both".
+    The fits are by maximum likelihood, so a covariance is divided by n and not by n - 1. They are
+    in the variables that were tested. Covariances of single groups are left out of the JSON.
+
+    Attributes
+    ----------
+    conclusion : str
+        "no difference", "centres", "covariances" or "both".
+    centres, covariances : (groups, variables), and a matrix for each group
+        Each group's own: the fit if both differ.
+    pooled_covariance
+        With `centres`, the fit under equal covariances.
+    combined_centre, combined_covariance
+        Of all the rows together: the fit under equal centres and covariances.
+    common_centre, covariances_about_common_centre
+        The fit under equal centres, with a matrix for each group.
     """
 
     equal_both: TestResult
@@ -38,6 +53,13 @@ class LatticeResult(Noted):
     equal_centres: TestResult
     conclusion: str
     alpha: float
+    centres: Labelled = None
+    covariances: tuple[Labelled, ...] = field(default=(), metadata=BULKY)
+    pooled_covariance: Labelled = None
+    combined_centre: Labelled = None
+    combined_covariance: Labelled = None
+    common_centre: Labelled = None
+    covariances_about_common_centre: tuple[Labelled, ...] = field(default=(), metadata=BULKY)
 
 
 def _spread_statistics(n: Floats, means: Floats, spreads: Floats) -> Floats:
@@ -111,6 +133,37 @@ def _standard_summaries(
     return means, roots @ roots.mT / n[:, None, None]
 
 
+def _covariance_about(centre: Floats, rows: Floats) -> Floats:
+    deviations = rows - centre
+    return deviations.T @ deviations / len(rows)
+
+
+def _fits(samples: Samples, span: Span, whitened_common: Floats) -> dict[str, Any]:
+    """The fitted centres and covariances, in the samples' own variables and with their labels."""
+    values, groups = samples.values, samples.design.split(samples.values)
+    centres, combined = samples.design.cell_means(values), values.mean(axis=0)
+    unwhitening = np.linalg.lstsq(span.values, values - combined)[0]
+    common = combined + whitened_common @ unwhitening
+    separate = list(map(_covariance_about, centres, groups))
+
+    def matrix(covariance: Floats) -> Labelled:
+        if samples.scalar:
+            return covariance.item()
+        return samples.by_variable(covariance, samples.columns)
+
+    return {
+        "centres": samples.by_variable(centres, samples.design.cells),
+        "covariances": tuple(map(matrix, separate)),
+        "pooled_covariance": matrix(np.average(separate, axis=0, weights=samples.sizes)),
+        "combined_centre": samples.by_variable(combined),
+        "combined_covariance": matrix(_covariance_about(combined, values)),
+        "common_centre": samples.by_variable(common),
+        "covariances_about_common_centre": tuple(
+            matrix(_covariance_about(common, group)) for group in groups
+        ),
+    }
+
+
 def run_lattice(samples: Samples, calibration: str, options: Options) -> LatticeResult:
     """`lattice_test` on checked samples."""
     span, n = whiten_regular(samples), np.array(samples.sizes, float)
@@ -154,6 +207,7 @@ def run_lattice(samples: Samples, calibration: str, options: Options) -> Lattice
         conclusion=next((step[-1] for test, step in steps if test.pvalue > options.alpha), "both"),
         alpha=options.alpha,
         notes=span_notes(samples, d),
+        **_fits(samples, span, common[0]),
     )
 
 
