@@ -1,10 +1,13 @@
 """For one variable: the signed root of a statistic, which an interval inverts."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from meanwise.base.arrays import Floats
 from meanwise.inference.options import Options, Outcome
 from meanwise.inference.resampling import extremeness
+from meanwise.inference.results import Interval, TestResult
 
 
 def signed_root(signed: Floats) -> Floats:
@@ -28,3 +31,15 @@ def critical_root(outcome: Outcome, options: Options) -> float:
     # Just past that value, as the count allows for rounding.
     edge = float(signed_root(null[-rank])) + 1e-8 if rank else np.inf
     return np.inf if np.isnan(edge) else edge
+
+
+def with_t_interval(
+    result: TestResult, standard_error: float, outcome: Outcome, options: Options
+) -> TestResult:
+    """The result with its estimate's interval, so many standard errors to one side or both."""
+    margin, middle = critical_root(outcome, options) * standard_error, np.sum(result.estimate)
+    low = -np.inf if options.alternative == "less" else float(middle - margin)
+    high = np.inf if options.alternative == "greater" else float(middle + margin)
+    return replace(
+        result, confidence_interval=Interval(low, high), confidence_level=options.confidence_level
+    )

@@ -7,11 +7,11 @@ import numpy as np
 from meanwise.base.arrays import ArrayLike, Seed
 from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.f import welch_f
-from meanwise.inference.inversion import critical_root, signed_root
+from meanwise.inference.inversion import signed_root, with_t_interval
 from meanwise.inference.method import Method, Run
 from meanwise.inference.observed import KernelStatistic, Observed
 from meanwise.inference.options import Outcome, check_options
-from meanwise.inference.results import Interval, TestResult, announce
+from meanwise.inference.results import TestResult, announce
 from meanwise.inference.running import run_on_arrays
 from meanwise.kernels.statistics import Quadratic
 
@@ -55,10 +55,7 @@ def _complete(result: TestResult, run: Run) -> TestResult:
     if result.status != "ok":
         return result
     error = np.sqrt((1 / batch.n) @ batch.variances[:, 0, 0]) * batch.pooled_sd[0, 0]
-    margin, middle = critical_root(run.outcome, options) * error, np.sum(result.estimate)
-    low = -np.inf if options.alternative == "less" else float(middle - margin)
-    interval = Interval(low, np.inf if options.alternative == "greater" else float(middle + margin))
-    return replace(result, confidence_interval=interval, confidence_level=options.confidence_level)
+    return with_t_interval(result, error, run.outcome, options)
 
 
 WELCH = Method(
