@@ -1,6 +1,7 @@
 """The rows and columns of a table that an analysis uses, and an account of the rest."""
 
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,9 @@ class Dataset:
     subject: int | None = None
     covariates: list[int] = field(default_factory=list)
     parts: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)  # As stated, or "". A merge has its first's.
+    factors: Floats = field(default_factory=lambda: np.empty(0))  # From those units to `values`.
+    to_common_unit: Floats = field(default_factory=lambda: np.empty(0))  # From `values` to one.
     values: Floats = field(default_factory=lambda: np.empty((0, 0)))
     limits: Floats = field(default_factory=lambda: np.empty((0, 0)))
     below: Flags = field(default_factory=lambda: np.empty((0, 0), bool))
@@ -83,7 +87,8 @@ class Dataset:
 
     def keep_parts(self, kept: Flags) -> None:
         """Keep these parts."""
-        self.parts = [part for part, keep in zip(self.parts, kept, strict=True) if keep]
+        self.parts, self.units = list(compress(self.parts, kept)), list(compress(self.units, kept))
+        self.factors, self.to_common_unit = self.factors[kept], self.to_common_unit[kept]
         self.values, self.limits, self.below = (
             a[:, kept] for a in (self.values, self.limits, self.below)
         )

@@ -20,6 +20,7 @@ from meanwise.tables.guessing import guess_parts, numeric_columns
 from meanwise.tables.names import Names
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.table import Table, column_names
+from meanwise.tables.units import common_unit, is_unit
 
 
 def _members(names: Names, members: Sequence[str] | str) -> list[int]:
@@ -107,10 +108,12 @@ def take_parts(data: Dataset, spec: DataSpec, by_column: bool) -> None:
     table, names = data.table, column_names(data.table)
     merges = {str(name): _members(names, members) for name, members in (spec.merge or {}).items()}
     columns = _columns(data, spec.parts, merges)
+    compositional = data.geometry.compositional
     numbers = extract(
-        table, data.rows, columns, data.geometry.compositional, nan_is_missing=by_column
+        table, data.rows, columns, compositional, nan_is_missing=by_column, convert=compositional
     )
-    data.parts = [table.columns[j] for j in columns]
+    data.parts, data.units = [table.columns[j] for j in columns], [table.units[j] for j in columns]
+    data.factors, data.to_common_unit = numbers.factors, numbers.to_common_unit
     data.values, data.limits, data.below = numbers.values, numbers.limits, numbers.below
     data.n_missing = int(np.isnan(numbers.values).sum())
     data.account += numbers.account
@@ -133,6 +136,26 @@ def take_parts(data: Dataset, spec: DataSpec, by_column: bool) -> None:
         data.notes.append(NonDetectsAsZero(int(data.below.sum())))
 
 
+def _to_one_unit(data: Dataset, members: list[int]) -> None:
+    """Bring variables that are to be summed to the first known unit among them."""
+    names, units = [data.parts[j] for j in members], [data.units[j] for j in members]
+    sizes, _, cautions = common_unit(names, units, compositional=True)
+    data.notes += cautions
+    known = [i for i, unit in enumerate(units) if is_unit(unit)]
+    moved = [i for i in known if sizes[i] != sizes[known[0]]]
+    if not moved:
+        return
+    lead = known[0]
+    for i in moved:
+        data.values[:, members[i]] *= sizes[i] / sizes[lead]
+        data.limits[:, members[i]] *= sizes[i] / sizes[lead]
+    data.units[members[0]] = units[lead]
+    data.to_common_unit[members[0]] = data.to_common_unit[members[lead]]
+    data.account.append(
+        f"For the sum, converted {listing(names[i] for i in moved)} to {units[lead]}."
+    )
+
+
 def _merge(data: Dataset, merges: dict[str, list[int]]) -> None:
     every = [j for members in merges.values() for j in members]
     if len(set(every)) < len(every) or not all(map(str.strip, merges)) or not all(merges.values()):
@@ -142,6 +165,8 @@ def _merge(data: Dataset, merges: dict[str, list[int]]) -> None:
         members = [first, *rest]
         data.merges[name] = [data.parts[j] for j in members]
         data.account.append(f"Merged {listing(data.merges[name])} into '{name}'.")
+        if not data.geometry.compositional:
+            _to_one_unit(data, members)
         data.values[:, first] = data.values[:, members].sum(axis=1)
         data.limits[:, first] = data.limits[:, members].sum(axis=1)
         data.below[:, first] = data.below[:, members].any(axis=1) & (data.values[:, first] == 0)

@@ -39,12 +39,13 @@ def _questions(cell: str) -> dict[int, str]:
 
 @dataclass(frozen=True)
 class Numbers:
-    """Values in one unit: NaN where missing, 0 where below a limit."""
+    """Values that are NaN where missing, and 0 where below a limit."""
 
     values: Floats
     below: Flags
     limits: Floats  # NaN where none is stated
-    factors: Floats  # From each column's own unit.
+    factors: Floats  # Those applied to each column's own unit.
+    to_common_unit: Floats  # Those that would still be needed to reach one unit.
     account: list[str]
     cautions: list[Note]
 
@@ -66,8 +67,9 @@ def extract(
     columns: Sequence[int],
     compositional: bool,
     nan_is_missing: bool = False,
+    convert: bool = True,
 ) -> Numbers:
-    """Take these cells. A problem in any other cell is of no account."""
+    """Take these cells, and `convert` them to one unit. No other cell is of any account."""
     place, readings = (rows, np.asarray(columns)), table._readings
     values, codes = table._numbers[np.ix_(*place)], table._codes[np.ix_(*place)]
     account = []
@@ -111,10 +113,13 @@ def extract(
 
     names, units = [table.columns[j] for j in columns], [table.units[j] for j in columns]
     factors, converted, cautions = common_unit(names, units, compositional)
+    to_common_unit = np.ones(len(columns))
+    if not convert:
+        factors, to_common_unit, converted, cautions = to_common_unit, factors, [], []
     values *= factors
     below = codes == c.BELOW
     limits = np.broadcast_to(table._column_limits[place[1]] * factors, values.shape)
     if below.any():
         limits = np.where(below & (values > 0), values, limits)
     values[below], values[codes == c.MISSING] = 0.0, np.nan
-    return Numbers(values, below, limits, factors, account + converted, cautions)
+    return Numbers(values, below, limits, factors, to_common_unit, account + converted, cautions)
