@@ -25,8 +25,25 @@ class LeftOut:
 
 
 @dataclass(frozen=True)
+class Censoring:
+    """A part brought to its highest limit, in its own unit, and the measured values lost to it."""
+
+    part: str
+    limit: float
+    unit: str
+    n_censored: int
+
+    def describe(self) -> str:
+        """'Cu at 20 ppm'."""
+        return f"{self.part} at {self.limit:.12g} {self.unit}".rstrip()
+
+
+@dataclass(frozen=True)
 class Reading:
-    """What was read: rows in the file and in use, cells below a limit or missing, and the rest."""
+    """What was read: rows in the file and in use, cells below a limit or missing, and the rest.
+
+    `n_below` counts the file's own non-detects, and `censored` those that were made afterwards.
+    """
 
     source: str
     n_rows: int
@@ -35,6 +52,7 @@ class Reading:
     n_missing: int
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
+    censored: tuple[Censoring, ...] = ()
 
 
 @dataclass
@@ -57,6 +75,9 @@ class Dataset:
     values: Floats = field(default_factory=lambda: np.empty((0, 0)))
     limits: Floats = field(default_factory=lambda: np.empty((0, 0)))
     below: Flags = field(default_factory=lambda: np.empty((0, 0), bool))
+    censored: Flags = field(default_factory=lambda: np.empty((0, 0), bool))  # Measured, but now 0.
+    censorings: list[Censoring] = field(default_factory=list)
+    apparent_limits: dict[str, float] = field(default_factory=dict)  # Where they seem to differ.
     merges: dict[str, list[str]] = field(default_factory=dict)
     n_missing: int = 0
     left_out: list[LeftOut] = field(default_factory=list)
@@ -78,20 +99,27 @@ class Dataset:
         """The rows in each group."""
         return tuple(np.bincount(self.codes, minlength=len(self.names)).tolist())
 
+    def parts_where(self, flags: Flags) -> tuple[str, ...]:
+        """The names of the flagged parts."""
+        return tuple(compress(self.parts, flags))
+
+    def in_own_unit(self, part: int, value: float) -> float:
+        """A value or a limit as the file would state it, less the rounding of its conversion."""
+        return float(f"{value / self.factors[part]:.12g}")
+
     def keep_rows(self, kept: Flags | Ints) -> None:
         """Keep these rows, in this order."""
         self.rows, self.codes = self.rows[kept], self.codes[kept]
         if self.parts:
             self.values, self.limits = self.values[kept], self.limits[kept]
-            self.below = self.below[kept]
+            self.below, self.censored = self.below[kept], self.censored[kept]
 
     def keep_parts(self, kept: Flags) -> None:
         """Keep these parts."""
         self.parts, self.units = list(compress(self.parts, kept)), list(compress(self.units, kept))
         self.factors, self.to_common_unit = self.factors[kept], self.to_common_unit[kept]
-        self.values, self.limits, self.below = (
-            a[:, kept] for a in (self.values, self.limits, self.below)
-        )
+        self.values, self.limits = self.values[:, kept], self.limits[:, kept]
+        self.below, self.censored = self.below[:, kept], self.censored[:, kept]
 
     def leave_out(self, flags: Flags, reason: str, asked: bool = False) -> None:
         """Drop rows, and list them unless the user `asked` for it."""
@@ -99,6 +127,10 @@ class Dataset:
             rows = () if asked else tuple(map(self.table._row_name, self.rows[flags].tolist()))
             self.left_out.append(LeftOut(reason, int(flags.sum()), rows))
             self.keep_rows(~flags)
+
+    def leave_out_empty_rows(self) -> None:
+        """Drop the rows that have no shares."""
+        self.leave_out(~self.values.any(axis=1), "in which every part is zero")
 
     def check_sizes(self, least: int = 2) -> None:
         """Refuse a group that has too few rows left."""
@@ -122,7 +154,8 @@ class Dataset:
     def reading(self) -> Reading:
         """The account so far."""
         counts = len(self.table), len(self.rows), int(self.below.sum()), self.n_missing
-        return Reading(self.table.source, *counts, tuple(self.left_out), tuple(self.account))
+        lists = tuple(self.left_out), tuple(self.account), tuple(self.censorings)
+        return Reading(self.table.source, *counts, *lists)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.notes.data import AbsentFromGroup
 from meanwise.coda.patterns import ZeroPatterns, find_patterns
 from meanwise.coda.zeros import JEFFREYS, CannotFitError, complete_limits, fill_zeros
+from meanwise.prepare.censoring import censored_at
 from meanwise.prepare.dataset import Dataset
 from meanwise.tables.names import fold
 
@@ -62,16 +63,29 @@ def is_count_table(values: Floats) -> bool:
     return bool((values == np.round(values)).all() and totals.std(ddof=1) > 0.1 * totals.mean())
 
 
-def _absent(data: Dataset, values: Floats) -> tuple[Flags, Flags]:
+def holds_counts(data: Dataset, method: str) -> bool:
+    """Whether the user says so, or the values look it and nothing speaks of a detection limit."""
+    if method == "counts":
+        return True
+    has_limit = data.below.any() or not np.isnan(data.limits).all()
+    return not has_limit and is_count_table(data.values)
+
+
+def _measured(data: Dataset) -> Flags:
+    """The cells known to hold something, even if they have since been censored."""
+    return (data.values > 0) | data.censored
+
+
+def _absent(data: Dataset, present: Flags) -> tuple[Flags, Flags]:
     """For each part: whether most rows lack it, and each group that wholly does."""
     starts = np.cumsum([0, *data.sizes[:-1]])
-    return (values == 0).mean(axis=0) > 0.5, ~np.logical_or.reduceat(values > 0, starts)
+    return (~present).mean(axis=0) > 0.5, ~np.logical_or.reduceat(present, starts)
 
 
 def _describe(data: Dataset, mostly: Flags, wholly: Flags) -> str:
     def one(j: int) -> str:
         groups = listing((data.names[g] for g in np.flatnonzero(wholly[:, j])), 3)
-        share = f"zero in {(data.values[:, j] == 0).mean():.0%} of rows"
+        share = f"zero in {1 - _measured(data)[:, j].mean():.0%} of rows"
         return f"{data.parts[j]} ({f'absent from {groups}' if groups else share})"
 
     flagged = np.flatnonzero(mostly | wholly.any(axis=0))
@@ -79,7 +93,7 @@ def _describe(data: Dataset, mostly: Flags, wholly: Flags) -> str:
 
 
 def _remedies(data: Dataset, rare: Flags) -> Iterator[Remedy]:
-    parts, merged = np.array(data.parts, object), rare.copy()
+    parts, merged, measured = np.array(data.parts, object), rare.copy(), _measured(data)
 
     def keeping(kept: Flags) -> dict[str, Any]:
         merges = {name: data.merges[name] for name in parts[kept] if name in data.merges}
@@ -87,7 +101,7 @@ def _remedies(data: Dataset, rare: Flags) -> Iterator[Remedy]:
 
     # Merge the rare parts with the smallest others, until their sum is present enough.
     for j in [*np.argsort(np.where(rare, np.inf, data.values.mean(axis=0)))[: (~rare).sum()]]:
-        mostly, wholly = _absent(data, data.values[:, merged].sum(axis=1, keepdims=True))
+        mostly, wholly = _absent(data, measured[:, merged].any(axis=1, keepdims=True))
         if not mostly.any() and not wholly.any():
             taken = {fold(name) for name in (*data.table.columns, *parts)}
             name = next(name for name in ("rest" + "_" * i for i in count()) if name not in taken)
@@ -102,6 +116,8 @@ def _remedies(data: Dataset, rare: Flags) -> Iterator[Remedy]:
     yield Remedy("compare mean shares, for which zeros are fine", {"geometry": "linear"})
     if (data.values.any(axis=0) | ~np.isnan(data.limits).any(axis=0)).all():
         yield Remedy("take them for non-detects all the same", {"zeros": "multiplicative"})
+    if is_count_table(data.values):
+        yield Remedy("take them for counts, and use no limit", {"zeros": "counts"})
 
 
 def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
@@ -109,7 +125,7 @@ def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
     if not data.geometry.takes_logs or data.values.all():
         return data.values, None
     reason = "as asked"
-    if method == "auto" and is_count_table(data.values) and not data.below.any():
+    if method == "auto" and holds_counts(data, method):
         method, reason = "counts", "the values are whole numbers with varying totals"
     if method == "counts" and (never := ~data.values.any(axis=0)).any() and (~never).sum() > 1:
         names = listing((data.parts[j] for j in np.flatnonzero(never)), 4)
@@ -119,7 +135,7 @@ def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
         data.keep_parts(~never)
         if data.values.all():
             return data.values, None
-    mostly, wholly = _absent(data, data.values)
+    mostly, wholly = _absent(data, _measured(data))
     if unasked := method == "auto":
         method, reason = "em", "the default"
     if unasked and (rare := mostly | wholly.any(axis=0)).any():
@@ -129,6 +145,7 @@ def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
             "Such zeros may be real, and replacing them would decide the answer. Choose one:",
             list(_remedies(data, rare)),
         )
+    wholly = _absent(data, data.values > 0)[1]
     if wholly.any():
         absent = wholly.any(axis=0)
         shown = (
@@ -150,22 +167,40 @@ def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
     return filled, ZeroReport(method, reason, int(patterns.zeros.sum()), unstated, patterns)
 
 
+def _attempt(
+    data: Dataset, values: Floats, limits: Floats, methods: tuple[str, ...]
+) -> tuple[str, Floats]:
+    """The first of these methods that can be fitted, and the values that it gives."""
+    for name in methods:
+        try:
+            return name, fill_zeros(values, limits, name, data.labels)
+        except CannotFitError:
+            continue
+    return "half", np.where(values == 0, limits / 2, values)
+
+
+def _at_apparent_limits(data: Dataset, limits: Floats, method: str) -> Floats:
+    values, limits = data.values.copy(), limits.copy()
+    for part, limit in data.apparent_limits.items():
+        j = data.parts.index(part)
+        values[:, j], limits[:, j] = censored_at(values[:, j], limits[:, j], limit)
+    if not values.any(axis=1).all():  # A row with nothing left gives EM nothing to go by.
+        method = "multiplicative"
+    return _attempt(data, values, limits, (method, "multiplicative"))[1]
+
+
 def alternatives(data: Dataset, method: str) -> Iterator[tuple[str, Floats]]:
-    """The values under another replacement, and under a ten times smaller limit."""
-    limits = complete_limits(data.values, data.limits, data.labels)[0]
-
-    def attempt(methods: tuple[str, ...], bounds: Floats) -> tuple[str, Floats]:
-        for name in methods:
-            try:
-                return name, fill_zeros(data.values, bounds, name, data.labels)
-            except CannotFitError:
-                continue
-        return "half", np.where(data.values == 0, bounds / 2, data.values)
-
-    other, filled = attempt(("em",) if method == "multiplicative" else ("multiplicative",), limits)
+    """The values under another method, under smaller limits, and at any apparent common limit."""
+    values, limits = data.values, complete_limits(data.values, data.limits, data.labels)[0]
+    other = "em" if method == "multiplicative" else "multiplicative"
+    other, filled = _attempt(data, values, limits, (other,))
     yield ZERO_METHODS.get(other, "half of each limit"), filled
     if method == "counts":
-        filled = fill_zeros(data.values, limits, method, data.labels, JEFFREYS / 10)
+        filled = fill_zeros(values, limits, method, data.labels, JEFFREYS / 10)
         yield "a ten times smaller prior", filled
     else:
-        yield "ten times smaller limits", attempt((method, "multiplicative"), limits / 10)[1]
+        filled = _attempt(data, values, limits / 10, (method, "multiplicative"))[1]
+        yield "ten times smaller limits", filled
+    if data.apparent_limits:
+        change = f"{listing(data.apparent_limits, 4)} censored at one limit"
+        yield change, _at_apparent_limits(data, limits, method)

@@ -1,7 +1,8 @@
 """Notes on the data: how they were read, and what was made of them."""
 
-from meanwise.base.errors import listing
+from meanwise.base.errors import counted, listing
 from meanwise.base.notes import Note
+from meanwise.base.voice import option
 
 
 class PercentFormat(Note, code="percent-format"):
@@ -77,6 +78,58 @@ class NonDetectsAsZero(Note, code="non-detects-as-zero"):
 class LimitsAssumed(Note, code="limits-assumed"):
     parts: tuple[str, ...]
     words = "No limit was given for {parts:list}: the smallest observed value stands in."
+
+
+class LimitsUnused(Note, code="limits-unused"):
+    reason: str
+    words = "The detection limits were not used: {reason}."
+
+
+class LimitsOverridden(Note, code="limits-overridden"):
+    parts: tuple[str, ...]
+    words = "For {parts:list}, {option:limits} took the place of other limits stated in the file."
+
+
+class ValuesUnderLimit(Note, code="values-under-limit"):
+    counts: tuple[tuple[str, int], ...]  # Each part, and its values under their limit.
+    words = """Values under their stated limit were kept as measured: {where}. Check the limit and
+        its unit."""
+
+    @property
+    def where(self) -> str:
+        return listing((f"{n:,} in {part}" for part, n in self.counts), 4)
+
+
+class CensoredAtHighest(Note, code="censored-at-highest"):
+    changes: tuple[tuple[str, int], ...]  # Each part with its limit, and the measured values lost.
+    words = """The groups were not reported down to the same detection limit, which alone can make
+        them differ. So every row was censored at the highest: {what}."""
+
+    @property
+    def what(self) -> str:
+        return listing(
+            f"{part} ({counted(n, 'measured value')} became "
+            f"{'a non-detect' if n == 1 else 'non-detects'})"
+            for part, n in self.changes
+        )
+
+
+class MostlyCensored(Note, code="mostly-censored"):
+    parts: tuple[str, ...]
+    words = """At that limit most rows of {parts:list} are non-detects, so a real difference there
+        may be missed."""
+
+
+class LimitsSeemToDiffer(Note, code="limits-seem-to-differ"):
+    parts: tuple[str, ...]
+    highest: str  # As it is typed: "Cu=20,Zn=5".
+    words = """The smallest values of {parts:list} suggest detection limits that differ between the
+        groups, which alone can make them differ. If so, give the highest to {option:limits}, and
+        every row is censored there. The data suggest {remedy}."""
+
+    @property
+    def remedy(self) -> str:
+        return option("limits", self.highest)
 
 
 class AbsentFromGroup(Note, code="absent-from-group"):
