@@ -14,18 +14,29 @@ def number(value: float | None, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
-def p_value(p: float) -> str:
-    """Two significant digits, more near the usual levels, and never 0."""
+def p_value(p: float, at_floor: bool = False, round_up: bool = False) -> str:
+    """Two significant digits, more near the usual levels, and never 0.
+
+    One that is `at_floor`, the least that its test could give, is only a bound.
+    """
     if p < 1e-300:
         return "< 1e-300"
-    short = number(p, 2)
-    return number(p, 4) if short in ("0.05", "0.01") else short
+    digits = 4 if number(p, 2) in ("0.05", "0.01") else 2
+    if (at_floor or round_up) and p > 0:
+        unit = 10.0 ** (math.floor(math.log10(p)) + 1 - digits)
+        p = math.ceil(p / unit - 1e-6) * unit
+    return f"≤ {number(p, digits)}" if at_floor and p < 1 else number(p, digits)
 
 
-def p_is(p: float) -> str:
-    """'p = 0.012'."""
-    text = p_value(p)
-    return "no p-value" if math.isnan(p) else f"p {text}" if text[0] == "<" else f"p = {text}"
+def p_is(p: float, at_floor: bool = False) -> str:
+    """'p = 0.012', or 'p ≤ 0.0001'."""
+    text = p_value(p, at_floor)
+    return "no p-value" if math.isnan(p) else f"p {text}" if text[0] in "<≤" else f"p = {text}"
+
+
+def is_at_floor(p: float, floor: float | None) -> bool:
+    """Whether a p-value is the least that its test could give."""
+    return floor is not None and p <= floor * (1 + 1e-9)
 
 
 def with_interval(

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import InputError
-from meanwise.base.numbers import number, p_is
+from meanwise.base.numbers import number
 from meanwise.figures import style
-from meanwise.inference.results import TestResult
+from meanwise.inference.results import TestResult, stated_p
 
 
 def null_distribution(result: Comparison | TestResult, *, ax: Axes | None = None) -> Axes:
@@ -29,7 +29,7 @@ def null_distribution(result: Comparison | TestResult, *, ax: Axes | None = None
     )
     right = mark > (low + high) / 2
     beyond = "" if mark == test.statistic else ", off the scale"
-    text = f"Observed: {number(test.statistic)}{beyond}\n{p_is(test.pvalue)}"
+    text = f"Observed: {number(test.statistic)}{beyond}\n{stated_p(test)}"
     offset, frame = (-6 if right else 6, 0), ax.get_xaxis_transform()
     label = ax.annotate(text, (mark, 0.97), offset, xycoords=frame, textcoords="offset points")
     label.set(ha="right" if right else "left", va="top")

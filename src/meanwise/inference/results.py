@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from meanwise.base.errors import MeanwiseWarning
+from meanwise.base.numbers import is_at_floor, p_is
 from meanwise.base.records import BULKY, Noted
 from meanwise.inference.options import STATUSES, Outcome
 from meanwise.inference.resampling import extremeness, reach
@@ -126,6 +127,16 @@ def verdict(result: TestResult, alpha: float) -> str:
     unsolved = (result.n_degenerate or 0) / (1 + (result.n_resamples or 0))
     clear = result.pvalue - unsolved > alpha >= (result.smallest_pvalue or 0)
     return NO_EVIDENCE if clear else UNDECIDED
+
+
+def at_floor(result: TestResult) -> bool:
+    """Whether the p-value is the least that the test could give, and so only a bound."""
+    return is_at_floor(result.pvalue, result.smallest_pvalue)
+
+
+def stated_p(result: TestResult) -> str:
+    """'p = 0.012'; or at its floor, 'p ≤ 0.0001'."""
+    return p_is(result.pvalue, at_floor(result))
 
 
 Result = TypeVar("Result", bound=Noted)

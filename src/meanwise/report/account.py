@@ -5,7 +5,7 @@ from typing import Any
 
 from meanwise.base.choices import ZERO_METHODS
 from meanwise.base.errors import counted, listing
-from meanwise.base.numbers import p_is, p_value
+from meanwise.base.numbers import is_at_floor, p_is, p_value
 from meanwise.base.voice import option
 from meanwise.prepare.dataset import Reading
 from meanwise.prepare.zeros import ZeroReport
@@ -13,8 +13,8 @@ from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document
 from meanwise.report.inference import patterns_table
 
 
-def add_zeros(document: Document, zeros: ZeroReport | None) -> None:
-    """What was replaced, how, and whether the verdict depends on it."""
+def add_zeros(document: Document, zeros: ZeroReport | None, floor: float | None = None) -> None:
+    """What was replaced, how, and whether the verdict depends on it. `floor` is the main test's."""
     if zeros is None:
         return
     counts = zip(zeros.patterns.parts, zeros.patterns.zeros, strict=True)
@@ -28,11 +28,14 @@ def add_zeros(document: Document, zeros: ZeroReport | None) -> None:
             f" With no limit given for {listing(zeros.assumed_limits, 4)}, the smallest "
             "observed value stood in."
         )
-    if zeros.sensitivity:
-        reruns = listing(f"{p_is(c.pvalue)} with {c.change}" for c in zeros.sensitivity)
-        text += f" The main test gives {reruns}."
+    reruns, rows = [], []
+    for check in zeros.sensitivity:
+        bound = is_at_floor(check.pvalue, floor)
+        reruns.append(f"{p_is(check.pvalue, bound)} with {check.change}")
+        rows.append((check.change, check.verdict, p_value(check.pvalue, bound)))
+    if reruns:
+        text += f" The main test gives {listing(reruns)}."
     document.text(text)
-    rows = ((check.change, check.verdict, p_value(check.pvalue)) for check in zeros.sensitivity)
     caption = "The main test under other replacements"
     document.table(caption, ("With", "Verdict", "p"), rows, PAGE, labels=2)
     patterns_table(document, zeros.patterns, VERBOSE)

@@ -10,11 +10,11 @@ from meanwise.base.numbers import number, p_is, p_value
 from meanwise.base.text import sentence, without_article
 from meanwise.coda.patterns import ZeroPatterns
 from meanwise.inference.diagnostics.canonical import CanonicalVariates
-from meanwise.inference.diagnostics.lattice import STEPS, LatticeResult
+from meanwise.inference.diagnostics.lattice import FINDINGS, STEPS, LatticeResult
 from meanwise.inference.diagnostics.radii import RadiiResult
 from meanwise.inference.means.manova import ManovaResult
 from meanwise.inference.means.permanova import PermanovaResult
-from meanwise.inference.results import TestResult
+from meanwise.inference.results import TestResult, at_floor, stated_p
 from meanwise.report.document import BRIEF, PAGE, Document, describe
 
 
@@ -51,7 +51,8 @@ def results_table(
     """Tests side by side."""
     rows = []
     for test in tests:
-        p = p_value(test.pvalue) if test.status == "ok" or test.pvalue >= 0 else test.status
+        has_p = test.status == "ok" or test.pvalue >= 0
+        p = p_value(test.pvalue, at_floor(test)) if has_p else test.status
         rows.append((_name(test), test.calibration, number(test.statistic, 5), _df(test.df), p))
     document.table(caption, ("Test", "Calibration", "Statistic", "df", "p"), rows, level, labels=2)
 
@@ -103,7 +104,7 @@ def _estimate(result: TestResult) -> str:
 @describe.register
 def _test(result: TestResult) -> Document:
     side = "" if result.alternative == "two-sided" else f", alternative '{result.alternative}'"
-    answer = f"{_name(result)} ({result.calibration}{side}): {p_is(result.pvalue)}"
+    answer = f"{_name(result)} ({result.calibration}{side}): {stated_p(result)}"
     document = Document.opening(_name(result), answer, result.warnings)
     document.text(f"Hypothesis: {result.hypothesis}")
     shape = f"Sizes {listing(result.sizes)}; dimension {result.dimension}."
@@ -111,7 +112,7 @@ def _test(result: TestResult) -> Document:
     if result.estimate is not None and np.ndim(result.estimate) < 2:
         document.text(_estimate(result))
     if isinstance(result, PermanovaResult) and result.dispersion is not None:
-        document.text(f"Equal dispersion: {p_is(result.dispersion.pvalue)}.")
+        document.text(f"Equal dispersion: {stated_p(result.dispersion)}.")
     document.add("figures", "", PAGE)
     return document
 
@@ -126,7 +127,7 @@ def _manova(result: ManovaResult) -> Document:
 
 @describe.register
 def _radii(result: RadiiResult) -> Document:
-    answer = f"Normality (radii, Anderson-Darling): {p_is(result.anderson_darling.pvalue)}"
+    answer = f"Normality (radii, Anderson-Darling): {stated_p(result.anderson_darling)}"
     document = Document.opening("Radii tests", answer, result.warnings)
     results_table(document, "", (result.anderson_darling, result.cramer_von_mises, result.watson))
     return document
@@ -134,7 +135,7 @@ def _radii(result: RadiiResult) -> Document:
 
 @describe.register
 def _lattice(result: LatticeResult) -> Document:
-    answer = f"What differs, at level {result.alpha:g}: {result.conclusion}."
+    answer = f"At level {result.alpha:g}, the lattice finds {FINDINGS[result.conclusion]}."
     document = Document.opening("The lattice", answer, result.warnings)
     results_table(document, "", (getattr(result, name) for name in STEPS))
     return document

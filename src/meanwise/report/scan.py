@@ -6,7 +6,7 @@ import numpy as np
 
 from meanwise.analysis.compare.wording import hypothesis
 from meanwise.analysis.scan.result import ScanResult
-from meanwise.base.numbers import number, p_value
+from meanwise.base.numbers import is_at_floor, number, p_value
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.design.kinds import KINDS
 from meanwise.inference.means import find_method
@@ -18,10 +18,11 @@ from meanwise.report.methods import add_scan_methods
 def features_table(document: Document, result: ScanResult, level: int, most: int = 30) -> None:
     """The features with the strongest evidence."""
     order = np.lexsort((-np.abs(result.statistic), result.pvalue))[:most]
-    rows = []
+    rows, floor = [], None if result.n_resamples is None else 1 / (result.n_resamples + 1)
     for i in order[~np.isnan(result.pvalue[order])]:
         numbers = map(number, (result.difference[i], result.statistic[i]))
-        pvalues = map(p_value, (result.pvalue[i], result.adjusted[i]))
+        bound = is_at_floor(result.pvalue[i], floor)
+        pvalues = p_value(result.pvalue[i], bound), p_value(result.adjusted[i], bound)
         rows.append((result.features[i], *numbers, *pvalues))
     difference = " − ".join(result.groups) if len(result.groups) == 2 else "Range of means"
     caption = "The strongest evidence"

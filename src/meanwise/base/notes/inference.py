@@ -48,7 +48,7 @@ class NoCovariance(Note, code="no-covariance"):
     freedom: int
     words = """Too few rows: the data vary in {dimension:count dimension}, but {rows} can estimate a
         covariance in only {freedom}. Use fewer variables, or chen_qin_test ({option:test=chen-qin})
-        or permanova ({option:test=permanova}), which need no inverse covariance."""
+        or the rotation test ({option:test=rotation}), which need no inverse covariance."""
 
 
 class FewArrangements(Note, code="few-arrangements"):
@@ -72,8 +72,8 @@ class UnsolvedResamples(Note, code="unsolved-resamples"):
 
 
 class UnequalDispersion(Note, code="unequal-dispersion"):
-    pvalue: float
-    words = """The groups differ in dispersion (p = {pvalue:.2g}), which PERMANOVA can mistake for a
+    stated_p: str
+    words = """The groups differ in dispersion ({stated_p}), which PERMANOVA can mistake for a
         difference in means."""
 
 

@@ -26,6 +26,14 @@ STEPS = {
     "equal_centres": ("centres", "the same centre", "covariances"),
 }
 
+FINDINGS = {
+    "no difference": "no evidence of a difference in the centres or the covariances",
+    "centres": "a difference in the centres, and no evidence of one in the covariances",
+    "covariances": "a difference in the covariances, and no evidence of one in the centres",
+    "both": "differences in both the centres and the covariances",
+}
+"""Each conclusion in words. A hypothesis that stands has not been shown to be true."""
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LatticeResult(Noted):

@@ -13,7 +13,7 @@ from meanwise.inference.batch import Batch
 from meanwise.inference.means.gram import GramStatistic, gram_matrix, ratio, times
 from meanwise.inference.method import Method, Run
 from meanwise.inference.options import check_options
-from meanwise.inference.results import TestResult, announce, numbers
+from meanwise.inference.results import TestResult, announce, numbers, stated_p
 from meanwise.inference.running import run_on_arrays
 
 
@@ -79,7 +79,7 @@ def _complete(result: TestResult, run: Run) -> TestResult:
     test = {field.name: getattr(result, field.name) for field in fields(result)}
     test |= {"effect_size": r2, "effect_measure": "R²"}
     if dispersion is not None and dispersion.pvalue <= run.options.alpha:
-        test["notes"] = (UnequalDispersion(dispersion.pvalue),)
+        test["notes"] = (UnequalDispersion(stated_p(dispersion)),)
     return PermanovaResult(**test, r2=r2, dispersion=dispersion)
 
 
