@@ -2,7 +2,7 @@
 
 ALTERNATIVES = ("two-sided", "less", "greater")
 BALANCE_TESTS = ("welch", "pooled")
-INTERVALS = ("bootstrap-t", "percentile", "bca", "tilting", "t")
+INTERVALS = ("symmetric-t", "bootstrap-t", "percentile", "bca", "tilting", "t")
 CORRECTIONS = {
     "holm": "Holm",
     "bonferroni": "Bonferroni",

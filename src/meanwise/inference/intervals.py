@@ -117,10 +117,14 @@ def contrast_intervals(
         levels = alpha / 2, 1 - alpha / 2
         if interval == "percentile":
             ends = [_quantiles(values, level) for level in levels]
-        elif interval == "bootstrap-t":
+        elif interval in ("bootstrap-t", "symmetric-t"):
             flat = np.where(gaps == 0, 0.0, np.copysign(np.inf, gaps))
             t = np.divide(gaps * error, errors, out=flat, where=errors > 1e-6 * error)
-            ends = [estimate - error * _quantiles(t, level) for level in levels[::-1]]
+            if interval == "symmetric-t":
+                margin = error * _quantiles(np.abs(t), 1 - alpha)
+                ends = [estimate - margin, estimate + margin]
+            else:
+                ends = [estimate - error * _quantiles(t, level) for level in levels[::-1]]
         elif interval == "bca":
             share = ((gaps < 0).sum(axis=0) + (gaps <= 0).sum(axis=0) + 1) / (2 * len(gaps) + 2)
             bias, scaled = special.ndtri(share), u / error
