@@ -1,6 +1,7 @@
 """Running one test on checked samples."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,6 +34,9 @@ def run_on_arrays(
 def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestResult:
     """Run a test, and say in the result whatever needs care."""
     method, samples = procedure.method, narrowed(samples)
+    if not method.inverts and samples.to_common_unit is not None:
+        result = run_test(procedure, samples.in_common_unit(), options)
+        return replace(result, estimate=result.estimate / samples.to_common_unit)
     samples.need_rows(method.least_rows, method.title)
     tested, cautions, d = samples, list(samples.notes), samples.values.shape[1]
     if options.alternative != "two-sided":  # Whitening would hide how many variables there are.

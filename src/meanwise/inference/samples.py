@@ -31,11 +31,18 @@ class Samples:
     noise: float | None = None  # The rounding error of values that were computed from shares.
     notes: tuple[Note, ...] = ()
     variables: Labels = field(default_factory=Labels)  # What other inputs' columns are matched to.
+    to_common_unit: Floats | None = None  # A factor for each variable, if their units differ.
 
     @property
     def sizes(self) -> tuple[int, ...]:
         """The units in each cell."""
         return self.design.sizes
+
+    def in_common_unit(self) -> "Samples":
+        """As a test of distances needs them."""
+        if self.to_common_unit is None:
+            return self
+        return replace(self, values=self.values * self.to_common_unit, to_common_unit=None)
 
     def by_variable(self, values: Floats, index: Any = None) -> Any:
         """Label an array whose last axis is the variables, as the input was labelled."""

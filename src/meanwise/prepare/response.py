@@ -22,6 +22,7 @@ class Response:
     design: Design
     geometry: Geometry
     parts: list[str]
+    to_common_unit: Floats | None = None  # For ordinary variables whose units differ.
 
     @cached_property
     def means(self) -> Floats:
@@ -44,7 +45,7 @@ class Response:
     def in_parts(self) -> Samples:
         """All the groups in every part, for the classical analyses of independent units."""
         design, (values,) = self.design, self.y
-        return Samples(values, design, design.equal_groups, self.parts, noise=self.geometry.noise)
+        return self._samples(values, design.equal_groups, self.parts)
 
     def samples(self, hypothesis: Hypothesis | None = None) -> Samples:
         """What a test of the hypothesis is given; by default, a test that the groups are equal."""
@@ -57,7 +58,13 @@ class Response:
             values = flattened(values, np.resize(noise, values.shape[1]))
         if hypothesis.M.shape[1] > 1:
             names = [f"{name}: {self._named(m)}" for m in hypothesis.M.T for name in names]
-        return Samples(values, self.design, hypothesis, names, noise=self.geometry.noise)
+        return self._samples(values, hypothesis, names)
+
+    def _samples(self, values: Floats, hypothesis: Hypothesis, names: list[str]) -> Samples:
+        samples = Samples(values, self.design, hypothesis, names, noise=self.geometry.noise)
+        if self.to_common_unit is None:
+            return samples
+        return replace(samples, to_common_unit=np.resize(self.to_common_unit, values.shape[1]))
 
     def contrast(self, pair: Hypothesis) -> Contrast:
         """The two means of a pair, with each unit's influence on them."""

@@ -56,7 +56,8 @@ class Units:
         """The units' coordinates, from the parts' values with their zeros replaced."""
         coordinates = self.average(data.geometry.coordinates(filled))
         y = coordinates.reshape(len(design.occasions), -1, len(data.parts))
-        return Response(y, design, data.geometry, data.parts)
+        factors = data.to_common_unit if np.ptp(data.to_common_unit) else None
+        return Response(y, design, data.geometry, data.parts, factors)
 
 
 def check_squares(data: Dataset) -> None:
