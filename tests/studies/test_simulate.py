@@ -34,11 +34,11 @@ def contents(folder):
 def test_a_built_in_study_has_equal_means_with_no_shift(name):
     rng = np.random.default_rng(0)
     for setting in {s.scenario: s for s in load_study(name).settings}.values():
-        x, y = (
-            population.draw(rng, 20_000, 0 * setting.shift)[:, :4]
-            for population in setting.populations
-        )
-        assert np.abs(x.mean(axis=0) - y.mean(axis=0)).max() < 0.04 * x.std()
+        drawn = [own.draw(rng, 20_000, 0 * setting.shift)[:, :4] for own in setting.populations]
+        means = [x.mean(axis=0) for x in drawn]
+        if len(drawn) == 1:  # Differences within pairs.
+            means.append(0 * means[0])
+        assert np.ptp(means, axis=0).max() < 0.04 * max(x.std() for x in drawn)
 
 
 def test_some_rates_of_the_simplex_paper(tmp_path):
@@ -167,9 +167,10 @@ def test_populations_from_data_and_the_other_designs(tmp_path):
         )
         (tmp_path / "s.toml").write_text(text)
         rates = [
-            rate.rate for rate in mw.simulate(tmp_path / "s.toml", replicates=100, rng=1).rates
+            rate.rate for rate in mw.simulate(tmp_path / "s.toml", replicates=1000, rng=1).rates
         ]
-        assert max(rates[:2]) < 0.12 < 0.95 < min(rates[2:])
+        assert 0.027 < min(rates[:2]) <= max(rates[:2]) < 0.073
+        assert min(rates[2:]) > 0.95
 
 
 @pytest.mark.parametrize(

@@ -74,9 +74,10 @@ def _document(name: str, text: str) -> dict[str, Any]:
 
 def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Setting]:
     where = f"{study.where}, scenario {number}"
-    own = Fields(table, where, "name samples direction sizes deltas covariates slope")
+    own = Fields(table, where, "name design samples direction sizes deltas covariates slope")
     geometry = GEOMETRIES.find(study.choice("geometry", tuple(GEOMETRIES), "real"))
-    kind = KINDS.find(study.choice("design", (INDEPENDENT.name, PAIRED.name), INDEPENDENT.name))
+    source = own if "design" in table else study
+    kind = KINDS.find(source.choice("design", (INDEPENDENT.name, PAIRED.name), INDEPENDENT.name))
     paired = kind.paired
     samples = read_populations(own, "samples", folder)
     covariates = read_populations(own, "covariates", folder) if "covariates" in table else ()
