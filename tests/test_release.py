@@ -16,6 +16,7 @@ from meanwise.studies import simulate
 RELEASE = STORED / "0.1.0"
 CHECKSUM = "e8e1d8087e3bd232873f606173d1d354a374f40f1e305e0bb5eb5d4e47632cf2"
 FINGERPRINTS = json.loads((RELEASE / "fingerprints.json").read_text())
+WORDS = {"answer", "findings", "assumptions", "warnings"}
 
 
 def stored_calls(name):
@@ -60,14 +61,60 @@ def test_a_departure_is_noticed():
         assert len(list(departures(released, released | change))) == 1
 
 
+def with_any_values(released, keys):
+    """These keys must stay, whatever they now hold."""
+    return released | dict.fromkeys(keys & released.keys(), ANY)
+
+
+def what_must_stay(call, released):
+    if call.startswith("mw.power"):  # 0.1 took a pilot at its word.
+        curve = [with_any_values(point, {"power", "se"}) for point in released["curve"]]
+        return with_any_values(released, WORDS | {"n_needed"}) | {"curve": curve}
+    if call.startswith(("mw.compare", "json_of")):
+        reasons = dict.fromkeys(released["not_computed"], ANY)
+        return with_any_values(released, WORDS) | {"not_computed": reasons}
+    return released
+
+
+def with_old_defaults(call, released):
+    """The call with the options that the manual gives for the defaults of 0.1."""
+    if call.startswith("mw.pairwise_test"):
+        return f"{call[:-1]}, calibration='bootstrap')"
+    if call.startswith("json_of"):
+        return f"{call[:-2]} --calibration bootstrap --interval bootstrap-t')"
+    if call.startswith("mw.power"):
+        return f"{call[:-1]}, test={released['test']!r}, calibration={released['calibration']!r})"
+    if not call.startswith("mw.compare"):
+        return call
+    named = {"calibration": released["test"]["calibration"]}
+    if "test=" not in call:
+        named["test"] = released["test"]["name"]
+    if released["ratios"]:
+        named["interval"] = released["ratios"]["interval"]
+    return f"{call[:-1]}, **{named})"
+
+
+def among(released, now):
+    """The entries that the release had, in its order. Later ones have been added."""
+
+    def key(entry):
+        return entry.get("name", entry.get("test")), entry["calibration"]
+
+    by_key = {key(entry): entry for entry in now}
+    return [by_key.get(key(entry)) for entry in released]
+
+
 @pytest.mark.parametrize(("call", "released"), stored_calls("named"))
 def test_a_named_test_gives_what_it_gave(call, released):
-    assert list(departures(released, result_of(call, RELEASE))) == []
+    assert list(departures(what_must_stay(call, released), result_of(call, RELEASE))) == []
 
 
 @pytest.mark.parametrize(("call", "released"), stored_calls("defaults"))
-def test_a_default_gives_what_it_gave(call, released):
-    assert list(departures(released, result_of(call, RELEASE))) == []
+def test_a_default_gives_what_it_gave_or_can_be_named(call, released):
+    now = result_of(with_old_defaults(call, released), RELEASE)
+    for key in {"tests", "size_check"} & released.keys():
+        now[key] = among(released[key], now[key])
+    assert list(departures(what_must_stay(call, released), now)) == []
 
 
 @pytest.mark.parametrize("name", ["simplex", "covariates", "paired"])

@@ -26,7 +26,8 @@ def test_the_main_test_is_the_function_on_the_coordinates(glass):
         result = mw.compare(
             glass, group="type", groups=names, parts=parts, geometry=geometry, **QUICK
         )
-        own = mw.james_test(*map(transform, split(glass, "type", names, parts)), **QUICK)
+        groups = map(transform, split(glass, "type", names, parts))
+        own = mw.james_test(*groups, calibration="sign-flip", **QUICK)
         assert (result.test.statistic, result.test.pvalue) == pytest.approx(
             (own.statistic, own.pvalue)
         )
@@ -124,7 +125,7 @@ def test_groups_too_small_to_decide():
     options = {"group": "g", "geometry": "real", **QUICK}
     stuck = mw.compare(frame, test="el", **options)
     assert (stuck.verdict, stuck.answer[:13]) == ("cannot decide", "Cannot decide")
-    turned = mw.compare(frame_of(*skewed(3, (5, 5), 4)), **options)
+    turned = mw.compare(frame_of(*skewed(3, (5, 5), 4)), calibration="bootstrap", **options)
     assert (turned.test.name, "cannot decide" in turned.warnings[0]) == ("chen-qin", True)
     assert mw.compare(frame, **options | {"n_resamples": 9}).verdict == "cannot decide"
 
@@ -140,9 +141,17 @@ def test_a_piece_that_cannot_be_computed_says_why_and_the_rest_runs():
 
 def test_all_tests_side_by_side():
     result = mw.compare(frame_of(A, B), group="g", test="all", **QUICK)
-    assert {test.name for test in result.tests} == {"hotelling", "james", "el", "eel"}
-    assert len(result.tests) == 16
-    assert round(result.tests[0].statistic, 4) == 73.0786
+    statistics = {test.name: round(test.statistic, 4) for test in result.tests}
+    assert set(statistics) == {
+        "hotelling",
+        "james",
+        "el",
+        "eel",
+        "chen-qin",
+        "rotation",
+        "permanova",
+    }
+    assert (len(result.tests), statistics["hotelling"]) == (20, 73.0786)
 
 
 def test_zero_rows_blanks_and_zeros_are_told_apart():
@@ -193,6 +202,7 @@ def test_a_verdict_that_hangs_on_the_zeros_gets_a_warning():
     x = compositions(1, [20], 3)[0]
     y = x.copy()
     y[np.argsort(y[:, 2])[:12], 2] = 0
+    x[x[:, 2] < 1.1, 2] = 1.1
     result = mw.compare(
         frame_of(x, y),
         group="g",
@@ -241,7 +251,11 @@ def test_hydrochem_runs_through():
 
 def test_a_bootstrap_with_little_power_says_so():
     result = mw.compare(
-        frame_of(*skewed(0, (15, 15, 15), 9)), group="g", geometry="real", test="james", **QUICK
+        frame_of(*skewed(0, (15, 15, 15), 9)),
+        group="g",
+        geometry="real",
+        calibration="bootstrap",
+        **QUICK,
     )
     assert any("little power" in warning for warning in result.warnings)
 

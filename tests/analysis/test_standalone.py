@@ -28,8 +28,11 @@ def test_each_is_what_compare_finds(groups, reference):
         mw.balance_test(*groups, reference=reference).to_dict()["balances"]
         == (whole.to_dict()["balances"])
     )
-    ratios = mw.ratio_intervals(*groups, reference=reference, **SEEDED).ratios
-    assert (ratios.interval, ratios.n_resamples) == ("bootstrap-t", whole.ratios.n_resamples)
+    assert mw.ratio_intervals(*groups, **SEEDED).ratios.interval == "bootstrap-t"
+    ratios = mw.ratio_intervals(
+        *groups, reference=reference, interval="symmetric-t", **SEEDED
+    ).ratios
+    assert (whole.ratios.interval, whole.ratios.n_resamples) == ("symmetric-t", ratios.n_resamples)
     for ours, theirs in zip(ratios.rows, whole.ratios.rows, strict=True):
         assert vars(ours) == pytest.approx(vars(theirs))
     pairs = mw.pairwise_test(*map(mw.coda.ilr, groups), reference=reference, **SEEDED).pairs
@@ -72,7 +75,7 @@ def test_pairs_agree_with_scipy(k):
 @pytest.mark.parametrize(
     ("function", "shown"),
     [
-        (mw.pairwise_test, "Pairs that differ: 2 of 3"),
+        (mw.pairwise_test, "Pairs found to differ: 2 of 3"),
         (mw.ratio_intervals, "3 / 1"),
         (mw.balance_test, "adjusted p-values of Welch t-tests"),
     ],

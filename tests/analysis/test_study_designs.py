@@ -28,7 +28,7 @@ def test_repeated_measures_are_one_sample_of_differences():
     x, y, z = skewed(0, (15, 15, 15), 2)
     result = mw.compare(with_subjects(x, y, z), subject="who", **QUICK)
     own = mw.one_sample_hotelling_test(
-        np.c_[y - z, z - x], calibration="bootstrap", n_resamples=499, rng=1
+        np.c_[y - z, z - x], calibration="sign-flip", n_resamples=499, rng=1
     )
     assert (result.test.statistic, result.test.pvalue) == pytest.approx((own.statistic, own.pvalue))
     assert result.pairs[2].test.statistic == pytest.approx(
@@ -59,7 +59,7 @@ def test_covariates_remove_what_they_explain():
     values = rng.normal(size=(90, 2)) + (2 * age + 3 * (batch == "y"))[:, None]
     frame = frame_of(values[:40], values[40:]).assign(age=age, batch=batch)
     assert mw.compare(frame, parts="p0,p1", **QUICK).verdict == "differ"
-    result = mw.compare(frame, adjust_for=["age", "batch"], **QUICK)
+    result = mw.compare(frame, adjust_for=["age", "batch"], calibration="bootstrap", **QUICK)
     assert (result.verdict, result.test.name, result.parts) == ("no evidence", "wald", ("p0", "p1"))
     design = np.c_[np.ones(90), np.arange(90) >= 40, age, pd.get_dummies(batch, drop_first=True)]
     effect = np.linalg.lstsq(design.astype(float), values)[0][1]
@@ -75,7 +75,7 @@ def test_covariates_remove_what_they_explain():
             mw.compare(frame.assign(lab=column), adjust_for="age,lab", **QUICK)
 
 
-@pytest.mark.parametrize(("sizes", "name"), [((6, 8), "chen-qin"), ((3, 8), "permanova")])
+@pytest.mark.parametrize(("sizes", "name"), [((6, 8), "chen-qin"), ((3, 8), "rotation")])
 def test_wide_data_switch_openly_and_follow_up_with_a_scan(sizes, name):
     x, y = (
         np.exp(0.1 * skewed(0, sizes, 100)[0]),

@@ -20,6 +20,7 @@ FACTS = {
     tuple[str, ...]: ("a", "b"),
     tuple[tuple[str, int], ...]: (("empty", 2),),
     tuple[tuple[str, str, float], ...]: (("differ", "EM", 0.01),),
+    tuple[tuple[str, str, str], ...]: (("Cu", "a", "b"),),
 }
 
 

@@ -54,7 +54,7 @@ def nodes():
 
 def test_every_option_that_a_message_names_exists():
     known = {
-        "option": {*inspect.signature(mw.compare).parameters, "verbose", "report"},
+        "option": {*inspect.signature(mw.compare).parameters, "effect", "verbose", "report"},
         "reading_option": READING,
     }
     named = [
@@ -86,10 +86,15 @@ def test_an_error_speaks_to_its_reader(words, arguments, flag, argument, run):
 
 
 def test_a_note_has_one_code_and_speaks_to_its_reader(run):
-    frame_of(*np.exp(0.3 * np.array(skewed(1, (10, 10), 7)))).to_csv("few.csv", index=False)
-    result = mw.compare("few.csv", group="g", parts="p0..p6", rng=1)
-    printed = json.loads(run("compare few.csv --group g --parts p0..p6 --seed 1 --json"))
-    for data, remedy in (result.to_dict(), "test='chen-qin'"), (printed, "--test chen-qin"):
+    values = np.exp(0.3 * np.array(skewed(1, (30, 30), 3)))
+    values[1, values[1, :, 2] < 1.2, 2] = 0
+    frame_of(*values).to_csv("few.csv", index=False)
+    result = mw.compare("few.csv", group="g", parts="p0..p2", rng=1)
+    printed = json.loads(run("compare few.csv --group g --parts p0..p2 --seed 1 --json"))
+    for data, remedy in (result.to_dict(), "limits='p2="), (printed, "--limits p2="):
         assert [note["text"] for note in data["notes"]] == data["warnings"]
-        assert remedy in {note["code"]: note["text"] for note in data["notes"]}["blunt-bootstrap"]
+        assert (
+            remedy
+            in {note["code"]: note["text"] for note in data["notes"]}["limits-seem-to-differ"]
+        )
     assert "--" not in result.to_text()

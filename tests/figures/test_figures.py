@@ -150,12 +150,8 @@ def test_zeros_and_the_lattice(windows):
     ]
     x = skewed(0, [40], 2)[0]
     texts = [text.get_text() for text in figures.lattice(mw.lattice_test(x, x + 5)).texts]
-    assert [text.split()[-1] for text in texts if text] == [
-        "rejected",
-        "conclusion",
-        "reached",
-        "reached",
-    ]
+    states = [text.splitlines()[-1].split(": ")[-1] for text in texts if text]
+    assert states == ["rejected", "not rejected", "not reached", "not reached"]
 
 
 def test_scan_figures():

@@ -1,108 +1,124 @@
-"""Which test suits a design, where the user has not said."""
+"""Which test suits a design, where the user has not said. The sizes alone decide."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from meanwise.base.errors import InputError, counted
+import numpy as np
+
 from meanwise.base.limits import limit
-from meanwise.base.notes import Note
-from meanwise.base.notes.analysis import SwitchedForFewRows
-from meanwise.base.voice import option
+from meanwise.design.cells import cell_weights
 from meanwise.design.design import Design
-from meanwise.inference.means import find_method
+from meanwise.design.hypothesis import Hypothesis
+from meanwise.inference.calibrations.permutation import permutation_floor
 from meanwise.inference.means.chen_qin import CHEN_QIN
-from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.procedure import Procedure, find_procedure
-from meanwise.inference.span import total_span
-from meanwise.prepare.response import Response
+
+LARGE_ROWS, LARGE_ROWS_A_DIMENSION = 1000, 100
+"""From here on, F holds its level as well as sign flips do: see the study `large-size`."""
+
+_LEAST_FREEDOM = 10
+"""With fewer left to F, an inverse covariance costs more power than it gains."""
+
+_MOST_PERMUTED = 1000
+"""Each of Chen and Qin's permutations costs the square of the rows."""
+
+SECOND_LOOK = 0.1
+"""The share of alpha at which a second test may overrule one that inverts nothing."""
 
 
 @dataclass(frozen=True)
 class Situation:
-    """What the choice of a test depends on. If `wide`, no covariance is to be inverted."""
+    """What the choice of a test depends on."""
 
     design: Design
+    hypothesis: Hypothesis
     dimension: int
-    wide: bool
+    compositional: bool  # The variables have one scale, so a distance between means has meaning.
+    level: float = 0.05
+
+    @property
+    def sizes(self) -> list[int]:
+        """Of the cells that are compared."""
+        return [self.design.sizes[j] for j in self.hypothesis.involved]
+
+    def with_size(self, n: int) -> "Situation":
+        """That of a study like this one, with n units in each cell and like covariates."""
+        design = self.design
+        planned = Design.of_groups(design.groups, [n] * len(design.groups), design.kind)
+        if design.has_covariates:
+            width, cells = design.covariates.shape[1], design.split(design.covariates)
+            repeated = np.concatenate([np.resize(cell, (n, width)) for cell in cells])
+            planned = replace(planned, covariates=repeated)
+        return replace(self, design=planned, hypothesis=planned.equal_groups)
+
+    @property
+    def invertible(self) -> bool:
+        """Whether each of those cells can estimate a covariance that has an inverse."""
+        design, d = self.design, self.dimension
+        residual_freedom = sum(design.sizes) - len(design.sizes) - design.covariates.shape[1]
+        return d < min(self.sizes) and d <= min(residual_freedom, limit("DIMENSIONS"))
+
+    @property
+    def worth_inverting(self) -> bool:
+        """A covariance that can only just be inverted gives a weak test."""
+        d, q = self.dimension, self.dimension * self.hypothesis.rank
+        if not self.invertible or d == 1 or not self.compositional:
+            return self.invertible
+        nu = cell_weights([self.design], self.hypothesis.L).freedom_if_alike(d)
+        return nu - q + 1 >= max(_LEAST_FREEDOM, q) - 1e-6
+
+    @property
+    def large(self) -> bool:
+        """Whether F serves: the groups are large, or the contrasts too many to resample."""
+        q = self.dimension * self.hypothesis.rank
+        if self.design.has_covariates and q > limit("DIMENSIONS"):
+            return True
+        return min(self.sizes) >= max(LARGE_ROWS, LARGE_ROWS_A_DIMENSION * self.dimension)
+
+    @property
+    def permutable(self) -> bool:
+        """Whether Chen and Qin's test suits, and has arrangements enough to reach the level."""
+        design, sizes = self.design, self.sizes
+        if design.has_covariates or len(design.factors) > 1 or min(sizes) < CHEN_QIN.least_rows:
+            return False
+        too_long = sum(sizes) > max(_MOST_PERMUTED, self.dimension)
+        return not too_long and permutation_floor(sizes) <= self.level
 
 
-DEFAULTS: tuple[tuple[Callable[[Situation], bool], str], ...] = (
-    (lambda s: s.design.has_covariates, "wald"),
-    (lambda s: not s.wide, "james"),
-    (lambda s: s.dimension == 1, "welch"),
-    (lambda s: s.design.kind.paired or min(s.design.sizes) >= CHEN_QIN.least_rows, "chen-qin"),
-    (lambda s: True, "permanova"),
+_Row = tuple[Callable[[Situation], bool], str, str]
+_INVERTING: tuple[_Row, ...] = (
+    (lambda s: s.large, "james", "f"),
+    (lambda s: True, "james", "sign-flip"),
 )
-"""The first row that applies gives the test, with its own first calibration."""
-
-_SIDE_BY_SIDE = ("hotelling", "james", "el", "eel")
-
-
-@dataclass(frozen=True)
-class Choice:
-    """The main test; whether the data are too `wide` for the usual one, and what to say of that."""
-
-    procedure: Procedure
-    wide: bool
-    notes: tuple[Note, ...] = ()
+_NOT_INVERTING: tuple[_Row, ...] = (
+    (lambda s: s.permutable, "chen-qin", "permutation"),
+    (lambda s: True, "rotation", "rotation"),
+)
+DEFAULTS = {True: _INVERTING, False: _NOT_INVERTING}
+"""By whether a covariance is inverted. The first row that applies gives test and calibration."""
 
 
-def default_procedure(situation: Situation) -> Procedure:
-    """As the table of `DEFAULTS` has it."""
-    test = next(test for applies, test in DEFAULTS if applies(situation))
-    return find_procedure(test, paired=situation.design.kind.paired)
+def default_procedure(situation: Situation, inverting: bool | None = None) -> Procedure:
+    """As the table has it. Unless told, it inverts where that is worth while."""
+    rows = DEFAULTS[situation.worth_inverting if inverting is None else inverting]
+    test, calibration = next(row[1:] for row in rows if row[0](situation))
+    return named_procedure(situation.design, test, calibration)
 
 
-def choose_test(response: Response, test: str | None, calibration: str | None) -> Choice:
-    """The test asked for, if the data can bear it; otherwise the default for the design."""
-    design, d = response.design, _dimension(response)
-    n, smallest = min(zip(design.group_sizes, design.groups, strict=True))
-    wide = n <= d or d > limit("DIMENSIONS")
-    rows = counted(n, design.kind.unit)
-    shortage = f"Group '{smallest}' has {rows} for {counted(d, 'dimension')}"
-    # Given covariates, James's test is the Wald test.
-    if not test or (test == "james" and design.has_covariates):
-        default = default_procedure(Situation(design, d, wide))
-        test = default.method.name
-        if wide and not design.has_covariates:
-            ignored = None if calibration == default.calibration.name else calibration
-            note = SwitchedForFewRows(shortage, test, default.method.title, ignored)
-            return Choice(default, wide, (note,))
-    procedure = find_procedure(test, calibration, design.kind.paired)
-    method = procedure.method
-    if design.has_covariates:  # The gate's objection comes before any about the number of rows.
-        procedure.admit(design, design.equal_groups, d)
-    if method.least_rows <= n < method.rows_needed(d) and not method.one_variable:
-        cause = option("adjust_for" if design.has_covariates else "test")
-        raise InputError(
-            f"{shortage}, and {method.title} needs at least {d + 1}. Use fewer parts "
-            f"({option('parts')}, {option('merge')}), leave that group out ({option('groups')}), "
-            f"or leave out {cause} to get a test for wide data (chen-qin or permanova)."
-        )
-    return Choice(procedure, wide)
+def named_procedure(design: Design, test: str, calibration: str | None) -> Procedure:
+    """The form of a test for this design. Given covariates, James's test is the Wald test."""
+    if test == "james" and design.has_covariates:
+        test = "wald"
+    return find_procedure(test, calibration, design.kind.paired)
 
 
-def comparable_procedures(design: Design, main: Procedure, d: int) -> list[Procedure]:
-    """Every calibration of the four tests that suits the design; or else those of the main test."""
-    paired, tests = design.kind.paired, [main.method.name]
-    if main.method.name in _SIDE_BY_SIDE and min(design.sizes) > d:
-        tests = list(_SIDE_BY_SIDE)
-    elif main.method.name == "chen-qin" and not paired:
-        tests.append("permanova")
-    methods = dict.fromkeys(find_method(test, paired) for test in tests)
-    procedures = [Procedure.of(m, name) for m in methods for name in m.all_calibrations()]
-    suited = (own for own in procedures if not own.objection(design, design.equal_groups, d))
-    return [procedure for procedure in suited if not procedure.calibration.delegates]
+def second_look(situation: Situation) -> Procedure | None:
+    """A test that inverts nothing can be blind in a direction of little variance. This is not.
 
-
-def _dimension(response: Response) -> int:
-    """The number of directions in which the units vary, unless it is plainly too many."""
-    samples = response.samples()
-    width = samples.values.shape[1]
-    most = max(1, response.geometry.dimension(width))
-    if min(samples.sizes) > width or width > 2 * limit("DIMENSIONS"):
-        return most
-    rows = kernel_groups(samples.values, samples.sizes, samples.hypothesis)[0]
-    spanned = total_span(rows, samples.noise)[0].shape[1]
-    # Rows that are too few span all that they can, and hide the true dimension.
-    return spanned if spanned < len(rows) - 1 else max(spanned, response.geometry.dimension(width))
+    It needs two groups, or one of pairs, with more rows than dimensions. It leaves out any others.
+    """
+    d = situation.dimension
+    if situation.worth_inverting or d > limit("DIMENSIONS"):
+        return None
+    enough = sum(n > d for n in situation.sizes) >= min(2, len(situation.sizes))
+    return named_procedure(situation.design, "james", "sign-flip") if enough else None

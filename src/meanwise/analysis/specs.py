@@ -50,10 +50,18 @@ class CompareSpec(AnalysisSpec):
     )
     balance_test: str = choice("welch", choices.BALANCE_TESTS, "The t-test of each balance.")
     interval: str | None = choice(
-        None, choices.INTERVALS, "For each part. By default bootstrap-t, or t in tiny groups."
+        None, choices.INTERVALS, "For each part. By default symmetric-t, or t in tiny groups."
     )
     correction: str = choice("holm", choices.CORRECTIONS, "For the follow-ups' p-values.")
     check_size: bool = switch("Simulate how often each test wrongly rejects for groups like these.")
+    adaptive: bool = switch(
+        "Though a test is named, give each pair its own, and take the default's second look."
+    )
+
+    @property
+    def adapts(self) -> bool:
+        """Whether each pair gets the test that suits it."""
+        return self.adaptive or (self.test in (None, "all") and not self.calibration)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "interval", self.interval or None)  # "" too asks for the default.
@@ -95,3 +103,8 @@ class PowerSpec(AnalysisSpec):
     target: float = flag(0.8, "POWER", "The power wanted.", float)
     replicates: int = flag(1000, "N", "At each size.", int)
     executor: Any = None
+
+    @property
+    def states_effect(self) -> bool:
+        """Whether the effect owes nothing to the pilot's own."""
+        return isinstance(self.effect, Mapping)

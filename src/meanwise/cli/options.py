@@ -95,7 +95,7 @@ def analysis(spec: type[Spec], *own: Decorator) -> Decorator:
     )
 
 
-def command_line(changes: dict[str, list[str]]) -> str:
+def command_line(changes: Mapping[str, list[str] | bool]) -> str:
     """The command that is running, as a shell would take it, with these options replaced."""
     context = click.get_current_context()
     words = ["meanwise", str(context.info_name)]
@@ -110,5 +110,8 @@ def command_line(changes: dict[str, list[str]]) -> str:
             if item is not True:
                 words.append(str(item))
     for flag, values in changes.items():
-        words += [word for value in values for word in (flag, value)]
+        if isinstance(values, list):
+            words += [word for value in values for word in (flag, value)]
+        elif values:
+            words.append(flag)
     return shlex.join(words)

@@ -52,10 +52,12 @@ def announce_compiling() -> Iterator[None]:
         kernels.on_unsaved.remove(unsaved)
 
 
-def _as_flags(options: dict[str, Any]) -> dict[str, list[str]]:
-    """A remedy's arguments as flags, each with the values that it now takes."""
+def _as_flags(options: dict[str, Any]) -> dict[str, list[str] | bool]:
+    """Arguments as flags, each with the values that it now takes. A switch is True."""
 
-    def values(value: Any) -> list[str]:
+    def values(value: Any) -> list[str] | bool:
+        if isinstance(value, bool):
+            return value
         if isinstance(value, dict):
             return [f"{name}={'+'.join(members)}" for name, members in value.items()]
         return [value if isinstance(value, str) else ",".join(value)]
@@ -130,7 +132,8 @@ class Outputs:
     def deliver(self, result: Any) -> None:
         """Write the files, and print the result. An output that fails costs none of the others."""
         if hasattr(result, "command"):
-            result = replace(result, command=command_line({"--seed": [str(result.seed)]}))
+            named = _as_flags(getattr(result, "_named", {}) | {"rng": str(result.seed)})
+            result = replace(result, command=command_line(named))
         written, failures = [], []
         for path, write in (
             (self.out, lambda: result.to_csv(self.out)),

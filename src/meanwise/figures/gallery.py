@@ -14,6 +14,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+from meanwise.analysis.compare.assumptions import reported_lattice
 from meanwise.analysis.compare.result import Comparison
 from meanwise.analysis.power.result import PowerResult
 from meanwise.base.errors import InputError, check_choice
@@ -65,8 +66,8 @@ def _scan() -> Iterator[Plate]:
 
 
 def _distributions() -> Iterator[Plate]:
-    caption = """The statistic in resamples for which the groups do not differ. The p-value is the
-        share of them that is at least as extreme as the observed line."""
+    caption = """The statistic in resamples for which the groups do not differ. The fewer of them
+        are as extreme as the observed line, the smaller is the p-value."""
     yield Plate("null-distribution", "The main test", caption, null_distribution)
     caption = """Normal residuals with one covariance follow the line. Points above it at the right
         are outliers or heavy tails."""
@@ -81,10 +82,12 @@ def _distributions() -> Iterator[Plate]:
 def _comparison(result: Comparison) -> Iterator[Plate]:
     geometry = GEOMETRIES.find(result.geometry)
     logs, noun = geometry.takes_logs, geometry.words.column
+    subject = "a part's share" if geometry.compositional else f"a {noun}"
     caption = f"""All the intervals hold at once with {100 * (1 - result.alpha):g}% confidence. A
-        filled marker is a {noun} whose interval excludes {"a ratio of one" if logs else "zero"}."""
+        filled marker is {subject} that was found to differ, and its interval excludes
+        {"a ratio of one" if logs else "zero"}."""
     yield Plate("ratios", f"How each {noun} differs", caption, ratios)
-    caption = f"""A bar above zero is a {noun} that is higher in that group than in all the rows
+    caption = f"""A bar above zero is {subject} that is higher in that group than in all the rows
         together."""
     if logs:
         caption += " A bar of 0.7 is twice as high."
@@ -131,10 +134,13 @@ def drawn(result: Any) -> Iterator[tuple[Plate, Axes]]:
     plates = [*_scan(), *_distributions()]
     if isinstance(result, Comparison):
         plates = [*_comparison(result), *plates]
+        if reported_lattice(result) is None:
+            plates = [plate for plate in plates if plate.draw is not lattice]
     elif isinstance(result, StudyResult):
         plates = list(_study(result))
     elif isinstance(result, PowerResult):
-        caption = "Bars are 95% intervals for the simulation error alone, not for the pilot's."
+        caption = """Bars are 95% intervals for the simulation error alone. The grey band is the
+            range of sizes that the pilot leaves open."""
         plates = [Plate("power", "Power", caption, power_curve)]
     for plate in plates:
         try:

@@ -2,10 +2,11 @@
 
 from matplotlib.axes import Axes
 
+from meanwise.analysis.compare.assumptions import normality_is_rejected
 from meanwise.analysis.compare.result import Comparison
-from meanwise.base.numbers import p_is
 from meanwise.figures import style
 from meanwise.inference.diagnostics.lattice import LatticeResult
+from meanwise.inference.results import stated_p
 
 # In the order of the walk: the conclusion, its test, its place and its name.
 _NODES = (
@@ -25,8 +26,10 @@ def lattice(result: Comparison | LatticeResult, *, ax: Axes | None = None) -> Ax
         ax.plot(*zip(_NODES[a][2], _NODES[b][2], strict=True), color="#dddddd", zorder=0)
     boxes = []
     for i, (_, name, place, label) in enumerate(_NODES):
-        state = "rejected" if i < stop else "the conclusion" if i == stop else "not reached"
-        detail = f"{p_is(getattr(found, name).pvalue)}: {state}" if name else state
+        state = "rejected" if i < stop else "not rejected" if i == stop else "not reached"
+        detail = "the conclusion" if i == stop else state
+        if name:
+            detail = f"{stated_p(getattr(found, name))}: {state}"
         edge = style.INK if i <= stop else style.FAINT
         face = style.INK if i == stop else "white"
         box = {"boxstyle": "round,pad=0.5", "facecolor": face, "edgecolor": edge}
@@ -38,6 +41,8 @@ def lattice(result: Comparison | LatticeResult, *, ax: Axes | None = None) -> Ax
         ends = {"patchA": boxes[i].get_bbox_patch(), "patchB": boxes[i + 1].get_bbox_patch()}
         arrow = {"arrowstyle": "-|>", "color": style.INK, "linewidth": 1.6, **ends}
         ax.annotate("", _NODES[i + 1][2], _NODES[i][2], arrowprops=arrow, zorder=4)
+    if isinstance(result, Comparison) and normality_is_rejected(result):
+        style.remark(ax, "The data contradict normality, on which these tests rest")
     ax.set(xlim=(0, 1), ylim=(0, 1))
     ax.set_axis_off()
     return ax

@@ -1,12 +1,16 @@
 """The document of a comparison."""
 
+from meanwise.analysis.compare.assumptions import normality_is_rejected, reported_lattice
+from meanwise.analysis.compare.cautions import is_blunt
+from meanwise.analysis.compare.findings import of_totals
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import listing
-from meanwise.base.numbers import number, p_value
+from meanwise.base.numbers import number
 from meanwise.base.voice import option
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.design.kinds import KINDS
 from meanwise.inference.diagnostics.lattice import STEPS
+from meanwise.inference.results import DIFFER, TestResult, stated_p
 from meanwise.report import account
 from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
 from meanwise.report.followups import add_balances, add_pairs, add_ratios
@@ -18,6 +22,9 @@ from meanwise.studies.rates import binomial_band
 _SECTIONS = {
     "pairs": "the pairs",
     "ratios": "the parts' intervals",
+    "separations": "the contrast that separates the groups",
+    "totals": "the totals",
+    "beside": "the published tests",
     "balances": "the balances",
     "scan": "the scan",
     "tests": "the other tests",
@@ -29,6 +36,8 @@ _SECTIONS = {
     "radii": "the radii tests",
     "lattice": "the lattice",
 }
+
+_PUBLISHED = {"bootstrap": "bootstrap", "f": "F approximation"}
 
 
 def _centres(document: Document, result: Comparison) -> None:
@@ -58,12 +67,16 @@ def _assumptions(document: Document, result: Comparison) -> None:
     checks = [result.box_m, result.permanova and result.permanova.dispersion]
     if radii := result.radii:
         checks += [radii.anderson_darling, radii.cramer_von_mises, radii.watson]
-    checks += [getattr(result.lattice, name, None) for name in STEPS]
-    caption = "Assumptions, and the lattice" if result.lattice else "Assumptions"
+    lattice = reported_lattice(result)
+    checks += [getattr(lattice, name, None) for name in STEPS]
+    caption = "Assumptions, and the lattice" if lattice else "Assumptions"
     results_table(document, caption, filter(None, checks), VERBOSE)
+    if result.lattice is not None and lattice is None:
+        why = "the data contradict" if normality_is_rejected(result) else "other tests doubt"
+        document.text(f"The lattice is left out, since {why} its normal models.", VERBOSE)
     if result.size_check:
         _size_check(document, result)
-    account.add_zeros(document, result.zeros)
+    account.add_zeros(document, result.zeros, result.test.smallest_pvalue)
     reasons: dict[str, list[str]] = {}
     for name, reason in result.not_computed.items():
         reasons.setdefault(reason, []).append(_SECTIONS[name])
@@ -89,22 +102,44 @@ def _size_check(document: Document, result: Comparison) -> None:
     document.table(caption, header, rows, labels=2)
 
 
+def _published(result: Comparison) -> str:
+    """The published tests, and why one of them may disagree with the verdict."""
+
+    def stated(test: TestResult) -> str:
+        if test.calibration == "f":
+            remark = "liberal in small or skewed groups"
+            disagrees = test.pvalue <= result.alpha and result.verdict != DIFFER
+        else:
+            remark = "it has little power in groups this small"
+            disagrees = test.pvalue > result.alpha and is_blunt(test, result.alpha)
+        text = f"{_PUBLISHED[test.calibration]} {stated_p(test)}"
+        return f"{text} ({remark})" if disagrees else text
+
+    if not result.beside:
+        return ""
+    first = result.beside[0]
+    what = "calibrations" if first.name == result.test.name else f"form of {first.title}"
+    return f"Published {what}: {', '.join(map(stated, result.beside))}."
+
+
 @describe.register
 def _comparison(result: Comparison) -> Document:
     document = Document.opening(
         f"{result.reading.source}: comparison by {result.group}", result.answer, result.warnings
     )
     document.text(f"Hypothesis tested: {result.hypothesis}")
-    document.text(evidence(result.test))
+    document.text(f"{evidence(result.test)} {_published(result)}".rstrip())
     if (beside := result.permanova) is not None and beside is not result.test:
         sizes = f"pseudo-F {number(beside.statistic)}, R² {number(beside.r2, 3)}"
-        document.text(f"PERMANOVA: {sizes}, p = {p_value(beside.pvalue)}.")
+        document.text(f"PERMANOVA: {sizes}, {stated_p(beside)}.")
     results_table(document, "The tests side by side", result.tests)
     geometry = GEOMETRIES.find(result.geometry)
     noun = geometry.words.column
     document.add("heading", f"Which groups and {noun}s differ", VERBOSE)
     _centres(document, result)
     document.items(result.findings)
+    if result.totals is not None and (totals := of_totals(result.totals)) not in result.findings:
+        document.text(totals)
     if len(result.groups) > 2:
         add_pairs(document, result, VERBOSE)
     add_ratios(document, result, VERBOSE)

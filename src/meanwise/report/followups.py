@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from meanwise.analysis.compare.on_arrays import FollowUpResult
+from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.wording import short_name
 from meanwise.base.choices import CORRECTIONS
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value, with_interval
-from meanwise.base.text import without_article
 from meanwise.coda.geometries import GEOMETRIES
-from meanwise.inference.results import DIFFER
+from meanwise.inference.results import DIFFER, at_floor
 from meanwise.report.document import BRIEF, Document, describe
 
 FollowUps = Comparison | FollowUpResult
@@ -23,16 +24,28 @@ def add_pairs(document: Document, result: FollowUps, level: int) -> None:
     """The test of each pair of groups."""
     classical = any(pair.hotelling for pair in result.pairs)
     header = ["Pair", "Verdict", "Statistic", "Effect size", "p", "Adjusted"]
+    mixed = len({short_name(pair.test) for pair in result.pairs}) > 1
     if classical:
         header.append("Hotelling, adjusted")
     rows = []
     for pair in result.pairs:
         test, name = pair.test, f"{pair.first} and {pair.second}"
         cells = [name, pair.verdict, number(test.statistic), number(test.effect_size, 3)]
-        cells += map(p_value, [test.pvalue, pair.adjusted, pair.hotelling_adjusted])
-        rows.append(cells[: len(header)])
-    caption = f"Pairs of groups, by the main test ({CORRECTIONS[result.correction]})"
-    document.table(caption, header, rows, level, 2)
+        cells += (p_value(p, at_floor(test)) for p in (test.pvalue, pair.adjusted))
+        if classical:
+            cells.append(p_value(pair.hotelling_adjusted))
+        if mixed:
+            cells.insert(2, short_name(test))
+        rows.append(cells)
+    if mixed:
+        header.insert(2, "Test")
+    how = "each by the test that suits it" if mixed else _tests_of(result.pairs)
+    caption = f"Pairs of groups ({how}; {CORRECTIONS[result.correction]})"
+    document.table(caption, header, rows, level, 3 if mixed else 2)
+
+
+def _tests_of(pairs: Sequence[PairTest]) -> str:
+    return "; ".join(dict.fromkeys(short_name(pair.test) for pair in pairs))
 
 
 def _by_pair(
@@ -57,7 +70,7 @@ def add_ratios(document: Document, result: FollowUps, level: int) -> None:
     if (ratios := result.ratios) is None:
         return
     geometry = GEOMETRIES.find(result.geometry)
-    sign, null = ("/", 1) if geometry.takes_logs else ("−", 0)
+    sign, null = "/" if geometry.takes_logs else "−", ratios.null
     scale = geometry.contrast_scale
     columns: dict[str, list[str]] = {}
     for row in ratios.rows:
@@ -69,6 +82,8 @@ def add_ratios(document: Document, result: FollowUps, level: int) -> None:
         f"{geometry.words.contrasts_caption}, with {ratios.interval} intervals at a simultaneous "
         f"{100 * ratios.confidence_level:g}%; * excludes {null}"
     )
+    if any(not row.differs and (row.low > null or row.high < null) for row in ratios.rows):
+        caption += ", in a pair that differs"
     _by_pair(document, caption, result.parts, columns, BRIEF if len(ratios.rows) <= 5 else level)
 
 
@@ -89,9 +104,8 @@ def add_balances(document: Document, result: FollowUps, level: int) -> None:
 
 def _answer(result: FollowUpResult) -> str:
     if result.pairs:
-        test, apart = result.pairs[0].test, sum(pair.verdict == DIFFER for pair in result.pairs)
-        how = f"{without_article(test.title)}, {test.calibration}"
-        return f"Pairs that differ: {apart} of {len(result.pairs)} ({how})."
+        apart = sum(pair.verdict == DIFFER for pair in result.pairs)
+        return f"Pairs found to differ: {apart} of {len(result.pairs)} ({_tests_of(result.pairs)})."
     if result.ratios is not None:
         rows = result.ratios.rows
         return f"Intervals that exclude 1: {sum(row.differs for row in rows):,} of {len(rows):,}."

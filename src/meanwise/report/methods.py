@@ -1,16 +1,20 @@
 """A methods paragraph, ready for a paper, with the references that it cites."""
 
+from collections.abc import Iterable
 from importlib.resources import files
 
 from meanwise.analysis.compare.result import Comparison
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.choices import SCAN_CORRECTIONS, ZERO_METHODS
 from meanwise.base.errors import listing
+from meanwise.base.notes.analysis import SecondLook
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.design.kinds import KINDS
 from meanwise.inference.calibrations import CALIBRATIONS
 from meanwise.inference.means import find_method
+from meanwise.inference.results import TestResult, stated_p
+from meanwise.prepare.dataset import Reading
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.report.document import PAGE, Document
 
@@ -25,6 +29,26 @@ _SOURCES = {
     "bh": "Benjamini and Hochberg (1995)",
     "by": "Benjamini and Yekutieli (2001)",
     "westfall-young": "Westfall and Young (1993)",
+}
+_OWN = {
+    "sign-flip": (
+        "The sign-flip calibration is meanwise's own. It is unpublished, and its constants were "
+        "tuned by simulation. It adjusts the statistic for skewness and kurtosis, rotates the "
+        "residuals of the smallest groups instead of changing their signs, and where rows can be "
+        "permuted gives no less than 0.8 of the permutation p-value. It can be liberal for skewed "
+        "data in small groups that are paired or unequally spread."
+    ),
+    "rotation": (
+        "The rotation test is meanwise's own, and is unpublished. It sets the squared distance "
+        "between the means against their variance, and is exact for normal rows with one "
+        "covariance."
+    ),
+}
+_INTERVALS = {"symmetric-t": "symmetric bootstrap-t"}
+_SEPARATIONS = {
+    "contrasts": "a contrast was chosen from the data, and given Scheffé's interval",
+    "log-ratios": "a log-ratio was chosen from all those of two parts, and given Bonferroni's "
+    "interval",
 }
 
 
@@ -42,9 +66,12 @@ class _Paragraph:
         self.cited.add(source)
         return f" ({source.replace(' (', ', ')}"
 
-    def data(self, geometry: Geometry, zeros: ZeroReport | None) -> None:
+    def data(self, geometry: Geometry, zeros: ZeroReport | None, reading: Reading | None) -> None:
         if geometry.words.methods is not None:
             self.say(f"{geometry.words.methods}{self.cite(geometry.words.source)}.")
+        if reading is not None and reading.censored:
+            parts = listing(own.describe() for own in reading.censored)
+            self.say(f"Where detection limits differed, all rows were censored alike: {parts}.")
         if zeros is not None:
             how = f"{ZERO_METHODS[zeros.method]}{self.cite(_SOURCES[zeros.method])}"
             if zeros.assumed_limits:
@@ -56,6 +83,11 @@ class _Paragraph:
         how = CALIBRATIONS.find(calibration).description.format(n=n or 0)
         return f"{method.title}{self.cite(method.source)}, calibrated by {how}"
 
+    def own_procedures(self, calibrations: Iterable[str]) -> None:
+        for name in dict.fromkeys(calibrations):
+            if name in _OWN:
+                self.say(_OWN[name])
+
     def correction(self, name: str) -> str:
         return f"the {SCAN_CORRECTIONS[name]} method{self.cite(_SOURCES.get(name))}"
 
@@ -65,35 +97,77 @@ class _Paragraph:
         document.items((REFERENCES.get(source, source) for source in sorted(self.cited)), PAGE)
 
 
+def _tests(text: _Paragraph, result: Comparison, paired: bool) -> None:
+    def described(test: TestResult) -> str:
+        return text.test(test.name, test.calibration, test.n_resamples, paired)
+
+    main = described(result.test)
+    if looks := [note for note in result.notes if isinstance(note, SecondLook)]:
+        text.say(
+            f"The groups were first compared by {looks[0].first_title}, which found no difference, "
+            f"and then, at a level of {looks[0].level:g}, by {main}."
+        )
+    else:
+        text.say(f"The groups were compared by {main}.")
+    if result.zeros is not None:
+        changes = listing(check.change for check in result.zeros.sensitivity)
+        text.say(f"The test was repeated with {changes}.")
+    if len(result.pairs) > 1:
+        kinds = {(pair.test.name, pair.test.calibration): pair.test for pair in result.pairs}
+        how = "the same test"
+        if list(kinds) != [(result.test.name, result.test.calibration)]:
+            names = (
+                f"{test.title}{text.cite(find_method(test.name, paired).source)}"
+                for test in kinds.values()
+            )
+            how = f"the test that suited their sizes, {listing(dict.fromkeys(names), last='or')}"
+        method = text.correction(result.correction)
+        text.say(f"Pairs of groups were compared by {how}, with p-values adjusted by {method}.")
+    tests = result.test, *(pair.test for pair in result.pairs)
+    text.own_procedures(test.calibration for test in tests)
+    if result.beside:
+        given = listing(
+            f"{stated_p(test)} by {CALIBRATIONS.find(test.calibration).description}".format(
+                n=test.n_resamples or 0
+            )
+            for test in result.beside
+        )
+        text.say(f"As published, {result.beside[0].title} gave {given}.")
+
+
+def _follow_ups(text: _Paragraph, result: Comparison, geometry: Geometry) -> None:
+    noun = geometry.words.column
+    if (ratios := result.ratios) is not None:
+        source = text.cite("Martín-Fernández et al. (2015a)" if geometry.takes_logs else None)
+        interval = _INTERVALS.get(ratios.interval, ratios.interval)
+        subject = "part's share" if geometry.compositional else noun
+        text.say(
+            f"The {ratios.measure} between groups in each {subject} has a {interval} interval, "
+            f"at a simultaneous level of {100 * ratios.confidence_level:g}% by Bonferroni's "
+            f"method{source}."
+        )
+    for family in dict.fromkeys(own.chosen_from for own in result.separations):
+        text.say(f"Where no one {noun} showed a difference, {_SEPARATIONS[family]}.")
+    if result.totals is not None:
+        text.say("The rows' totals were compared by t intervals for their logarithms.")
+    if result.scan is not None:
+        method = text.correction(result.scan.correction)
+        text.say(f"Each {noun} was also compared by a t-test, with p-values adjusted by {method}.")
+
+
 def add_comparison_methods(document: Document, result: Comparison) -> None:
     """Of what this comparison did, and nothing else."""
     text, test = _Paragraph(), result.test
     geometry = GEOMETRIES.find(result.geometry)
-    say, noun = text.say, geometry.words.column
-    text.data(geometry, result.zeros)
+    say = text.say
+    text.data(geometry, result.zeros, result.reading)
     kind = KINDS.find(result.design)
     if kind.analysed is not None:
         say(f"The units of analysis were {kind.analysed} ({result.subject}).")
     if covariates := listing(result.covariates):
         say(f"Groups were adjusted for {covariates} in a linear model with common slopes.")
-    main = text.test(test.name, test.calibration, test.n_resamples, kind.paired)
-    say(f"The groups were compared by {main}.")
-    if result.zeros is not None:
-        changes = listing(check.change for check in result.zeros.sensitivity)
-        say(f"The test was repeated with {changes}.")
-    if len(result.pairs) > 1:
-        method = text.correction(result.correction)
-        say(f"Pairs of groups were compared by the same test, with p-values adjusted by {method}.")
-    if (ratios := result.ratios) is not None:
-        source = text.cite("Martín-Fernández et al. (2015a)" if geometry.takes_logs else None)
-        say(
-            f"Each {noun}'s {ratios.measure} between groups has a {ratios.interval} interval, "
-            f"at a simultaneous level of {100 * ratios.confidence_level:g}% by Bonferroni's "
-            f"method{source}."
-        )
-    if result.scan is not None:
-        method = text.correction(result.scan.correction)
-        say(f"Each {noun} was also compared by a t-test, with p-values adjusted by {method}.")
+    _tests(text, result, kind.paired)
+    _follow_ups(text, result, geometry)
     if result.permanova is not None and test.name != "permanova":
         distance = "Aitchison" if geometry.takes_logs else "Euclidean"
         say(f"PERMANOVA{text.cite('Anderson (2001)')} used the {distance} distance.")
@@ -111,11 +185,12 @@ def add_scan_methods(document: Document, result: ScanResult) -> None:
     """Of what this scan did."""
     text, side = _Paragraph(), "two-sided" if result.alternative == "two-sided" else "one-sided"
     geometry = GEOMETRIES.find(result.geometry)
-    text.data(geometry, result.zeros)
+    text.data(geometry, result.zeros, result.reading)
     paired = KINDS.find(result.design).paired
     what = "feature's centred log-ratio" if geometry.takes_logs else "feature"
     test = text.test(result.test, result.calibration, result.n_resamples, paired)
     method = text.correction(result.correction)
     text.say(f"Each {what} was compared between groups by {test}.")
+    text.own_procedures([result.calibration])
     text.say(f"The {side} p-values were adjusted by {method}, and judged at {result.alpha:g}.")
     text.close(document, result.version)

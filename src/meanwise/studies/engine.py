@@ -112,6 +112,8 @@ class Plan:
     alpha: float
     seed: int
     infinite_rejects: bool = True  # An infinite statistic with no p-value, as the papers count it.
+    # A test and a calibration that may overrule the first procedure, at this share of alpha.
+    second_look: tuple[str, str, float] | None = None
 
 
 def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]:
@@ -121,12 +123,20 @@ def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]
     batch, keys = setting.draw(rng, count), rng.integers(2**64, size=count, dtype=np.uint64)
     options = Options(keys, plan.n_resamples, alpha=plan.alpha)
     tally = np.zeros((len(plan.procedures), BINS + 2), np.int64)
-    for row, (test, calibration) in zip(tally, plan.procedures, strict=True):
+    for place, (row, (test, calibration)) in enumerate(zip(tally, plan.procedures, strict=True)):
         procedure = find_procedure(test, calibration, setting.kind.paired)
         outcome = procedure.evaluate(setting.seen_by(procedure, batch), options)
         # An infinite statistic passes every critical value; a replicate with no statistic, none.
         unbounded = np.isin(outcome.status, (APART, SEPARATED)) & plan.infinite_rejects
         pvalue = np.where(np.isnan(outcome.pvalue), 1.0 - unbounded, outcome.pvalue)
+        if place == 0 and plan.second_look is not None:
+            test, calibration, share = plan.second_look
+            stricter = replace(options, alpha=share * plan.alpha)
+            second = find_procedure(test, calibration, setting.kind.paired).evaluate(
+                batch, stricter
+            )
+            overrules = (pvalue > plan.alpha) & (second.pvalue <= stricter.alpha + 1e-12)
+            pvalue = np.where(overrules, second.pvalue, pvalue)
         bins = np.clip(np.ceil(pvalue * BINS - 1e-9).astype(int) - 1, 0, BINS - 1)
         row[:BINS] = np.bincount(bins, minlength=BINS)
         row[REJECTED] = (pvalue <= plan.alpha + 1e-12).sum()

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import cast
 
-from meanwise.analysis.compare.main_test import MainTest
+from meanwise.analysis.choice import comparable_procedures
+from meanwise.analysis.compare.main_test import Tested, run_choice
 from meanwise.analysis.compare.sections import Sections, section
-from meanwise.analysis.defaults import comparable_procedures
+from meanwise.analysis.defaults import SECOND_LOOK, named_procedure
 from meanwise.analysis.specs import CompareSpec
 from meanwise.base.errors import InputError
 from meanwise.inference.diagnostics.box import run_box_m
@@ -31,7 +32,7 @@ _SIZE_REPLICATES, _SIZE_RESAMPLES = 1000, 299
 class Checks(Sections):
     """The classical analyses are for independent units; paired ones get only the radii tests."""
 
-    def __init__(self, prepared: Prepared, main: MainTest) -> None:
+    def __init__(self, prepared: Prepared, main: Tested) -> None:
         self.prepared, self.main, self.not_computed = prepared, main, {}
         self.response, self.design = prepared.response, prepared.response.design
         self.paired, self.adjusted = self.design.kind.paired, self.response.at_mean_covariates
@@ -45,10 +46,22 @@ class Checks(Sections):
         return samples
 
     @section
+    def beside(self) -> tuple[TestResult, ...]:
+        """James's published tests, beside our own; and F, beside a test that inverts nothing."""
+        method, calibration = self.main.procedure.method, self.main.procedure.calibration
+        if self.main.wide or method.ranks or (method.inverts and calibration.published):
+            return ()
+        names = ("bootstrap", "f") if method.inverts else ("f",)
+        procedures = (named_procedure(self.design, "james", name) for name in names)
+        return tuple(
+            run_test(own, self.response.samples(), self.main.options) for own in procedures
+        )
+
+    @section
     def permanova(self) -> PermanovaResult | None:
         """Beside a test for wide data."""
         method, result = self.main.procedure.method, self.main.result
-        if self.paired or method.inverts or method.ranks:
+        if self.paired or self.design.has_covariates or method.inverts or method.ranks:
             return None
         if method is not PERMANOVA:
             result = run_test(
@@ -89,7 +102,9 @@ class Checks(Sections):
         return run_lattice(samples, "bootstrap", self.fewer_resamples)
 
     def _comparable(self) -> list[Procedure]:
-        return comparable_procedures(self.design, self.main.procedure, self.main.result.dimension)
+        return comparable_procedures(
+            self.design, self.main.choice.procedure, self.main.result.dimension
+        )
 
     @section
     def tests(self, spec: CompareSpec) -> tuple[TestResult, ...]:
@@ -104,10 +119,14 @@ class Checks(Sections):
             return ()
         from meanwise.studies import engine, pilot  # Only this section needs them loaded.
 
-        method, result, options = self.main.procedure.method, self.main.result, self.main.options
-        names = [(result.name, result.calibration), *(other.names for other in self._comparable())]
-        procedures = tuple(dict.fromkeys(names))
+        result, options = self.main.result, self.main.options
+        choice = self.main.choice
+        first = choice.procedure.names if choice.second_look else (result.name, result.calibration)
+        procedures = tuple(dict.fromkeys([first, *(other.names for other in self._comparable())]))
         plan = engine.Plan(procedures, _SIZE_REPLICATES, _SIZE_RESAMPLES, options.alpha, seed)
+        if choice.second_look is not None and not self.main.wide:
+            plan = replace(plan, second_look=(*choice.second_look.names, SECOND_LOOK))
+        method = choice.procedure.method
         setting = pilot.Pilot.of(self.response.samples(), method).null(method)
         return pilot.rejection_rates(setting, plan, options.n_jobs, progress=spec.progress)
 
@@ -119,7 +138,7 @@ class Checks(Sections):
         for change, values in alternatives(self.prepared.data, report.method):
             samples = self.prepared.refilled(values).samples()
             try:
-                result = run_test(self.main.procedure, samples, options)
+                result = run_choice(self.main.choice, samples, options).result
                 reruns.append(Sensitivity(change, result.pvalue, verdict(result, options.alpha)))
             except InputError:
                 reruns.append(Sensitivity(change, float("nan"), UNDECIDED))

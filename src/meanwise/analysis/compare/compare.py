@@ -11,7 +11,7 @@ from meanwise.analysis.compare.cautions import cautions
 from meanwise.analysis.compare.checks import Checks
 from meanwise.analysis.compare.findings import findings
 from meanwise.analysis.compare.followups import FollowUps
-from meanwise.analysis.compare.main_test import main_test
+from meanwise.analysis.compare.main_test import Tested, main_test
 from meanwise.analysis.compare.result import Comparison, Group
 from meanwise.analysis.specs import CompareSpec
 from meanwise.base.errors import check_choice
@@ -42,8 +42,12 @@ def compare(data: Any, *, spec: CompareSpec) -> Comparison:
     geometry : {"logratio", "linear", "real"}
         Compare geometric centres, arithmetic mean shares, or means of ordinary variables.
     test, calibration : str, optional
-        By default bootstrap James, or its like for the design. "all" adds every test and
-        calibration that suits the data.
+        By default James's test by sign flips, or its like for the design; in groups too small for
+        that, Chen and Qin's test or the rotation test. "all" adds every test and calibration that
+        suits the data.
+    adaptive : bool
+        Though a test is named, give each pair the test that suits it, and take the default's second
+        look. With no test or calibration named, both are always done.
     zeros : {"auto", "em", "robust-em", "multiplicative", "counts"}
         With `limits`, as in `coda.replace_zeros`. Limits are in each column's own unit.
     merge : mapping, optional
@@ -59,8 +63,8 @@ def compare(data: Any, *, spec: CompareSpec) -> Comparison:
     sbp : array-like, optional
         A sequential binary partition for the balances, tested as `balance_test` says: "welch" or
         "pooled". By default it is derived from the parts' variation.
-    interval : {"bootstrap-t", "percentile", "bca", "tilting", "t"}, optional
-        For the parts' ratios. By default bootstrap-t, or t if a group has under eight rows.
+    interval : {"symmetric-t", "bootstrap-t", "percentile", "bca", "tilting", "t"}, optional
+        For the parts' ratios. By default symmetric-t, or t if a group has under eight rows.
     correction : {"holm", "bonferroni", "bh", "by"}
         For the p-values of the follow-ups.
     alpha : float
@@ -95,11 +99,13 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
     prepared = prepare(table, spec)
     data, response, design = prepared.data, prepared.response, prepared.response.design
     follow_ups = FollowUps(prepared, spec)  # It checks `reference` and `sbp`, before any test runs.
-    main = main_test(response, None if spec.test == "all" else spec.test, spec.calibration, options)
+    main = main_test(response, spec, options)
     checks = Checks(prepared, main)
     ranks = main.procedure.method.ranks
     centres = response.geometry.centre(np.concatenate(response.means))
     groups = zip(design.groups, design.group_sizes, centres, strict=True)
+    pairs = follow_ups.pairs(main) or ()
+    ratios, named = follow_ups.ratios(main, pairs), _named(spec, main)
     comparison = Comparison(
         test=main.result,
         verdict=verdict(main.result, options.alpha),
@@ -110,12 +116,16 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
         subject=None if data.subject is None else table.columns[data.subject],
         covariates=data.covariate_names,
         parts=tuple(data.parts),
+        units=tuple(data.units),
         groups=tuple(Group(name, n, labelled(centre, data.parts)) for name, n, centre in groups),
         coordinates=tuple(response.at_mean_covariates.by_group()),
         alpha=options.alpha,
         correction=spec.correction,
-        pairs=follow_ups.pairs(main) or (),
-        ratios=follow_ups.ratios(main),
+        pairs=pairs,
+        ratios=ratios,
+        separations=follow_ups.separations(main, pairs, ratios) or (),
+        totals=follow_ups.totals(main),
+        beside=checks.beside() or (),
         balances=follow_ups.balances() or (),
         balance_test=follow_ups.balance_test,
         scan=follow_ups.scan(main),
@@ -131,7 +141,8 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
         reading=data.reading(),
         not_computed=follow_ups.not_computed | checks.not_computed,
         seed=seed,
-        command=python_call("compare", spec, seed),
+        command=python_call("compare", replace(spec, **named), seed),
+        _named=named,
     )
     comparison = comparison._with_notes(dict.fromkeys(cautions(comparison, prepared, main)))
     return replace(
@@ -140,3 +151,16 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
         findings=findings(comparison),
         assumptions=assumptions(comparison),
     )
+
+
+def _named(spec: CompareSpec, main: Tested) -> dict[str, Any]:
+    """The options that give this result whatever the defaults of a later version."""
+    choice = main.choice
+    test, calibration = choice.procedure.names
+    if spec.test == "all" and choice.notes and not spec.adapts:
+        return {}  # The calibration that was asked for is what led to another test.
+    named: dict[str, Any] = {"test": "all" if spec.test == "all" else test}
+    more_than_one_test = len(choice.situation.design.groups) > 2 or bool(choice.notes)
+    if spec.adapts and more_than_one_test:
+        named["adaptive"] = True
+    return named | {"calibration": calibration}

@@ -1,29 +1,42 @@
 """Which groups and parts differ, in words."""
 
 import math
+from collections import Counter
 
+from meanwise.analysis.compare.contrasts import Separation
 from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.ratios import PartRatio, PartRatios
 from meanwise.analysis.compare.result import Comparison
-from meanwise.base.errors import listing
+from meanwise.base.errors import counted, listing
 from meanwise.base.numbers import p_is, p_value, with_interval
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
-from meanwise.inference.results import DIFFER, UNDECIDED
+from meanwise.inference.results import DIFFER, UNDECIDED, at_floor
+from meanwise.tables.units import split_unit
 
-_MOST_PAIRS, _MOST_PARTS = 6, 4
+_MOST_PAIRS, _MOST_PARTS, _MOST_CONTRASTS, _MOST_TOTALS = 6, 4, 3, 3
 
 
-def _part(row: PartRatio, geometry: Geometry) -> str:
-    if geometry.takes_logs:
-        value, low, high = with_interval(row.estimate, row.low, row.high, null=1)
-        claim = f"{value} times as high in {row.group} as"
-    else:
-        sizes = (geometry.contrast_scale * abs(x) for x in (row.estimate, row.low, row.high))
-        value, low, high = with_interval(next(sizes), *sorted(sizes))
-        side = "higher" if row.estimate > 0 else "lower"
-        claim = f"{value}{geometry.words.contrast_unit} {side} in {row.group} than"
-    return f"{row.part} is {claim} in {row.reference}, {low} to {high}."
+def findings(result: Comparison) -> tuple[str, ...]:
+    """Which groups differ, and which parts drive it; and how the totals differ, if they do."""
+    totals = result.totals
+    if result.verdict != DIFFER:
+        apart = totals is not None and any(row.differs for row in totals.rows)
+        return (of_totals(totals),) if totals is not None and apart else ()
+    lines, geometry = [], GEOMETRIES.find(result.geometry)
+    pairs = [pair for pair in result.pairs if pair.verdict == DIFFER]
+    if len(result.groups) > 2 and result.pairs:
+        lines.append(_pairs(result, pairs))
+    if result.ratios is not None and pairs:
+        lines += _parts(result, result.ratios, pairs)
+    elif result.scan is not None and result.ratios is None:
+        column = geometry.words.column
+        none = f"No one {column} stands out after adjusting for their number."
+        lines.append(result.scan.answer if result.scan.n_found else none)
+    lines += [_separation(result, own) for own in result.separations[:_MOST_CONTRASTS]]
+    if totals is not None:
+        lines.append(of_totals(totals))
+    return tuple(lines)
 
 
 def _pairs(result: Comparison, apart: list[PairTest]) -> str:
@@ -32,46 +45,111 @@ def _pairs(result: Comparison, apart: list[PairTest]) -> str:
     caveat = f" For {undecided} of them, the rows or resamples are too few to decide."
     caveat = caveat if undecided else ""
     if not apart:
-        return f"No one pair of groups can be told apart.{caveat}"
+        return f"The data do not show which pairs differ: none stands out after adjusting.{caveat}"
     if not rest and len(apart) > 2:
-        largest = p_value(max(pair.adjusted for pair in apart))
+        largest = p_value(max(pair.adjusted for pair in apart), round_up=True)
         return f"All {len(apart)} pairs compared differ (no adjusted p-value is above {largest})."
-    named = (f"{pair.second} from {pair.first} (adjusted {p_is(pair.adjusted)})" for pair in apart)
-    others = f" The other {'pair' if rest == 1 else f'{rest} pairs'} cannot be told apart.{caveat}"
-    return f"These differ: {listing(named, _MOST_PAIRS)}.{others if rest else ''}"
+    named = (
+        f"{pair.second} from {pair.first} (adjusted {p_is(pair.adjusted, at_floor(pair.test))})"
+        for pair in apart
+    )
+    which = "pair" if rest == 1 else f"{rest} pairs"
+    others = f" For the other {which}, no difference is established.{caveat}" if rest else ""
+    return f"These differ: {listing(named, _MOST_PAIRS)}.{others}"
 
 
-def _parts(ratios: PartRatios, apart: list[PairTest], geometry: Geometry) -> list[str]:
+def _parts(result: Comparison, ratios: PartRatios, apart: list[PairTest]) -> list[str]:
     """The largest differences in a part, between groups that were told apart."""
+    geometry = GEOMETRIES.find(result.geometry)
 
     def size(row: PartRatio) -> float:
-        return abs(
-            math.log(row.estimate) if geometry.takes_logs else row.estimate / (row.high - row.low)
-        )
+        if geometry.takes_logs:
+            return abs(math.log(row.estimate))
+        return abs(row.estimate / (row.high - row.low))
 
-    pairs = {frozenset((pair.first, pair.second)) for pair in apart}
+    pairs = [{pair.first, pair.second} for pair in apart]
     rows = [row for row in ratios.rows if row.differs and {row.group, row.reference} in pairs]
-    if apart and not rows:
-        return ["No one part's interval shows a difference."]
+    if not rows and len(result.parts) == 1:
+        return ["The interval for the difference, by a more cautious method, still reaches zero."]
+    if not rows:
+        return [f"No one {geometry.words.column}'s interval shows where the difference lies."]
     rows.sort(key=size, reverse=True)
     # Each part's largest difference comes before any part's second.
     largest = {row.part: row for row in reversed(rows)}
     rows.sort(key=lambda row: row is not largest[row.part])
-    lines = [_part(row, geometry) for row in rows[: _MOST_PARTS + 1]]
+    names, units = _bare_names(result), dict(zip(result.parts, result.units, strict=True))
+    shown = rows[: _MOST_PARTS + 1]
+    lines = [_part(row, names[row.part], units[row.part], geometry) for row in shown]
     if len(rows) > len(lines):  # The count takes the last line, and so stands for two at least.
-        lines[-1] = f"{len(rows) - _MOST_PARTS} more of the parts' intervals show a difference."
+        more = len(rows) - _MOST_PARTS
+        lines[-1] = f"{more} more of the {geometry.words.column}s' intervals show a difference."
     return lines
 
 
-def findings(result: Comparison) -> tuple[str, ...]:
-    """Which groups differ, and which parts drive it."""
-    if result.verdict != DIFFER:
-        return ()
-    lines, apart = [], [pair for pair in result.pairs if pair.verdict == DIFFER]
-    if len(result.groups) > 2 and result.pairs:
-        lines.append(_pairs(result, apart))
-    if result.ratios is not None:
-        lines += _parts(result.ratios, apart, GEOMETRIES.find(result.geometry))
-    if result.scan is not None:
-        lines.append(result.scan.answer)
-    return tuple(lines)
+def _bare_names(result: Comparison) -> dict[str, str]:
+    """Each part's name without its unit, unless that would leave two alike."""
+    bare = {part: split_unit(part)[0] or part for part in result.parts}
+    counts = Counter(bare.values())
+    return {part: name if counts[name] == 1 else part for part, name in bare.items()}
+
+
+def _part(row: PartRatio, name: str, unit: str, geometry: Geometry) -> str:
+    if geometry.takes_logs:
+        return f"The share of {name} is {_times_as_high(row)}."
+    subject, unit = name, {"%": " percentage points", "": ""}.get(unit, f" {unit}")
+    if geometry.compositional:
+        subject, unit = f"The share of {name}", geometry.words.contrast_unit
+    elif not unit:  # The name is then the only place where a unit can stand.
+        subject = row.part
+    sizes = (geometry.contrast_scale * abs(x) for x in (row.estimate, row.low, row.high))
+    value, low, high = with_interval(next(sizes), *sorted(sizes))
+    side = "higher" if row.estimate > 0 else "lower"
+    claim = f"{value}{unit} {side} in {row.group} than in {row.reference}"
+    return f"{subject} is {claim}, {low} to {high}."
+
+
+def _times_as_high(row: PartRatio) -> str:
+    if row.status == "ok":
+        value, low, high = with_interval(row.estimate, row.low, row.high, null=1)
+        return f"{value} times as high in {row.group} as in {row.reference}, {low} to {high}"
+    return f"{row.estimate:.3g} times as high in {row.group} as in {row.reference}"
+
+
+def _separation(result: Comparison, found: Separation) -> str:
+    geometry = GEOMETRIES.find(result.geometry)
+    names = _bare_names(result) if geometry.compositional else {p: p for p in result.parts}
+    terms, signed, side = [], list(found.coefficients), "higher"
+    if max(signed) < 0:
+        signed, side = [-coefficient for coefficient in signed], "lower"
+    for part, coefficient in zip(found.parts, signed, strict=True):
+        size = "" if abs(coefficient) == 1 else f"{abs(coefficient):g} "
+        term = f"ln {names[part]}" if geometry.takes_logs else names[part]
+        terms.append(f"{'+' if coefficient > 0 else '−'} {size}{term}")
+    formula, kind = " ".join(terms).removeprefix("+ "), "combination"
+    if geometry.takes_logs:
+        kind = "log-contrast"
+    elif geometry.compositional:
+        kind = "combination of shares"
+    scale = geometry.contrast_scale
+    value, low, high = with_interval(
+        scale * found.estimate, scale * found.low, scale * found.high, null=0
+    )
+    return (
+        f"The {kind} {formula} is {value}{geometry.words.contrast_unit} {side} in {found.group} "
+        f"than in {found.reference}, {low} to {high}, allowing for its having been chosen."
+    )
+
+
+def of_totals(totals: PartRatios) -> str:
+    """How the rows' totals differ between the groups."""
+    rows = sorted(totals.rows, key=lambda row: -abs(math.log(row.estimate)))
+    apart = [row for row in rows if row.differs]
+    if not apart:
+        return (
+            "The rows' totals vary, with no evidence that the groups differ in them: the total is "
+            f"{_times_as_high(rows[0])}."
+        )
+    named = "; ".join(map(_times_as_high, apart[:_MOST_TOTALS]))
+    if len(apart) > _MOST_TOTALS:
+        named += f"; and it differs in {counted(len(apart) - _MOST_TOTALS, 'more pair')}"
+    return f"The total of the parts is {named}. Shares leave that out, so they are not amounts."

@@ -1,14 +1,22 @@
 """Where the groups differ: which of the follow-ups a comparison gets."""
 
+from dataclasses import replace
+
+from meanwise.analysis.choice import Choice, default_choice, situation_of
 from meanwise.analysis.compare.balances import Balance, balance_tests, partition
-from meanwise.analysis.compare.main_test import MainTest
+from meanwise.analysis.compare.contrasts import Separation, separation
+from meanwise.analysis.compare.main_test import Tested
 from meanwise.analysis.compare.pairs import PairTest, choose_pairs, pair_tests
 from meanwise.analysis.compare.ratios import PartRatios, part_ratios
 from meanwise.analysis.compare.sections import Sections, section
+from meanwise.analysis.compare.totals import total_ratios
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.analysis.scan.scanning import scan_design
 from meanwise.analysis.specs import CompareSpec
 from meanwise.base.errors import InputError
+from meanwise.inference.means import find_method
+from meanwise.inference.results import DIFFER
+from meanwise.inference.samples import Samples
 from meanwise.prepare.route import Prepared
 
 _MOST_PARTS = 60
@@ -19,7 +27,8 @@ class FollowUps(Sections):
     """The pairs, the parts' ratios and the balances; or for many parts, a scan."""
 
     def __init__(self, prepared: Prepared, spec: CompareSpec) -> None:
-        self.response, self.spec, self.not_computed = prepared.response, spec, {}
+        self.prepared, self.spec, self.not_computed = prepared, spec, {}
+        self.response = prepared.response
         self.design, parts = self.response.design, self.response.parts
         self.compared = choose_pairs(self.design.groups, spec.reference)
         self.few_parts = len(parts) <= _MOST_PARTS
@@ -33,17 +42,53 @@ class FollowUps(Sections):
             )
 
     @section
-    def pairs(self, main: MainTest) -> tuple[PairTest, ...]:
+    def pairs(self, main: Tested) -> tuple[PairTest, ...]:
+        """Each by the test that suits it, unless one was named."""
+
+        def choose(samples: Samples, level: float) -> Choice:
+            if self.spec.adapts:
+                return default_choice(situation_of(samples, self.response.geometry, level))
+            return Choice(main.procedure, main.choice.situation)
+
         samples_for, correction = self.response.samples, self.spec.correction
         return pair_tests(
-            samples_for, self.design, self.compared, main, main.options, correction, main.result
+            samples_for, self.design, self.compared, choose, main.options, correction, main
         )
 
     @section
-    def ratios(self, main: MainTest) -> PartRatios | None:
+    def ratios(self, main: Tested, pairs: tuple[PairTest, ...]) -> PartRatios | None:
+        """Unless an interval was named, a part differs only in a pair that does."""
         if not self.few_parts and self.spec.interval is None:
             return None
-        return part_ratios(self.response, self.compared, self.spec.interval, main.options)
+        ratios = part_ratios(self.response, self.compared, self.spec.interval, main.options)
+        if self.spec.interval is not None:
+            return ratios
+        apart = [{pair.first, pair.second} for pair in pairs if pair.verdict == DIFFER]
+        rows = (
+            row if {row.group, row.reference} in apart else replace(row, differs=False)
+            for row in ratios.rows
+        )
+        return replace(ratios, rows=tuple(rows))
+
+    @section
+    def separations(
+        self, main: Tested, pairs: tuple[PairTest, ...], ratios: PartRatios | None
+    ) -> tuple[Separation, ...]:
+        """For each pair that differs though none of its parts does."""
+        if ratios is None or not self.few_parts:
+            return ()
+        explained = [{row.group, row.reference} for row in ratios.rows if row.differs]
+        found, level = [], main.options.alpha / len(self.compared)
+        for compared, pair in zip(self.compared, pairs, strict=False):  # They may have failed.
+            unexplained = pair.verdict == DIFFER and {pair.first, pair.second} not in explained
+            if unexplained and pair.test.dimension > 1 and pair.test.status == "ok":
+                inverts = find_method(pair.test.name, self.design.kind.paired).inverts
+                found.append(separation(self.response, compared, pair.test, inverts, level))
+        return tuple(filter(None, found))
+
+    @section
+    def totals(self, main: Tested) -> PartRatios | None:
+        return total_ratios(self.prepared, self.compared, main.options)
 
     @section
     def balances(self) -> tuple[Balance, ...]:
@@ -53,7 +98,7 @@ class FollowUps(Sections):
         return balance_tests(self.response, self.compared, *self.partition, test, correction)
 
     @section
-    def scan(self, main: MainTest) -> ScanResult | None:
+    def scan(self, main: Tested) -> ScanResult | None:
         if self.few_parts and not main.wide:
             return None
         return scan_design(self.response, main.options.alpha, main.options.n_jobs)

@@ -1,39 +1,87 @@
 """The test that gives a comparison its verdict."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from meanwise.analysis.defaults import Choice, Situation, choose_test, default_procedure
-from meanwise.base.notes.analysis import SwitchedForUnsolved
+import numpy as np
+
+from meanwise.analysis.choice import Choice, main_choice, situation_of
+from meanwise.analysis.defaults import SECOND_LOOK, default_procedure, named_procedure
+from meanwise.analysis.specs import CompareSpec
+from meanwise.base.errors import InputError
+from meanwise.base.notes import Note
+from meanwise.base.notes.analysis import SecondLook, SwitchedForUnsolved
+from meanwise.design.design import Design
 from meanwise.inference.options import Options
+from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult
 from meanwise.inference.running import run_test
+from meanwise.inference.samples import Samples
 from meanwise.prepare.response import Response
 
 
-@dataclass(frozen=True, kw_only=True)
-class MainTest(Choice):
-    """The choice, the options that it was run with, and what it gave."""
+@dataclass(frozen=True)
+class Tested:
+    """A choice that has been run: the `procedure` that had the last word, and what it gave."""
 
+    choice: Choice
     options: Options
+    procedure: Procedure
     result: TestResult
+    notes: tuple[Note, ...]
+
+    @property
+    def wide(self) -> bool:
+        """Whether some group has too few rows for its covariance to have an inverse."""
+        return not self.choice.situation.invertible
 
 
-def main_test(
-    response: Response, test: str | None, calibration: str | None, options: Options
-) -> MainTest:
-    """Run the main test. Unless one was named, turn to another if it cannot decide."""
+def run_choice(choice: Choice, samples: Samples, options: Options) -> Tested:
+    """Run the test. If it finds nothing, any second look may overrule it, at a stricter level."""
+    result, level = run_test(choice.procedure, samples, options), options.alpha / options.n_tests
+    first = Tested(choice, options, choice.procedure, result, choice.notes)
+    if choice.second_look is None or not result.pvalue > level:
+        return first
+    try:
+        large = _groups_over(samples, choice.situation.dimension)
+        stricter = replace(options, alpha=SECOND_LOOK * options.alpha)
+        second = run_test(choice.second_look, large, stricter)
+    except InputError:  # The covariates leave these groups too few rows.
+        return first
+    if not second.pvalue <= SECOND_LOOK * level:
+        return first
+    left_out = tuple(name for name in samples.design.cells if name not in large.design.cells)
+    note = SecondLook(result.title, result.pvalue, second.title, SECOND_LOOK * level, left_out)
+    return Tested(choice, options, choice.second_look, second, (note,))
+
+
+def _groups_over(samples: Samples, dimension: int) -> Samples:
+    """Those that are compared and have more rows than this."""
+    design = samples.design
+    kept = [j for j in sorted(samples.hypothesis.involved) if design.sizes[j] > dimension]
+    if len(kept) == len(samples.hypothesis.involved):
+        return samples
+    rows = np.repeat(np.isin(range(len(design.sizes)), kept), design.sizes)
+    fewer = Design.of_groups([design.cells[j] for j in kept], [design.sizes[j] for j in kept])
+    if design.has_covariates:
+        fewer = replace(fewer, covariates=design.covariates[rows])
+    values, hypothesis = samples.values[rows], fewer.equal_groups
+    return replace(samples, values=values, design=fewer, hypothesis=hypothesis, rows=None)
+
+
+def main_test(response: Response, spec: CompareSpec, options: Options) -> Tested:
+    """Run the main test. Unless one was named, turn to another if a bootstrap cannot decide."""
     design, samples = response.design, response.samples()
-    choice = choose_test(response, test, calibration)
-    result = run_test(choice.procedure, samples, options)
+    situation = situation_of(samples, response.geometry, options.alpha)
+    main = run_choice(main_choice(situation, spec), samples, options)
+    result = main.result
     # Only a test that had no chance is replaced: a second chance would raise the error rate.
     had_no_chance = (result.smallest_pvalue or 0) > options.alpha > 1 / (1 + options.n_resamples)
-    replaceable = (
-        test is None and result.status == "ok" and not (choice.wide or design.has_covariates)
-    )
-    if had_no_chance and replaceable:
-        other = default_procedure(Situation(design, result.dimension, wide=True))
-        unsolved = (result.n_degenerate or 0) / options.n_resamples
-        note = SwitchedForUnsolved(unsolved, result.title, other.method.name, other.method.title)
-        choice = Choice(other, result.dimension > 1, (note,))
-        result = run_test(other, samples, options)
-    return MainTest(choice.procedure, choice.wide, choice.notes, options=options, result=result)
+    replaceable = spec.test in (None, "all") and result.status == "ok" and result.n_degenerate
+    if not (had_no_chance and replaceable and main.procedure.calibration.repeats_rows):
+        return main
+    other = default_procedure(situation, inverting=False)
+    if result.dimension == 1 and not design.has_covariates:
+        other = named_procedure(design, "welch", "t")
+    unsolved = (result.n_degenerate or 0) / options.n_resamples
+    note = SwitchedForUnsolved(unsolved, result.title, other.method.name, other.method.title)
+    return run_choice(Choice(other, situation, notes=(note,)), samples, options)

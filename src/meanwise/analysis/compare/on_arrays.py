@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from meanwise.analysis.choice import Choice, default_choice, procedure_for, situation_of
 from meanwise.analysis.compare.balances import Balance, balance_tests, partition
 from meanwise.analysis.compare.pairs import PairTest, choose_pairs, pair_tests
 from meanwise.analysis.compare.ratios import PartRatios, part_ratios
-from meanwise.analysis.defaults import Choice
 from meanwise.base.arrays import ArrayLike, Seed
 from meanwise.base.choices import BALANCE_TESTS, CORRECTIONS, INTERVALS
 from meanwise.base.errors import InputError, check_choice
@@ -22,7 +22,6 @@ from meanwise.coda.geometries.logratio import LOG_RATIO
 from meanwise.coda.geometries.real import REAL
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.inference.options import check_options
-from meanwise.inference.procedure import find_procedure
 from meanwise.inference.results import announce
 from meanwise.inference.samples import Samples, check_groups
 from meanwise.prepare.response import Response
@@ -81,7 +80,7 @@ def _result(samples: Samples, geometry: Geometry, *notes: Note, correction: str)
 
 def pairwise_test(
     *groups: ArrayLike,
-    test: str = "james",
+    test: str | None = None,
     calibration: str | None = None,
     reference: int | str | None = None,
     correction: str = "holm",
@@ -97,10 +96,11 @@ def pairwise_test(
     ----------
     *groups : array-like
         One for each group, (n,) or (n, d), in coordinates.
-    test : {"james", "hotelling", "el", "eel", "welch", "wmw", "wald", "chen-qin", "permanova"}
-        With "chen-qin" or "permanova" on several variables, Hotelling's test is left out.
+    test : str, optional
+        Any that `compare` takes. By default each pair gets the one that suits it, as in `compare`'s
+        real geometry: James's, if both groups have more rows than there are dimensions.
     calibration : str, optional
-        One that the test takes; by default the test's own.
+        One that the test takes. By default sign flips for James's test, and otherwise its own.
     reference : int, optional
         Test each group against this one, instead of all pairs. The first group is 1.
     correction : {"holm", "bonferroni", "bh", "by"}
@@ -125,16 +125,20 @@ def pairwise_test(
     [('1', '2', 'no evidence'), ('1', '3', 'differ'), ('2', '3', 'differ')]
     """
     check_choice("correction", correction, CORRECTIONS)
-    procedure = find_procedure(test, calibration)
     options = check_options(n_resamples, rng, n_jobs, alpha=alpha)
     samples = check_groups(groups, nan_policy)
     compared = choose_pairs(samples.design.groups, reference)
-    choice = Choice(procedure, wide=not procedure.method.inverts and samples.values.shape[1] > 1)
+
+    def choose(pair: Samples, level: float) -> Choice:
+        situation = situation_of(pair, REAL, level)
+        if not (test or calibration):
+            return default_choice(situation)
+        return Choice(procedure_for(situation, test, calibration), situation)
 
     def samples_for(pair: Hypothesis) -> Samples:  # The notes are the result's, not each pair's.
         return replace(samples, hypothesis=pair, rows=None, notes=())
 
-    pairs = pair_tests(samples_for, samples.design, compared, choice, options, correction)
+    pairs = pair_tests(samples_for, samples.design, compared, choose, options, correction)
     notes = (OfPair(p.first, p.second, note) for p in pairs for note in p.test.notes)
     return announce(replace(_result(samples, REAL, *notes, correction=correction), pairs=pairs))
 
@@ -205,8 +209,9 @@ def ratio_intervals(
     ----------
     *groups : array-like
         One for each group, (n, D): compositions without zeros.
-    interval : {"bootstrap-t", "percentile", "bca", "tilting", "t"}, optional
-        By default bootstrap-t, or t if a group has under eight rows.
+    interval : {"bootstrap-t", "symmetric-t", "percentile", "bca", "tilting", "t"}, optional
+        By default bootstrap-t, or t if a group has under eight rows. `compare` uses symmetric-t,
+        which outlying rows mislead less.
     confidence_level : float
         The chance that all the intervals hold at once, by Bonferroni's correction.
     reference, n_resamples, rng, n_jobs, nan_policy
@@ -233,5 +238,6 @@ def ratio_intervals(
     samples = _compositions(groups, nan_policy)
     alpha = round(1 - options.confidence_level, 15)  # As it would be typed.
     pairs = choose_pairs(samples.design.groups, reference)
-    ratios = part_ratios(_log_ratios(samples), pairs, interval, replace(options, alpha=alpha))
+    options = replace(options, alpha=alpha)
+    ratios = part_ratios(_log_ratios(samples), pairs, interval, options, default="bootstrap-t")
     return announce(replace(_result(samples, LOG_RATIO, correction="bonferroni"), ratios=ratios))

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.analysis.defaults import Choice
+from meanwise.analysis.choice import Choice
+from meanwise.analysis.compare.main_test import Tested, run_choice
 from meanwise.base.errors import InputError
 from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
@@ -27,7 +28,7 @@ Pairs = list[tuple[int, int]]
 
 @dataclass(frozen=True)
 class PairTest:
-    """A `first` and a `second` group, by the main `test` and by `hotelling`'s where it applies.
+    """A `first` and a `second` group, by the pair's `test` and by `hotelling`'s where it applies.
 
     `adjusted` and `hotelling_adjusted` are their p-values corrected for the number of pairs.
     """
@@ -53,27 +54,33 @@ def pair_tests(
     samples_for: Callable[[Hypothesis], Samples],
     design: Design,
     pairs: Pairs,
-    choice: Choice,
+    choose: Callable[[Samples, float], Choice],
     options: Options,
     correction: str,
-    main: TestResult | None = None,
+    main: Tested | None = None,
 ) -> tuple[PairTest, ...]:
-    """Test each pair, in the groups' own order. For two groups that is any `main` test."""
+    """Test each pair, in the groups' own order. For two groups that is any `main` test.
+
+    `choose` is given a pair's samples, and the level that its test must be able to reach.
+    """
     names, tests, classical = design.groups, [], []
+    shared, level = replace(options, n_tests=len(pairs)), options.alpha / len(pairs)
     for pair in pairs:
         samples = narrowed(samples_for(design.pair(*sorted(pair))))
         if main is not None and len(names) == 2:
-            tests.append(main)
+            tested = main
         else:
-            tests.append(run_test(choice.procedure, samples, options))
-        classical.append(None if choice.wide else _hotelling(samples, options))
+            tested = run_choice(choose(samples, level), samples, shared)
+        tests.append(tested.result)
+        classical.append(None if tested.wide else _hotelling(samples, options))
     rows = []
     pvalues, hotelling_pvalues = _adjusted(tests, correction), _adjusted(classical, correction)
     for i, (pair, test, p) in enumerate(zip(pairs, tests, pvalues, strict=True)):
-        # A pair that could not have passed the correction is undecided, not alike.
-        level = options.alpha if p <= options.alpha else options.alpha / len(pairs)
+        if main is not None and p <= options.alpha < main.result.pvalue:
+            p = main.result.pvalue  # As in a closed test, no pair differs unless the groups do.
         first, second = (names[j] for j in sorted(pair))
-        said = verdict(replace(test, pvalue=p), level)
+        # A pair that could not have passed the correction is undecided, not alike.
+        said = verdict(replace(test, pvalue=p), options.alpha if p <= options.alpha else level)
         rows.append(PairTest(first, second, test, p, said, classical[i], hotelling_pvalues[i]))
     return tuple(rows)
 

@@ -21,7 +21,8 @@ _FEWEST_ROWS = 8  # In fewer, too many resamples have next to no spread.
 class PartRatio:
     """One part in a `group` over a `reference` (or, outside log-ratios, less it), and its interval.
 
-    `status` is "ok", or "degenerate" for a part that does not vary.
+    `differs` says that the interval excludes no difference; in a comparison with the default
+    interval, also that the pair differs. `status` is "ok", or "degenerate" if nothing varies.
     """
 
     group: str
@@ -47,9 +48,18 @@ class PartRatios:
     n_resamples: int | None
     rows: tuple[PartRatio, ...]
 
+    @property
+    def null(self) -> int:
+        """The value that means no difference."""
+        return int(self.measure == "ratio")
+
 
 def part_ratios(
-    response: Response, pairs: Pairs, interval: str | None, options: Options
+    response: Response,
+    pairs: Pairs,
+    interval: str | None,
+    options: Options,
+    default: str = "symmetric-t",
 ) -> PartRatios:
     """Intervals for every part and pair, at the level corrected for their number (Bonferroni)."""
     design, of_logs = response.design, response.geometry.takes_logs
@@ -62,7 +72,7 @@ def part_ratios(
                 f"{option('interval', 't')}."
             )
         interval = "t"
-    interval = interval or ("t" if min(design.sizes) < _FEWEST_ROWS else "bootstrap-t")
+    interval = interval or ("t" if min(design.sizes) < _FEWEST_ROWS else default)
     rows, options = [], replace(options, n_resamples=needed)
     for a, b in pairs:
         contrast = response.contrast(design.pair(a, b))
@@ -79,3 +89,14 @@ def part_ratios(
     return PartRatios(
         measure, interval, 1 - options.alpha, None if interval == "t" else needed, tuple(rows)
     )
+
+
+def ratios_of_logs(differences: PartRatios) -> PartRatios:
+    """Differences between mean logarithms, as ratios of geometric means."""
+    rows = []
+    for row in differences.rows:
+        with np.errstate(over="ignore"):
+            estimate, low, high = np.exp([row.estimate, row.low, row.high]).tolist()
+        differs = row.differs or (row.status != "ok" and not math.isclose(estimate, 1))
+        rows.append(replace(row, estimate=estimate, low=low, high=high, differs=differs))
+    return replace(differences, measure="ratio", rows=tuple(rows))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from meanwise.analysis.compare.balances import Balance
+from meanwise.analysis.compare.contrasts import Separation
 from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.ratios import PartRatios
 from meanwise.analysis.scan.result import ScanResult
@@ -43,17 +44,22 @@ class Comparison(Noted):
         Which groups and parts differ, whether the assumptions hold, and what needs care.
     notes : tuple
         The same as `warnings`, each with a stable `code`.
-    geometry, design, group, subject, covariates, parts
-        What was compared. `design` is "independent", "paired" or "nested".
+    geometry, design, group, subject, covariates, parts, units
+        What was compared. `design` is "independent", "paired" or "nested". `units` has each part's
+        own, or "".
     groups : tuple of Group
         Centres are closed to one, except in the real geometry, and adjusted for any covariates.
     coordinates : tuple of (n, parts) arrays
         Each group's rows or subjects as analysed: centred log-ratios, shares or plain values, at
         the mean covariates.
-    test, tests
-        The main test; and with ``test="all"``, every test and calibration.
+    test, beside, tests
+        The main test; published ones to set beside it; and with ``test="all"``, every test and
+        calibration.
     pairs, ratios, balances, scan, correction
         The follow-ups, and how their p-values were adjusted. `scan` is for wide data.
+    separations, totals
+        For a pair that differs though no one part does, the contrast of parts that shows it. And
+        where the rows' totals vary, their ratio in each pair.
     manova, permanova, box_m, radii, lattice, canonical
         The classical analysis and its assumptions.
     zeros, reading, size_check
@@ -75,13 +81,17 @@ class Comparison(Noted):
     subject: str | None
     covariates: tuple[str, ...]
     parts: tuple[str, ...]
+    units: tuple[str, ...]
     groups: tuple[Group, ...]
     alpha: float
     test: TestResult
+    beside: tuple[TestResult, ...] = ()
     tests: tuple[TestResult, ...] = ()
     correction: str
     pairs: tuple[PairTest, ...] = ()
     ratios: PartRatios | None = None
+    separations: tuple[Separation, ...] = ()
+    totals: PartRatios | None = None
     balances: tuple[Balance, ...] = ()
     balance_test: str | None = None
     scan: ScanResult | None = None
@@ -99,3 +109,4 @@ class Comparison(Noted):
     version: str = __version__
     command: str = field(default="", metadata=BULKY)
     coordinates: tuple[Floats, ...] = field(metadata=BULKY)
+    _named: dict[str, Any] = field(default_factory=dict, metadata=BULKY)  # What `command` adds.

@@ -4,14 +4,13 @@ import math
 
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import listing
-from meanwise.base.numbers import p_is
 from meanwise.base.text import named_groups, without_article
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.design.kinds import KINDS, Kind
 from meanwise.inference.means import find_method
 from meanwise.inference.method import Method
-from meanwise.inference.results import DIFFER, UNDECIDED
+from meanwise.inference.results import DIFFER, UNDECIDED, TestResult, stated_p
 
 
 def hypothesis(
@@ -29,6 +28,12 @@ def main_method(result: Comparison) -> Method:
     return find_method(result.test.name, KINDS.find(result.design).paired)
 
 
+def short_name(test: TestResult) -> str:
+    """The test and its calibration, as they stand in brackets."""
+    title = without_article(test.title)
+    return title if test.calibration == test.name else f"{title}, {test.calibration}"
+
+
 def answer(result: Comparison) -> str:
     """The answer, in a sentence."""
     test, who = result.test, named_groups([group.name for group in result.groups])
@@ -37,7 +42,7 @@ def answer(result: Comparison) -> str:
         if main_method(result).ranks
         else GEOMETRIES.find(result.geometry).words.centres
     )
-    evidence = f"({without_article(test.title)}, {test.calibration}, {p_is(test.pvalue)})"
+    evidence = f"({short_name(test)}, {stated_p(test)})"
     if result.verdict == DIFFER:
         return f"The {what} of {who} differ {evidence}."
     if result.verdict == UNDECIDED:

@@ -2,11 +2,11 @@
 
 from meanwise.base.errors import listing
 from meanwise.base.notes import Note
-from meanwise.base.numbers import p_is
+from meanwise.base.numbers import is_at_floor, p_is
 
 _WHY = {
     "chen-qin": ", which inverts no covariance and allows unequal spread",
-    "permanova": ", which assumes equal spread (Chen and Qin's test needs four rows a group)",
+    "rotation": ", which inverts no covariance and is exact for normal rows of equal spread",
 }
 
 
@@ -37,10 +37,72 @@ class SwitchedForUnsolved(Note, code="switched-for-unsolved"):
         return _WHY.get(self.test, "")
 
 
+class SecondLook(Note, code="second-look"):
+    first_title: str
+    first_pvalue: float
+    title: str
+    level: float
+    left_out: tuple[str, ...]
+    words = """The groups are small, so {first_title} was run first, and found nothing ({first_p}).
+        It can be blind where the variance is small, so {title}{without} had a second look, at the
+        stricter level of {level:g}."""
+
+    @property
+    def first_p(self) -> str:
+        return p_is(self.first_pvalue)
+
+    @property
+    def without(self) -> str:
+        return f", without {listing(map(repr, self.left_out))}," if self.left_out else ""
+
+
+class FDisagrees(Note, code="f-disagrees"):
+    pvalue: float
+    words = """The F approximation does find a difference ({p}). It is liberal in groups this small,
+        but the main test can be blind where the variance is small. More rows, or fewer parts, would
+        settle it."""
+
+    @property
+    def p(self) -> str:
+        return p_is(self.pvalue)
+
+
+class LiberalIfSkewed(Note, code="liberal-if-skewed"):
+    safe_rows: int
+    paired: bool
+    found_nothing: bool
+    far_below_alpha: bool
+    words = """With under {safe_rows} {region}, this test is liberal if the data are skewed: it can
+        reject two or three times as often as it should. {consequence}"""
+
+    @property
+    def region(self) -> str:
+        return "pairs" if self.paired else "rows in a group, and unequal spread"
+
+    @property
+    def consequence(self) -> str:
+        if self.found_nothing:
+            return "That does not bear on a verdict of no evidence."
+        if self.far_below_alpha:
+            return "That is too little to explain this p-value."
+        return "Read a p-value near the level as weak evidence."
+
+
+class UnconfirmedParts(Note, code="unconfirmed-parts"):
+    leads: tuple[tuple[str, str, str], ...]  # Each part, its group and its reference.
+    null: int
+    words = """An interval excludes {null} for {parts}, but the test of all the parts together does
+        not confirm it. Take that as a lead, not a finding."""
+
+    @property
+    def parts(self) -> str:
+        return listing((f"{part} ({a} against {b})" for part, a, b in self.leads), 4)
+
+
 class BluntBootstrap(Note, code="blunt-bootstrap"):
     dimension: int
     words = """The groups have so few rows for {dimension} dimensions that the bootstrap has little
-        power. Fewer parts, or {option:test=chen-qin}, would have more."""
+        power. The default test would have more."""
 
 
 class DependsOnUnits(Note, code="depends-on-units"):
@@ -49,11 +111,15 @@ class DependsOnUnits(Note, code="depends-on-units"):
 
 class DependsOnZeros(Note, code="depends-on-zeros"):
     changes: tuple[tuple[str, str, float], ...]  # Each verdict, its replacement, and its p-value.
+    smallest_pvalue: float
     words = "The verdict depends on how the zeros are replaced: it changes to {verdicts}."
 
     @property
     def verdicts(self) -> str:
-        return listing(f"'{verdict}' with {how} ({p_is(p)})" for verdict, how, p in self.changes)
+        return listing(
+            f"'{verdict}' with {how} ({p_is(p, is_at_floor(p, self.smallest_pvalue))})"
+            for verdict, how, p in self.changes
+        )
 
 
 class LiberalTest(Note, code="liberal-test"):
@@ -108,8 +174,14 @@ class InflatedPower(Note, code="inflated-power"):
 
 
 class PilotEffect(Note, code="pilot-effect"):
-    words = """A pilot's own effect is overstated on average, the more so if it is small or has many
-        parts."""
+    words = """A pilot says little of its own effect. It is safer to give {option:effect} the
+        smallest that would matter."""
+
+
+class PilotTooSmall(Note, code="pilot-too-small"):
+    words = """In groups of the size needed, the default test inverts a covariance. The pilot has
+        too few rows for that, so this is the power of a test that does not: name it when you
+        compare."""
 
 
 class CovariatesAsNoise(Note, code="covariates-as-noise"):

@@ -17,6 +17,7 @@ class Bootstrap(Calibration):
     name = "bootstrap"
     description = "{n:,} bootstrap resamples under the null hypothesis"
     honours = (Need.COVARIATES, Need.ONE_MEAN, Need.CONTRASTS)
+    leans_on_normality_below = 0
     resamples = repeats_rows = True
 
     def calibrate(self, observed: Observed, options: Options) -> Outcome:

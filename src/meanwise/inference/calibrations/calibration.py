@@ -21,6 +21,8 @@ class Calibration(ABC):
     one_variable = False
     directed = True  # It can be one-sided, if the test can.
     joint = True  # The resamples of many columns can be set against each other.
+    published = True  # If it is our own, a result gives published tests beside it.
+    leans_on_normality_below = 1000  # Rows in a group.
     resamples = False  # It draws `n_resamples`.
     repeats_rows = False  # A bootstrap: it assumes little, and fails in tiny groups.
     arranges_rows = False  # No p-value is below one over the number of arrangements.

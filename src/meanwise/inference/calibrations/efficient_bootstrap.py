@@ -21,6 +21,7 @@ class EfficientBootstrap(Calibration):
 
     name = "efficient-bootstrap"
     description = "{n:,} crossed bootstrap resamples under the null hypothesis"
+    leans_on_normality_below = 0
     two_groups = one_variable = resamples = repeats_rows = True
 
     def calibrate(self, observed: Observed, options: Options) -> Outcome:

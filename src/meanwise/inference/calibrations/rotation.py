@@ -14,7 +14,7 @@ class Rotation(Calibration):
     description = "{n:,} random rotations of the residuals under the null hypothesis"
     honours = (Need.COVARIATES, Need.ONE_MEAN, Need.CONTRASTS)
     resamples = True
-    directed = joint = False
+    directed = joint = published = False
 
     def calibrate(self, observed: Observed, options: Options) -> Outcome:
         return with_chance_of_separation(observed.rotate(options), observed)

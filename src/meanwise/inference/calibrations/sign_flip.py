@@ -1,7 +1,6 @@
 """The sign-flip calibration of the Wald statistic. It is our own: see docs/methods.md."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -17,12 +16,12 @@ from meanwise.inference.batch import Batch
 from meanwise.inference.calibrations.bootstrap import with_chance_of_separation
 from meanwise.inference.calibrations.calibration import Calibration
 from meanwise.inference.calibrations.f import wishart_f
+from meanwise.inference.calibrations.permutation import permutation_floor
 from meanwise.inference.observed import Observed
 from meanwise.inference.options import Options, Outcome
 from meanwise.inference.resampling import by_resampling, permutation_scheme
 from meanwise.inference.sandwich import Sandwich
 from meanwise.kernels import flipping
-from meanwise.kernels.draws import arrangements
 from meanwise.kernels.lanes import WIDTH
 from meanwise.kernels.sandwich import Model
 
@@ -40,7 +39,8 @@ class SignFlip(Calibration):
     description = "{n:,} random sign changes of the residuals under the null hypothesis"
     honours = tuple(Need)
     resamples = True
-    directed = joint = False
+    directed = joint = published = False
+    leans_on_normality_below = _ALWAYS_ROTATED + 1
 
     def calibrate(self, observed: Observed, options: Options) -> Outcome:
         batch = observed.batch
@@ -117,19 +117,12 @@ def _count(
     return by_resampling(u, simulate, options, math.ceil(step / WIDTH) * WIDTH, total)
 
 
-def _permutation_floor(batch: Batch) -> float:
-    """Groups of one size can change places, and leave the statistic as it was."""
-    alike = math.prod(map(math.factorial, Counter(batch.sizes).values()))
-    total = arrangements(batch.edges)
-    return 0.0 if total == 10**18 else alike / total
-
-
 def _can_permute(batch: Batch, options: Options) -> bool:
     design = batch.design
     one_factor = groups_alone(design, batch.hypothesis) and len(design.factors) == 1
     if options.n_tests > 1 or not one_factor or batch.rows < _LEAST_PERMUTED:
         return False
-    return _PERMUTATION_WEIGHT * _permutation_floor(batch) <= options.alpha
+    return _PERMUTATION_WEIGHT * permutation_floor(batch.sizes) <= options.alpha
 
 
 def _permute(u: Floats, fit: Sandwich, model: Model, batch: Batch, options: Options) -> Outcome:
@@ -157,7 +150,7 @@ def _guarded(by_signs: Outcome, by_permutation: Outcome, batch: Batch) -> Outcom
         by_signs,
         pvalue=np.maximum(p1, weighted),
         error=np.where(weighted > p1, _PERMUTATION_WEIGHT * errors[1], errors[0]),
-        floor=max(by_signs.floor, _PERMUTATION_WEIGHT * _permutation_floor(batch)),
+        floor=max(by_signs.floor, _PERMUTATION_WEIGHT * permutation_floor(batch.sizes)),
     )
 
 
