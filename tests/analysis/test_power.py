@@ -38,8 +38,11 @@ def test_pairs_and_stated_ratios():
 
 
 def test_a_target_out_of_reach_is_said_to_be():
-    result = mw.power(frame_of(Z, Z), geometry="real", test="welch", sizes=[10, 20], **OPTIONS)
+    options = OPTIONS | {"geometry": "real", "test": "welch", "sizes": [10, 20]}
+    result = mw.power(frame_of(Z, Z + 0.3), **options)
     assert (result.n_needed, result.answer[:7]) == (None, "Even 20")
+    result = mw.power(frame_of(Z, Z + 0.01), **options)
+    assert (result.n_needed, "no effect to plan for" in result.answer) == (None, True)
 
 
 def test_replicates_with_no_p_value_are_not_power():

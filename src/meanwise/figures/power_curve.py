@@ -29,6 +29,9 @@ def power_curve(
         ax.axhline(result.target, color=style.FAINT, linestyle="--")
         if result.n_needed:
             ax.axvline(result.n_needed, color=style.FAINT, linestyle="--")
+        if result.n_low and result.n_low < n[-1]:
+            high = min(result.n_high or np.inf, n[-1])
+            ax.axvspan(result.n_low, high, color="#eeeeee", zorder=0)
         unit = KINDS.find(result.design).unit
         ax.set(xlabel=f"{unit.capitalize()}s in each group", xlim=(0, None))
         return ax

@@ -79,16 +79,33 @@ def _study(result: StudyResult) -> Document:
     return document
 
 
+def _power_table(document: Document, result: PowerResult) -> None:
+    curve = result.curve
+    columns = {
+        "Test": [point.test for point in curve],
+        "Calibration": [point.calibration for point in curve],
+        "n": [f"{point.n:,}" for point in curve],
+        "Power": [f"{point.power:.3f}" for point in curve],
+        "Standard error": [f"{point.se:.3f}" for point in curve],
+    }
+    if any(point.asymptotic is not None for point in curve):
+        columns["Non-central χ²"] = [
+            "" if point.asymptotic is None else f"{point.asymptotic:.3f}" for point in curve
+        ]
+    caption = f"Power in {result.replicates:,} simulations at each size"
+    document.table(caption, list(columns), zip(*columns.values(), strict=True), labels=2)
+
+
 @describe.register
 def _power(result: PowerResult) -> Document:
     document = Document.opening(f"{result.reading.source}: power", result.answer, result.warnings)
     document.text(f"Hypothesis tested: {result.hypothesis}")
-    caption = (
-        f"Power in {result.replicates:,} simulations at each size (calibration "
-        f"'{result.calibration}')"
-    )
-    rows = ((f"{point.n:,}", f"{point.power:.3f}", f"{point.se:.3f}") for point in result.curve)
-    document.table(caption, ("n", "Power", "Standard error"), rows, labels=0)
+    if round(result.shrinkage, 2) not in (0, 1):
+        document.text(
+            "A small pilot misjudges how far an effect stands out from the spread. To allow for "
+            f"that, the effect was multiplied by {result.shrinkage:.2f}."
+        )
+    _power_table(document, result)
     document.add("figures", "", PAGE)
     account.add_zeros(document, result.zeros)
     noun = GEOMETRIES.find(result.geometry).words.column

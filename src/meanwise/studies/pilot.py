@@ -13,7 +13,7 @@ from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.samples import Samples
 from meanwise.inference.span import whiten
 from meanwise.studies import engine
-from meanwise.studies.populations import Resampled
+from meanwise.studies.populations import NormalLike, Resampled
 from meanwise.studies.rates import Rate, rates
 
 
@@ -25,6 +25,7 @@ class Pilot:
     errors: list[Floats]
     means: Floats
     whitening: Floats | None  # From a difference in the samples' variables to these coordinates.
+    normal: bool = False  # Draw normal rows with the groups' covariances, and not their own rows.
 
     @classmethod
     def of(cls, samples: Samples, method: Method) -> "Pilot":
@@ -33,7 +34,7 @@ class Pilot:
         if method.ranks:
             means = np.zeros((len(design.sizes), samples.values.shape[1]))
             return cls(samples, design.split(samples.values), means, None)
-        tested, whitening = samples, None
+        tested, whitening = samples if method.inverts else samples.in_common_unit(), None
         if method.inverts and samples.values.shape[1] > 1:
             tested, span = whiten(samples)
             whitening = span.loadings
@@ -46,7 +47,8 @@ class Pilot:
     def whitened(self, means: Floats) -> Floats:
         """Means in the samples' variables, in the pilot's coordinates."""
         if self.whitening is None:
-            return means
+            factors = self.samples.to_common_unit
+            return means if factors is None else means * factors
         rows = kernel_groups(self.samples.values, self.samples.sizes, self.samples.hypothesis)[0]
         centred = rows - rows.mean(axis=0)
         reached = means @ self.whitening @ np.linalg.lstsq(centred @ self.whitening, centred)[0]
@@ -60,9 +62,10 @@ class Pilot:
         """The groups moved to these means, at these sizes or else at their own."""
         design = self.samples.design
         covariates = design.split(design.covariates) if design.has_covariates else []
+        population = NormalLike if self.normal else Resampled
         return engine.Setting(
             "pilot",
-            tuple(Resampled(rows + mean) for rows, mean in zip(self.errors, means, strict=True)),
+            tuple(population(rows + mean) for rows, mean in zip(self.errors, means, strict=True)),
             sizes or tuple(map(len, self.errors)),
             0.0,
             np.zeros(means.shape[1]),

@@ -101,6 +101,21 @@ class Mixture:
 
 
 @dataclass(frozen=True)
+class NormalLike:
+    """Normal rows with the mean and the covariance of these."""
+
+    rows: Floats
+
+    @property
+    def width(self) -> int:
+        return self.rows.shape[1]
+
+    def draw(self, rng: np.random.Generator, n: int, shift: Floats) -> Floats:
+        mean, count = self.rows.mean(axis=0), len(self.rows)
+        return rng.standard_normal((n, count)) @ (self.rows - mean) / np.sqrt(count) + mean + shift
+
+
+@dataclass(frozen=True)
 class Resampled:
     """Rows drawn with replacement."""
 

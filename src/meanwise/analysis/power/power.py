@@ -1,7 +1,7 @@
 """Power and sample size, from pilot data."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,24 +9,22 @@ import numpy as np
 from scipy import special
 
 from meanwise.analysis.compare.wording import hypothesis
-from meanwise.analysis.defaults import choose_test
-from meanwise.analysis.power.assumed_effect import effect_means
+from meanwise.analysis.power.planning import Planner, Populations
 from meanwise.analysis.power.result import PowerPoint, PowerResult
 from meanwise.analysis.specs import PowerSpec
-from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError, check_count, check_fraction
 from meanwise.base.limits import check_limit
-from meanwise.base.notes.analysis import InflatedPower, PilotEffect
+from meanwise.base.notes import Note
+from meanwise.base.notes.analysis import InflatedPower, PilotEffect, PilotTooSmall
 from meanwise.base.records import python_call
-from meanwise.base.seeds import as_seed, derive
+from meanwise.base.seeds import as_seed
 from meanwise.base.spec import keywords_of
 from meanwise.base.text import without_article
-from meanwise.inference.method import Method
+from meanwise.base.voice import option
+from meanwise.design.kinds import KINDS
 from meanwise.inference.options import check_options
 from meanwise.inference.running import run_test
 from meanwise.prepare.route import prepare
-from meanwise.studies.engine import Plan
-from meanwise.studies.pilot import Pilot, rejection_rates
 from meanwise.studies.rates import binomial_band
 from meanwise.tables.reading import as_table
 from meanwise.tables.table import Table
@@ -50,7 +48,11 @@ def _needed(curve: Sequence[PowerPoint], target: float, replicates: int) -> int 
 
 @keywords_of(PowerSpec)
 def power(data: Any, *, spec: PowerSpec) -> PowerResult:
-    """Estimate a test's power over sample sizes, by resampling the groups of a pilot study.
+    """Estimate a test's power over sample sizes, by simulating groups like those of a pilot study.
+
+    A small pilot overstates how far an effect stands out. The answer allows for that, and gives the
+    range of sizes that the pilot leaves open. By default each size gets the test that `compare`
+    would use.
 
     Parameters
     ----------
@@ -77,7 +79,7 @@ def power(data: Any, *, spec: PowerSpec) -> PowerResult:
     --------
     >>> glass = mw.load_example()
     >>> result = power(glass, group="type", groups="WinF,WinNF", parts="Na,Al,Si,Ca", rng=1)
-    >>> 25 < result.n_needed < 45
+    >>> result.n_low < 30 < result.n_needed < 50 < result.n_high
     True
     """
     return run_power(as_table(data), spec)
@@ -87,84 +89,141 @@ def run_power(table: Table, spec: PowerSpec) -> PowerResult:
     """Take the pilot's groups for the populations, and simulate the test at growing sizes."""
     target, seed = check_fraction("target", spec.target), as_seed(spec.rng)
     options = check_options(spec.n_resamples, seed, spec.n_jobs, alpha=spec.alpha)
-    replicates, alpha = check_count("replicates", spec.replicates), options.alpha
+    replicates = check_count("replicates", spec.replicates)
     check_limit("REPLICATES", replicates, "The number of replicates")
     prepared = prepare(table, spec)
     response, design = prepared.response, prepared.response.design
-    choice, samples = choose_test(response, spec.test, spec.calibration), response.samples()
-    method, observed = choice.procedure.method, run_test(choice.procedure, samples, options)
-    if observed.status == "constant":
+    planner = Planner(response, replace(spec, replicates=replicates), seed)
+    for_pilot = planner.for_pilot.procedure
+    if run_test(for_pilot, response.samples(), options).status == "constant":
         raise InputError("Every row of the pilot data is the same, so they say nothing of power.")
-    if method.ranks and spec.effect is not None:
+    if for_pilot.method.ranks and spec.effect is not None:
         raise InputError("A rank test does not test means, so its only effect is the observed one.")
-    pilot = Pilot.of(samples, method)
-    means, effect = effect_means(response, pilot, spec.effect)
-    sizes = _sizes(spec, pilot, method, observed.dimension)
-    procedures = (choice.procedure.names,)
-    plan = Plan(procedures, replicates, spec.n_resamples, alpha, seed, infinite_rejects=False)
-    curve = _curve(pilot, means, sizes, plan, spec)
-    needed, notes = _needed(curve, target, replicates), [*choice.notes, *prepared.data.notes]
-    if needed is not None:
-        null = pilot.null(method, (needed,) * len(design.sizes))
-        (size,) = rejection_rates(null, plan, spec.n_jobs, spec.executor)
-        if size.rate > max(_INFLATED * alpha, binomial_band(alpha, replicates)[1]):
-            notes.insert(0, InflatedPower(size.rate))
-    if not isinstance(spec.effect, Mapping):
-        notes.append(PilotEffect())
-    units = f"{design.kind.unit}s" if design.kind.paired else f"{design.kind.unit}s in each group"
-    goal = f"{100 * target:g}% power to detect {effect}"
-    goal += f" ({without_article(method.title)}, level {alpha:g})"
-    answer = f"Even {sizes[-1]:,} {units} do not give {goal}."
-    if needed is not None:
-        answer = f"{'At most' if needed == sizes[0] else 'About'} {needed:,} {units} give {goal}."
+    curve = _curve(planner)
+    needed = _needed(curve, target, replicates)
+    procedure = planner.choice(needed or curve[-1].n).procedure
+    populations = planner.populations(procedure)
+    low, high = _range(populations, needed, curve[0].n)
+    named: dict[str, Any] = {}
+    if {(point.test, point.calibration) for point in curve} == {procedure.names}:
+        named = dict(zip(("test", "calibration"), procedure.names, strict=True))
     covariates = prepared.data.covariate_names
-    return PowerResult(
-        answer=answer,
-        hypothesis=hypothesis(response.geometry, design.kind, covariates, method.ranks),
+    result = PowerResult(
+        answer="",
+        hypothesis=hypothesis(response.geometry, design.kind, covariates, procedure.method.ranks),
         n_needed=needed,
+        n_low=low,
+        n_high=high,
+        shrinkage=math.sqrt(populations.multiples.median),
         target=target,
         curve=tuple(curve),
-        effect=effect,
+        effect=populations.effect[1],
         geometry=response.geometry.name,
         design=design.kind.name,
         groups=design.groups,
         parts=tuple(response.parts),
-        test=observed.name,
-        calibration=observed.calibration,
-        alpha=alpha,
+        test=procedure.method.name,
+        calibration=procedure.calibration.name,
+        alpha=options.alpha,
         replicates=replicates,
         n_resamples=spec.n_resamples,
         zeros=prepared.zeros,
         reading=prepared.data.reading(),
-        notes=tuple(notes),
+        notes=(*_cautions(planner, needed), *prepared.data.notes),
         seed=seed,
-        command=python_call("power", spec, seed),
+        command=python_call("power", replace(spec, **named), seed),
+        _named=named,
     )
+    return replace(result, answer=_answer(result, procedure.method.title))
 
 
-def _sizes(spec: PowerSpec, pilot: Pilot, method: Method, d: int) -> list[int]:
+def _sizes(planner: Planner) -> list[int]:
     """Those asked for, or else a growing series from the fewest rows that the test can use."""
-    least = max(4, d + 2 if method.inverts else 0) + pilot.samples.design.covariates.shape[1]
+    spec, situation = planner.spec, planner.situation
+    method = planner.for_pilot.procedure.method
+    always_inverts = method.inverts and bool(spec.test or spec.calibration)
+    least = max(4, situation.dimension + 2 if always_inverts else 0)
+    least += situation.design.covariates.shape[1]
     if spec.sizes is None:
-        most = 2000 if method.inverts else 500
+        ever_inverts = method.inverts or (situation.invertible and not spec.test)
+        most = 2000 if ever_inverts else 500
         return sorted({min(most, round((least + 1) * _GROWTH**i)) for i in range(25)})
     sizes = sorted({check_count("Each size", n, least) for n in list(spec.sizes) or [0]})
-    check_limit("CELLS", sizes[-1] * pilot.means.size, "The number of cells in a replicate")
+    cells = sizes[-1] * planner.populations(planner.for_pilot.procedure).pilot.means.size
+    check_limit("CELLS", cells, "The number of cells in a replicate")
     return sizes
 
 
-def _curve(
-    pilot: Pilot, means: Floats, sizes: list[int], plan: Plan, spec: PowerSpec
-) -> list[PowerPoint]:
-    """The power at each size. Our own series stops once it is well past the target."""
-    curve = []
+def _curve(planner: Planner) -> list[PowerPoint]:
+    """The power at each size. Our own series stops once it is well past the target for good."""
+    spec, sizes, curve = planner.spec, _sizes(planner), []
+    inverts_at_last = planner.choice(sizes[-1]).procedure.method.inverts
     for n in sizes:
-        setting = pilot.setting(means, (n,) * len(means))
-        own_plan = replace(plan, seed=derive(plan.seed, n))
-        (rate,) = rejection_rates(setting, own_plan, spec.n_jobs, spec.executor)
-        curve.append(PowerPoint(n, rate.rate, rate.se))
+        curve.append(planner.point(n))
         if spec.progress is not None:
             spec.progress(len(curve), len(sizes))
-        if spec.sizes is None and rate.rate >= max(0.95, spec.target) and len(curve) > 2:
+        procedure = planner.choice(n).procedure
+        if spec.sizes is not None or len(curve) < 3 or procedure.method.inverts != inverts_at_last:
+            continue
+        no_effect = planner.populations(procedure).multiples.median == 0
+        if no_effect or curve[-1].power >= max(0.95, spec.target):
             break
     return curve
+
+
+def _range(
+    populations: Populations, needed: int | None, fewest: int
+) -> tuple[int | None, int | None]:
+    """The sizes for the largest and the smallest effect that the pilot leaves open.
+
+    Beyond the few rows that estimating a covariance costs, size goes as one over non-centrality.
+    """
+    multiples, pilot = populations.multiples, populations.pilot
+    if needed is None or not 0 < multiples.median != multiples.high:
+        return None, None
+    cost = 0.0
+    if populations.method.inverts:
+        q = pilot.samples.hypothesis.rank * pilot.means.shape[1]
+        cost = min(needed / 2, special.chdtri(q, populations.spec.alpha) / (2 * len(pilot.means)))
+
+    def size(multiple: float) -> int:
+        return math.ceil(cost + (needed - cost) * multiples.median / multiple)
+
+    return max(fewest, size(multiples.high)), size(multiples.low) if multiples.low else None
+
+
+def _cautions(planner: Planner, needed: int | None) -> Iterator[Note]:
+    spec = planner.spec
+    if needed is not None:
+        size = planner.size(needed)
+        if size > max(_INFLATED * spec.alpha, binomial_band(spec.alpha, spec.replicates)[1]):
+            yield InflatedPower(size)
+    if not planner.situation.invertible and not spec.test:
+        yield from planner.for_pilot.notes
+        if needed is None or planner.situation.with_size(needed).worth_inverting:
+            yield PilotTooSmall()
+    if not spec.states_effect:
+        yield PilotEffect()
+
+
+def _answer(result: PowerResult, title: str) -> str:
+    kind, needed = KINDS.find(result.design), result.n_needed
+    units = f"{kind.unit}s" if kind.paired else f"{kind.unit}s in each group"
+    goal = f"{100 * result.target:g}% power to detect {result.effect}"
+    goal += f" ({without_article(title)}, level {result.alpha:g})"
+    if result.shrinkage == 0:
+        return (
+            "The pilot's groups differ no more than chance would make them, so they give no effect "
+            f"to plan for. Use {option('effect')} to state one."
+        )
+    if needed is None:
+        return f"Even {result.curve[-1].n:,} {units} do not give {goal}."
+    at_first_size = needed == result.curve[0].n
+    answer = f"{'At most' if at_first_size else 'About'} {needed:,} {units} give {goal}."
+    if result.n_low is None:
+        return answer
+    if result.n_high is not None and at_first_size:
+        return f"{answer} Allowing for the pilot's error, it is at most {result.n_high:,}."
+    if result.n_high is None:
+        return f"{answer} The pilot leaves room for any number from {result.n_low:,} upwards."
+    return f"{answer} The pilot leaves room for {result.n_low:,} to {result.n_high:,} (95% range)."

@@ -1,6 +1,7 @@
 """What `power` returns."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from meanwise.base.records import BULKY, Noted
 from meanwise.prepare.dataset import Reading
@@ -10,20 +11,34 @@ from meanwise.version import __version__
 
 @dataclass(frozen=True)
 class PowerPoint:
-    """The `power` with `n` rows (or subjects) in each group, and its standard error."""
+    """The `power` of a `test` with `n` rows (or subjects) in each group, and its standard error.
+
+    `asymptotic` is the power by the non-central χ² distribution, for a test that has one.
+    """
 
     n: int
     power: float
     se: float
+    test: str = ""
+    calibration: str = ""
+    asymptotic: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class PowerResult(Noted):
-    """The power `curve`, and `n_needed` in each group for the `target` (None if out of reach)."""
+    """The power `curve`, and `n_needed` in each group for the `target` (None if out of reach).
+
+    Both allow for the pilot's size: the effect was multiplied by `shrinkage`. The true need lies
+    from `n_low` to `n_high` with about 95% confidence; `n_high` is None if it has no bound. `test`
+    and `calibration` are those at `n_needed`, or else at the largest size.
+    """
 
     answer: str
     hypothesis: str
     n_needed: int | None
+    n_low: int | None
+    n_high: int | None
+    shrinkage: float
     target: float
     curve: tuple[PowerPoint, ...]
     effect: str
@@ -41,3 +56,4 @@ class PowerResult(Noted):
     seed: int
     version: str = __version__
     command: str = field(default="", metadata=BULKY)
+    _named: dict[str, Any] = field(default_factory=dict, metadata=BULKY)  # What `command` adds.

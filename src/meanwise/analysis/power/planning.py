@@ -1,0 +1,117 @@
+"""The power of a study that is planned from a pilot, at any size."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from meanwise.analysis.choice import Choice, choose_test, situation_of
+from meanwise.analysis.defaults import SECOND_LOOK, default_procedure
+from meanwise.analysis.power.assumed_effect import effect_means
+from meanwise.analysis.power.result import PowerPoint
+from meanwise.analysis.power.small_pilot import Multiples, multiples, noncentrality
+from meanwise.analysis.specs import PowerSpec
+from meanwise.base.arrays import Floats
+from meanwise.base.seeds import derive
+from meanwise.inference.method import Method
+from meanwise.inference.procedure import Procedure
+from meanwise.prepare.response import Response
+from meanwise.studies.engine import Plan, Setting
+from meanwise.studies.pilot import Pilot, rejection_rates
+from meanwise.studies.rates import Rate
+
+_ROWS_FOR_SHAPE, _ROWS_A_DIMENSION = 15, 3
+"""Fewer rows say little of a population's shape, and their resamples repeat them too often."""
+
+
+@dataclass(frozen=True)
+class Populations:
+    """What a pilot says of the groups, in the coordinates that one test works in."""
+
+    response: Response
+    method: Method
+    spec: PowerSpec
+
+    @cached_property
+    def pilot(self) -> Pilot:
+        pilot = Pilot.of(self.response.samples(), self.method)
+        fewest = _ROWS_FOR_SHAPE
+        if self.method.inverts:
+            fewest = max(fewest, _ROWS_A_DIMENSION * pilot.means.shape[1])
+        small = min(pilot.samples.sizes) < fewest
+        return replace(pilot, normal=small and not self.method.ranks)
+
+    @cached_property
+    def effect(self) -> tuple[Floats, str]:
+        """The groups' means as the pilot has them, and the effect in words."""
+        return effect_means(self.response, self.pilot, self.spec.effect)
+
+    @cached_property
+    def multiples(self) -> Multiples:
+        return multiples(self.pilot, self.method, self.spec.states_effect)
+
+    @property
+    def means(self) -> Floats:
+        """With the pilot's overstatement taken out."""
+        return self.effect[0] * np.sqrt(self.multiples.median)
+
+    def asymptotic_power(self, n: int) -> float | None:
+        """T is non-central χ² in large groups, and so are the EL and EEL statistics."""
+        if self.method.ranks or not self.method.inverts:
+            return None
+        means = self.means
+        q = self.pilot.samples.hypothesis.rank * means.shape[1]
+        centrality = min(noncentrality(self.pilot, means, np.full(len(means), n)), 1e6)
+        return float(1 - special.chndtr(special.chdtri(q, self.spec.alpha), q, centrality))
+
+
+class Planner:
+    """At each size it takes the test that `compare` would, as far as the pilot can speak for it."""
+
+    def __init__(self, response: Response, spec: PowerSpec, seed: int) -> None:
+        self.response, self.spec, self.seed = response, spec, seed
+        self.situation = situation_of(response.samples(), response.geometry, spec.alpha)
+        self.for_pilot = choose_test(self.situation, spec.test, spec.calibration)
+        self._populations: dict[str, Populations] = {}
+
+    def choice(self, n: int) -> Choice:
+        """For n units in each group."""
+        planned = self.situation.with_size(n)
+        if self.situation.invertible or self.spec.test:
+            return choose_test(planned, self.spec.test, self.spec.calibration)
+        return Choice(default_procedure(planned, inverting=False), planned)
+
+    def populations(self, procedure: Procedure) -> Populations:
+        """Those for this test."""
+        method = procedure.method
+        if method.name not in self._populations:
+            self._populations[method.name] = Populations(self.response, method, self.spec)
+        return self._populations[method.name]
+
+    def point(self, n: int) -> PowerPoint:
+        """With a second look it is a lower bound: the power of the better of the two tests."""
+        choice, alpha = self.choice(n), self.spec.alpha
+        rates = [self._power(choice.procedure, n, alpha)]
+        if choice.second_look is not None:
+            rates.append(self._power(choice.second_look, n, SECOND_LOOK * alpha))
+        best = max(rates, key=lambda rate: rate.rate)
+        asymptotic = self.populations(choice.procedure).asymptotic_power(n)
+        return PowerPoint(n, best.rate, best.se, *choice.procedure.names, asymptotic)
+
+    def size(self, n: int) -> float:
+        """How often the test rejects with no effect."""
+        procedure = self.choice(n).procedure
+        pilot = self.populations(procedure).pilot
+        null = pilot.null(procedure.method, (n,) * len(pilot.errors))
+        return self._rate(procedure, null, self.spec.alpha, self.seed).rate
+
+    def _power(self, procedure: Procedure, n: int, alpha: float) -> Rate:
+        own = self.populations(procedure)
+        setting = own.pilot.setting(own.means, (n,) * len(own.means))
+        return self._rate(procedure, setting, alpha, derive(self.seed, n))
+
+    def _rate(self, procedure: Procedure, setting: Setting, alpha: float, seed: int) -> Rate:
+        spec, names = self.spec, (procedure.names,)
+        plan = Plan(names, spec.replicates, spec.n_resamples, alpha, seed, infinite_rejects=False)
+        return rejection_rates(setting, plan, spec.n_jobs, spec.executor)[0]
