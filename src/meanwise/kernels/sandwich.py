@@ -28,7 +28,8 @@ class Model(NamedTuple):
     contrasts: Floats  # (units, r): a
     squares: Floats  # (cells r, r): A
     counts: Floats  # (cells, 2): n, of the units that are not fitted exactly; and ν
-    shape_weight: float  # w, of the skew and the kurtosis in U
+    skew_weight: float  # In U: w
+    kurtosis_weight: float  # w κ / √q
     by_group: bool  # Take the route for groups alone. Then r is 1, and a is 1 / n.
     weighted: bool  # P is the inverse of Σ g g'.
 
@@ -305,6 +306,6 @@ def score(model: Model, own: int, work: Work) -> tuple[Lanes, Lanes, Lanes, Lane
     statistic = larger(work.sums[_T], 1e-12)
     nu = larger(q * (q + 1.0) / larger(work.sums[_TRACES], 1e-9), q)
     skew, kurtosis = work.sums[_SKEW] / sqrt(statistic), work.sums[_KURTOSIS]
-    shape = skew - larger(kurtosis, 0.0) * (1.6 / q**0.5)
-    u = _normal_score(statistic, nu, q) + model.shape_weight * shape
+    shape = skew * model.skew_weight - larger(kurtosis, 0.0) * model.kurtosis_weight
+    u = _normal_score(statistic, nu, q) + shape
     return u, statistic, nu, skew, kurtosis

@@ -9,6 +9,7 @@ from meanwise.analysis.compare.main_test import Tested
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.notes import Note
 from meanwise.base.notes import analysis as notes
+from meanwise.inference.calibrations.sign_flip import rows_for_shape
 from meanwise.inference.results import DIFFER, TestResult
 from meanwise.inference.samples import Samples
 from meanwise.inference.span import whiten
@@ -21,9 +22,6 @@ _BLUNT = 5
 An effect must then be over √5 = 2.2 times as large to be found. The cause is not the data's shape
 but their fewness: a resample repeats rows, and its covariance comes out nearly singular.
 """
-
-_SAFE_ROWS, _SAFE_ROWS_A_DIMENSION = 15, 3
-"""From here on, our own tests held their level in the studies, however skewed the errors."""
 
 _UNEQUAL_SPREAD = 1.5  # The ratio of two groups' standard deviations.
 _FAR_BELOW = 0.02  # Of alpha. No excess that the studies found brings a p-value this low.
@@ -64,7 +62,7 @@ def _of_level(samples: Samples, main: Tested) -> Iterator[Note]:
     result, method, paired = main.result, main.procedure.method, samples.hypothesis.of_one_mean
     if main.procedure.calibration.published or result.status != "ok":
         return
-    safe = max(_SAFE_ROWS, _SAFE_ROWS_A_DIMENSION * result.dimension if method.inverts else 0)
+    safe = rows_for_shape(result.dimension if method.inverts else 1)
     if min(result.sizes) >= safe:
         return
     if method.inverts and not main.wide:

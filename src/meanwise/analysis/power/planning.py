@@ -14,15 +14,13 @@ from meanwise.analysis.power.small_pilot import Multiples, multiples, noncentral
 from meanwise.analysis.specs import PowerSpec
 from meanwise.base.arrays import Floats
 from meanwise.base.seeds import derive
+from meanwise.inference.calibrations.sign_flip import rows_for_shape
 from meanwise.inference.method import Method
 from meanwise.inference.procedure import Procedure
 from meanwise.prepare.response import Response
 from meanwise.studies.engine import Plan, Setting
 from meanwise.studies.pilot import Pilot, rejection_rates
 from meanwise.studies.rates import Rate
-
-_ROWS_FOR_SHAPE, _ROWS_A_DIMENSION = 15, 3
-"""Fewer rows say little of a population's shape, and their resamples repeat them too often."""
 
 
 @dataclass(frozen=True)
@@ -35,11 +33,10 @@ class Populations:
 
     @cached_property
     def pilot(self) -> Pilot:
+        """A small one gives normal rows: it shows no shape, and its resamples would repeat rows."""
         pilot = Pilot.of(self.response.samples(), self.method)
-        fewest = _ROWS_FOR_SHAPE
-        if self.method.inverts:
-            fewest = max(fewest, _ROWS_A_DIMENSION * pilot.means.shape[1])
-        small = min(pilot.samples.sizes) < fewest
+        dimension = pilot.means.shape[1] if self.method.inverts else 1
+        small = min(pilot.samples.sizes) < rows_for_shape(dimension)
         return replace(pilot, normal=small and not self.method.ranks)
 
     @cached_property

@@ -72,6 +72,21 @@ def groups_alone(design: Design, hypothesis: Hypothesis) -> bool:
     return not design.needs(hypothesis) and hypothesis.rank == len(design.sizes) - 1
 
 
+def rows_for_shape(dimension: int) -> int:
+    """With fewer in a cell, a sample often misses its population's tails."""
+    return max(15, 3 * dimension)
+
+
+def _shape_weights(batch: Batch) -> tuple[float, float]:
+    """Of the skew and of the kurtosis in U. They are tuned by simulation, not derived."""
+    hypothesis = batch.hypothesis
+    n = min(batch.design.sizes[j] for j in hypothesis.involved)
+    # One mean has no other group whose skew would cancel its own.
+    w = min((0.8 if hypothesis.of_one_mean else 0.4) * (n - 2), 1.5 + 25 / n)
+    kappa = 3.2 if n < rows_for_shape(batch.dimension) else 1.6
+    return w, w * kappa / math.sqrt(hypothesis.rank * batch.dimension)
+
+
 def kernel_model(batch: Batch, fit: Sandwich) -> Model:
     """The design as the kernel takes it."""
     design, hypothesis, weights = batch.design, batch.hypothesis, fit.weights
@@ -87,8 +102,7 @@ def kernel_model(batch: Batch, fit: Sandwich) -> Model:
     arrays = weights.basis, weights.corrections, contrasts, squares, counts
     basis, corrections, contrasts, squares, counts = map(np.ascontiguousarray, arrays)
     weighted = design.weights is not None
-    n = min(design.sizes[j] for j in hypothesis.involved)
-    shape_weight = min(0.4 * (n - 2), 1.5 + 25 / n)
+    skew_weight, kurtosis_weight = _shape_weights(batch)
     return Model(
         weights.edges,
         basis,
@@ -96,7 +110,8 @@ def kernel_model(batch: Batch, fit: Sandwich) -> Model:
         contrasts,
         squares,
         counts,
-        shape_weight,
+        skew_weight,
+        kurtosis_weight,
         by_group,
         weighted,
     )
