@@ -27,7 +27,8 @@ with threadpool_limits(1):
             bootstrap_sums, np.ones((2 * n, 1)), np.array([0, n, 2 * n]), 1, range(RESAMPLES)
         )
         jobs = [ours(name, x, y) for name in TARGETS]
-        peer, floor, *found = best(
+        jobs.append(partial(ours("james", x, y), calibration="sign-flip"))
+        peer, floor, *found, flips = best(
             partial(numpy_james, x, y, RESAMPLES, rng),
             draws,
             *jobs,
@@ -43,6 +44,7 @@ with threadpool_limits(1):
                 times(peer / time, target if n * d < 200 else 1),
                 times(time / floor),
             )
+        row("james, sign-flip", seconds(flips), times(peer / flips), times(flips / floor))
 
     x, y = rng.normal(size=(2, 50, 3))
     heading(

@@ -2,7 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from meanwise.analysis.defaults import Situation, default_procedure, named_procedure, second_look
+from meanwise.analysis.defaults import (
+    SECOND_LOOK,
+    Situation,
+    default_procedure,
+    named_procedure,
+    second_look,
+)
 from meanwise.analysis.specs import CompareSpec
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import limit
@@ -28,6 +34,13 @@ class Choice:
     situation: Situation
     second_look: Procedure | None = None
     notes: tuple[Note, ...] = ()
+
+    @property
+    def look(self) -> tuple[str, str, float] | None:
+        """The second look as a simulation takes it, which is of all the groups or not at all."""
+        if self.second_look is None or not self.situation.invertible:
+            return None
+        return *self.second_look.names, SECOND_LOOK
 
 
 def situation_of(samples: Samples, geometry: Geometry, level: float) -> Situation:

@@ -6,7 +6,7 @@ from typing import cast
 from meanwise.analysis.choice import comparable_procedures
 from meanwise.analysis.compare.main_test import Tested, run_choice
 from meanwise.analysis.compare.sections import Sections, section
-from meanwise.analysis.defaults import SECOND_LOOK, named_procedure
+from meanwise.analysis.defaults import named_procedure
 from meanwise.analysis.specs import CompareSpec
 from meanwise.base.errors import InputError
 from meanwise.inference.diagnostics.box import run_box_m
@@ -124,9 +124,7 @@ class Checks(Sections):
         first = choice.procedure.names if choice.second_look else (result.name, result.calibration)
         procedures = tuple(dict.fromkeys([first, *(other.names for other in self._comparable())]))
         plan = engine.Plan(procedures, _SIZE_REPLICATES, _SIZE_RESAMPLES, options.alpha, seed)
-        if choice.second_look is not None and not self.main.wide:
-            plan = replace(plan, second_look=(*choice.second_look.names, SECOND_LOOK))
-        method = choice.procedure.method
+        plan, method = replace(plan, second_look=choice.look), choice.procedure.method
         setting = pilot.Pilot.of(self.response.samples(), method).null(method)
         return pilot.rejection_rates(setting, plan, options.n_jobs, progress=spec.progress)
 
