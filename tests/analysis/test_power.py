@@ -90,3 +90,48 @@ def test_an_impossible_effect_is_refused():
         mw.power(frame, parts="p0..p2", geometry="linear", effect={"p0": 2}, **OPTIONS)
     with pytest.raises(mw.InputError, match="never varies"):
         mw.power(frame.assign(p2=1), geometry="real", effect={"p2": 2}, **OPTIONS)
+
+
+def needed_by_hotelling(distance, d):
+    """The rows in each group for 80% power, by the non-central F."""
+    n = np.arange(d + 2, 2000)
+    df = 2 * n - d - 1
+    return n[stats.ncf.sf(stats.f.isf(0.05, d, df), d, df, distance**2 * n / 2) >= 0.8][0]
+
+
+@pytest.mark.parametrize("stated", [True, False])
+def test_a_small_pilot_is_as_often_over_as_under_and_its_range_holds(stated):
+    rng, distance, answers = np.random.default_rng(0), 0.62 if stated else 1.8, []
+    options = {"group": "g", "geometry": "real", "calibration": "f", "replicates": 100, "rng": 1}
+    for _ in range(40):
+        x, y = rng.normal(size=(2, 10, 8))
+        y[:, 0] += distance
+        result = mw.power(frame_of(x, y), effect={"p0": distance} if stated else None, **options)
+        answers.append((result.n_low or 0, result.n_needed or np.inf, result.n_high or np.inf))
+    (low, needed, high), truth = np.transpose(answers), needed_by_hotelling(distance, 8)
+    assert 0.3 <= np.mean(needed > truth) <= 0.7
+    assert np.mean((low <= truth) & (truth <= high)) >= 0.85
+
+
+def test_the_asymptotic_power_is_the_non_central_chi_squared():
+    x, y, z = skewed(0, (300, 300, 300), 2)
+    options = OPTIONS | {"geometry": "real", "calibration": "chi2", "sizes": [200]}
+    result = mw.power(frame_of(x, y, z), effect={"p0": 1.0}, **options)
+    weights = [200 * np.linalg.inv(np.cov(own.T)) for own in (x, y, z)]
+    means = np.array([[0, 0], [0, 0], [result.shrinkage, 0]])
+    gaps = means - np.linalg.solve(sum(weights), weights[2] @ means[2])
+    centrality = sum(gap @ w @ gap for gap, w in zip(gaps, weights, strict=True))
+    (point,) = result.curve
+    assert point.asymptotic == pytest.approx(stats.ncx2.sf(stats.chi2.isf(0.05, 4), 4, centrality))
+    assert point.power == pytest.approx(point.asymptotic, abs=0.04)
+
+
+def test_each_size_gets_the_test_that_compare_would_use():
+    frame = frame_of(*np.exp(0.1 * np.array(skewed(0, (12, 12), 6))))
+    options = OPTIONS | {"parts": "p0..p5", "effect": {"p0": 1.5}, "replicates": 50}
+    result = mw.power(frame, sizes=[5, 30], **options)
+    assert [point.calibration for point in result.curve] == ["permutation", "sign-flip"]
+    assert "calibration='sign-flip'" in mw.power(frame, sizes=[30], **options).command
+    narrow = mw.power(frame.groupby("g").head(4), sizes=[5, 60], **options)
+    assert {point.test for point in narrow.curve} == {"chen-qin"}
+    assert "pilot-too-small" in [note.code for note in narrow.notes]
