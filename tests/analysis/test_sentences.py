@@ -125,8 +125,8 @@ def test_the_lattice_is_not_reported_once_normality_is_rejected(glass):
     assert "lattice" not in text_of(result)
     assert "The lattice is left out" in text_of(result, verbose=True)
     assert "Centres, covariances or both" not in result.to_html()
-    x = np.random.default_rng(1).normal(size=(30, 2))
-    normal = mw.compare(frame_of(x, x + 2), group="g", geometry="real", **SEEDED)
+    x, y = np.random.default_rng(2).normal(size=(2, 30, 2))
+    normal = mw.compare(frame_of(x, y + 2), group="g", geometry="real", **SEEDED)
     assert "lattice of normal models finds a difference in the centres" in text_of(normal)
 
 

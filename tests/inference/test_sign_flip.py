@@ -132,7 +132,7 @@ def test_rotations_are_uniform(n):
     assert stats.kstest(t * (n - 2) / (2 * n - 2), stats.f(2, n - 2).cdf).pvalue > 0.001
 
 
-@pytest.mark.parametrize(("sizes", "shift"), [((5, 12), -1.5), ((4, 6, 9), -0.3)])
+@pytest.mark.parametrize(("sizes", "shift"), [((5, 12), -1.5), ((4, 6, 9), -0.9)])
 def test_the_p_value_agrees_with_its_twin(sizes, shift):
     groups, design = skewed(5, sizes, 2), Design.of_groups("abc"[: len(sizes)], sizes)
     groups[0] += shift

@@ -24,7 +24,7 @@ but their fewness: a resample repeats rows, and its covariance comes out nearly 
 """
 
 _UNEQUAL_SPREAD = 1.5  # The ratio of two groups' standard deviations.
-_FAR_BELOW = 0.02  # Of alpha. No excess that the studies found brings a p-value this low.
+_FAR_BELOW = 0.02  # Of alpha. In the worst settings studied, 1% of null p-values were under 0.001.
 
 
 def cautions(result: Comparison, prepared: Prepared, main: Tested) -> Iterator[Note]:

@@ -73,7 +73,7 @@ class LiberalIfSkewed(Note, code="liberal-if-skewed"):
     found_nothing: bool
     far_below_alpha: bool
     words = """With under {safe_rows} {region}, this test is liberal if the data are skewed: it can
-        reject two or three times as often as it should. {consequence}"""
+        reject several times as often as it should. {consequence}"""
 
     @property
     def region(self) -> str:
