@@ -130,7 +130,10 @@ def sandwich(z, x, on_x, sizes, weights=None):
     kurtosis = lengths @ lengths - (t1**2 + 2 * t2) @ ((n - 1) / (n * (n + 1)))
     weight = min((0.4 if len(n) > 1 else 0.8) * (n.min() - 2), 1.5 + 25 / n.min())
     kappa = 1.6 if n.min() >= max(15, 3 * z.shape[1]) else 3.2
-    u = normal_score(t, nu, q) + weight * (skew - kappa * max(kurtosis, 0) / np.sqrt(q))
+    score = normal_score(t, nu, q)
+    u = score + weight * (skew - kappa * max(kurtosis, 0) / np.sqrt(q))
+    if kappa == 3.2:
+        u = max(u, min(score - 0.5, 2 * score - 5.5))
     solved = np.linalg.solve(sum(v), theta).reshape(a.shape[1], -1)
     shifts = np.vstack([a[cell] @ solved @ s for cell, s in zip(cells, spreads, strict=True)])
     numbers = {"statistic": t, "nu": nu, "skew": skew, "kurtosis": kurtosis, "u": u}

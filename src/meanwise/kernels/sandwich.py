@@ -17,6 +17,8 @@ from meanwise.kernels.lanes import Lanes, larger, magnitude, splat, sqrt, where
 _SINGULAR = 1e-10  # For a group's own covariance, whose inverse is added to others.
 _ROUNDING = 1e-14
 _ROWS_IN_CACHE = 16
+_BEYOND_CHANCE, _LEAST_BOUND = 5.5, 0.5
+"""In a small sample z grows so slowly that one outlying row could hide any difference."""
 
 
 class Model(NamedTuple):
@@ -30,6 +32,7 @@ class Model(NamedTuple):
     counts: Floats  # (cells, 2): n, of the units that are not fitted exactly; and ν
     skew_weight: float  # In U: w
     kurtosis_weight: float  # w κ / √q
+    bounded: bool  # The shape cannot outweigh a z that is far beyond chance.
     by_group: bool  # Take the route for groups alone. Then r is 1, and a is 1 / n.
     weighted: bool  # P is the inverse of Σ g g'.
 
@@ -307,5 +310,7 @@ def score(model: Model, own: int, work: Work) -> tuple[Lanes, Lanes, Lanes, Lane
     nu = larger(q * (q + 1.0) / larger(work.sums[_TRACES], 1e-9), q)
     skew, kurtosis = work.sums[_SKEW] / sqrt(statistic), work.sums[_KURTOSIS]
     shape = skew * model.skew_weight - larger(kurtosis, 0.0) * model.kurtosis_weight
-    u = _normal_score(statistic, nu, q) + shape
-    return u, statistic, nu, skew, kurtosis
+    z = _normal_score(statistic, nu, q)
+    if model.bounded:
+        shape = larger(shape, 0.0 - larger(_BEYOND_CHANCE - z, _LEAST_BOUND))
+    return z + shape, statistic, nu, skew, kurtosis

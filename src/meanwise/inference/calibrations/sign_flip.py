@@ -77,14 +77,15 @@ def rows_for_shape(dimension: int) -> int:
     return max(15, 3 * dimension)
 
 
-def _shape_weights(batch: Batch) -> tuple[float, float]:
-    """Of the skew and of the kurtosis in U. They are tuned by simulation, not derived."""
+def _shape_terms(batch: Batch) -> tuple[float, float, bool]:
+    """U's weights of skew and kurtosis, and whether they are bounded: tuned, not derived."""
     hypothesis = batch.hypothesis
     n = min(batch.design.sizes[j] for j in hypothesis.involved)
     # One mean has no other group whose skew would cancel its own.
     w = min((0.8 if hypothesis.of_one_mean else 0.4) * (n - 2), 1.5 + 25 / n)
-    kappa = 3.2 if n < rows_for_shape(batch.dimension) else 1.6
-    return w, w * kappa / math.sqrt(hypothesis.rank * batch.dimension)
+    small = n < rows_for_shape(batch.dimension)
+    kappa = 3.2 if small else 1.6
+    return w, w * kappa / math.sqrt(hypothesis.rank * batch.dimension), small
 
 
 def kernel_model(batch: Batch, fit: Sandwich) -> Model:
@@ -102,7 +103,6 @@ def kernel_model(batch: Batch, fit: Sandwich) -> Model:
     arrays = weights.basis, weights.corrections, contrasts, squares, counts
     basis, corrections, contrasts, squares, counts = map(np.ascontiguousarray, arrays)
     weighted = design.weights is not None
-    skew_weight, kurtosis_weight = _shape_weights(batch)
     return Model(
         weights.edges,
         basis,
@@ -110,8 +110,7 @@ def kernel_model(batch: Batch, fit: Sandwich) -> Model:
         contrasts,
         squares,
         counts,
-        skew_weight,
-        kurtosis_weight,
+        *_shape_terms(batch),
         by_group,
         weighted,
     )
