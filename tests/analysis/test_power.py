@@ -42,7 +42,7 @@ def test_a_target_out_of_reach_is_said_to_be():
     result = mw.power(frame_of(Z, Z + 0.3), **options)
     assert (result.n_needed, result.answer[:7]) == (None, "Even 20")
     result = mw.power(frame_of(Z, Z + 0.01), **options)
-    assert (result.n_needed, "no effect to plan for" in result.answer) == (None, True)
+    assert (result.n_needed, "no size to plan for" in result.answer) == (None, True)
 
 
 def test_replicates_with_no_p_value_are_not_power():
@@ -135,3 +135,19 @@ def test_each_size_gets_the_test_that_compare_would_use():
     narrow = mw.power(frame.groupby("g").head(4), sizes=[5, 60], **options)
     assert {point.test for point in narrow.curve} == {"chen-qin"}
     assert "pilot-too-small" in [note.code for note in narrow.notes]
+
+
+@pytest.mark.parametrize(("n", "sizes"), [(3, [3, 8]), (3, [8, 20]), (12, [6, 7]), (12, None)])
+@pytest.mark.parametrize("geometry", ["logratio", "real"])
+def test_the_reproducing_call_gives_the_curve_again(n, sizes, geometry):
+    frame = frame_of(*np.exp(0.1 * np.array(skewed(0, (n, n), 4))))
+    options = OPTIONS | {"parts": "p0..p3", "effect": {"p0": 1.3}, "replicates": 20}
+    result = mw.power(frame, sizes=sizes, geometry=geometry, **options)
+    assert eval(result.command, {"meanwise": mw, "data": frame}).curve == result.curve
+
+
+def test_a_level_beyond_the_resamples_gets_more_of_them():
+    options = OPTIONS | {"geometry": "real", "sizes": [30], "replicates": 20, "alpha": 0.001}
+    result = mw.power(frame_of(Z, Z + 2), **options)
+    assert (result.curve[0].power, result.n_resamples) == (1, 2999)
+    assert result.notes[0].code == "resamples-raised"

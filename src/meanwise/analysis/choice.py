@@ -1,6 +1,6 @@
 """From what a user asked for, and the defaults, to the test that is run."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from meanwise.analysis.defaults import (
     SECOND_LOOK,
@@ -55,9 +55,9 @@ def default_choice(situation: Situation, calibration: str | None = None) -> Choi
     if procedure.method.inverts:
         return Choice(procedure, situation)
     ignored = None if calibration == procedure.calibration.name else calibration
-    method = procedure.method
-    note = SwitchedForFewRows(_shortage(situation), method.name, method.title, ignored)
-    return Choice(procedure, situation, second_look(situation), (note,))
+    method, second = procedure.method, None if calibration else second_look(situation)
+    note = SwitchedForFewRows(shortage(situation), method.name, method.title, ignored, bool(second))
+    return Choice(procedure, situation, second, (note,))
 
 
 def procedure_for(situation: Situation, test: str | None, calibration: str | None) -> Procedure:
@@ -77,7 +77,7 @@ def choose_test(situation: Situation, test: str | None, calibration: str | None)
     if not test and not calibration:
         return default_choice(situation)
     if not test and not situation.invertible and calibration != "rotation":
-        return replace(default_choice(situation, calibration), second_look=None)
+        return default_choice(situation, calibration)
     procedure = procedure_for(situation, test, calibration)
     method = procedure.method
     if design.has_covariates:  # The gate's objection comes before any about the number of rows.
@@ -87,7 +87,7 @@ def choose_test(situation: Situation, test: str | None, calibration: str | None)
         and not method.one_variable
     ):
         raise InputError(
-            f"{_shortage(situation)}, and {method.title} needs at least {d + 1}. Use fewer parts "
+            f"{shortage(situation)}, and {method.title} needs at least {d + 1}. Use fewer parts "
             f"({option('parts')}, {option('merge')}), leave that group out ({option('groups')}), "
             f"or leave out {option('test')} to get a test for wide data (chen-qin or rotation)."
         )
@@ -105,7 +105,8 @@ def main_choice(situation: Situation, spec: CompareSpec) -> Choice:
     return choose_test(situation, test, spec.calibration)
 
 
-def _shortage(situation: Situation) -> str:
+def shortage(situation: Situation) -> str:
+    """The smallest group beside the dimension, in words."""
     design = situation.design
     n, smallest = min(zip(design.group_sizes, design.groups, strict=True))
     rows, dimensions = counted(n, design.kind.unit), counted(situation.dimension, "dimension")

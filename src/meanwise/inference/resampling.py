@@ -1,5 +1,6 @@
 """Counting the resamples that are at least as extreme as the data."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -26,6 +27,11 @@ def permutation_scheme(edges: Ints, n_resamples: int) -> Scheme:
     """Every arrangement if there are no more than were asked for, and a sample otherwise."""
     total = arrangements(edges)
     return Scheme(ENUMERATION, total) if total <= n_resamples else Scheme(PERMUTATION)
+
+
+def resamples_to_reach(level: float, n_resamples: int) -> int:
+    """As many as were asked for, unless they cannot give a p-value as low as the level."""
+    return n_resamples if (n_resamples + 1) * level > 1 - 1e-9 else math.ceil(3 / level - 1e-6) - 1
 
 
 def by_resampling(

@@ -82,7 +82,7 @@ def _study(result: StudyResult) -> Document:
 def _power_table(document: Document, result: PowerResult) -> None:
     curve = result.curve
     columns = {
-        "Test": [point.test for point in curve],
+        "Test": [f"{p.test} (second look)" if p.second_look else p.test for p in curve],
         "Calibration": [point.calibration for point in curve],
         "n": [f"{point.n:,}" for point in curve],
         "Power": [f"{point.power:.3f}" for point in curve],
@@ -102,7 +102,7 @@ def _power(result: PowerResult) -> Document:
     document.text(f"Hypothesis tested: {result.hypothesis}")
     if round(result.shrinkage, 2) not in (0, 1):
         document.text(
-            "A small pilot misjudges how far an effect stands out from the spread. To allow for "
+            "A pilot misjudges how far an effect stands out from the spread. To allow for "
             f"that, the effect was multiplied by {result.shrinkage:.2f}."
         )
     _power_table(document, result)

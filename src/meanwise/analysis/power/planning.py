@@ -16,7 +16,8 @@ from meanwise.base.arrays import Floats
 from meanwise.base.seeds import derive
 from meanwise.inference.calibrations.sign_flip import rows_for_shape
 from meanwise.inference.method import Method
-from meanwise.inference.procedure import Procedure
+from meanwise.inference.procedure import Procedure, find_procedure
+from meanwise.inference.resampling import resamples_to_reach
 from meanwise.prepare.response import Response
 from meanwise.studies.engine import Plan, Setting
 from meanwise.studies.pilot import Pilot, rejection_rates
@@ -89,12 +90,18 @@ class Planner:
     def point(self, n: int) -> PowerPoint:
         """With a second look it is a lower bound: the power of the better of the two tests."""
         choice, alpha = self.choice(n), self.spec.alpha
-        rates = [self._power(choice.procedure, n, alpha)]
+        first = self._power(choice.procedure, n, alpha)
         if choice.second_look is not None:
-            rates.append(self._power(choice.second_look, n, SECOND_LOOK * alpha))
-        best = max(rates, key=lambda rate: rate.rate)
+            second = self._power(choice.second_look, n, SECOND_LOOK * alpha)
+            if second.rate > first.rate:
+                names = choice.second_look.names
+                return PowerPoint(n, second.rate, second.se, *names, second_look=True)
         asymptotic = self.populations(choice.procedure).asymptotic_power(n)
-        return PowerPoint(n, best.rate, best.se, *choice.procedure.names, asymptotic)
+        return PowerPoint(n, first.rate, first.se, *choice.procedure.names, asymptotic)
+
+    def procedure_of(self, point: PowerPoint) -> Procedure:
+        """The one that has this power."""
+        return find_procedure(point.test, point.calibration, self.response.design.kind.paired)
 
     def size(self, n: int) -> float:
         """How often the test rejects with no effect."""
@@ -110,5 +117,6 @@ class Planner:
 
     def _rate(self, procedure: Procedure, setting: Setting, alpha: float, seed: int) -> Rate:
         spec, names = self.spec, (procedure.names,)
-        plan = Plan(names, spec.replicates, spec.n_resamples, alpha, seed, infinite_rejects=False)
+        n_resamples = resamples_to_reach(alpha, spec.n_resamples)
+        plan = Plan(names, spec.replicates, n_resamples, alpha, seed, infinite_rejects=False)
         return rejection_rates(setting, plan, spec.n_jobs, spec.executor)[0]

@@ -8,21 +8,30 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from meanwise.analysis.choice import shortage
 from meanwise.analysis.compare.wording import hypothesis
+from meanwise.analysis.defaults import default_procedure
 from meanwise.analysis.power.planning import Planner, Populations
 from meanwise.analysis.power.result import PowerPoint, PowerResult
+from meanwise.analysis.power.wording import answer
 from meanwise.analysis.specs import PowerSpec
 from meanwise.base.errors import InputError, check_count, check_fraction
 from meanwise.base.limits import check_limit
 from meanwise.base.notes import Note
-from meanwise.base.notes.analysis import InflatedPower, PilotEffect, PilotTooSmall
+from meanwise.base.notes.analysis import (
+    InflatedPower,
+    PilotEffect,
+    PilotTooSmall,
+    ResamplesRaised,
+    SwitchedForFewRows,
+)
 from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
 from meanwise.base.spec import keywords_of
 from meanwise.base.text import without_article
-from meanwise.base.voice import option
-from meanwise.design.kinds import KINDS
-from meanwise.inference.options import check_options
+from meanwise.inference.options import Options, check_options
+from meanwise.inference.procedure import Procedure
+from meanwise.inference.resampling import resamples_to_reach
 from meanwise.inference.running import run_test
 from meanwise.prepare.route import prepare
 from meanwise.studies.rates import binomial_band
@@ -94,20 +103,14 @@ def run_power(table: Table, spec: PowerSpec) -> PowerResult:
     prepared = prepare(table, spec)
     response, design = prepared.response, prepared.response.design
     planner = Planner(response, replace(spec, replicates=replicates), seed)
-    for_pilot = planner.for_pilot.procedure
-    if run_test(for_pilot, response.samples(), options).status == "constant":
-        raise InputError("Every row of the pilot data is the same, so they say nothing of power.")
-    if for_pilot.method.ranks and spec.effect is not None:
-        raise InputError("A rank test does not test means, so its only effect is the observed one.")
+    _check_pilot(planner, options)
     curve = _curve(planner)
     needed = _needed(curve, target, replicates)
-    procedure = planner.choice(needed or curve[-1].n).procedure
+    point = next((point for point in curve if needed and point.n >= needed), curve[-1])
+    procedure = planner.procedure_of(point)
     populations = planner.populations(procedure)
     low, high = _range(populations, needed, curve[0].n)
-    named: dict[str, Any] = {}
-    if {(point.test, point.calibration) for point in curve} == {procedure.names}:
-        named = dict(zip(("test", "calibration"), procedure.names, strict=True))
-    covariates = prepared.data.covariate_names
+    named, covariates = _named(planner, curve), prepared.data.covariate_names
     result = PowerResult(
         answer="",
         hypothesis=hypothesis(response.geometry, design.kind, covariates, procedure.method.ranks),
@@ -126,15 +129,42 @@ def run_power(table: Table, spec: PowerSpec) -> PowerResult:
         calibration=procedure.calibration.name,
         alpha=options.alpha,
         replicates=replicates,
-        n_resamples=spec.n_resamples,
+        n_resamples=resamples_to_reach(options.alpha, spec.n_resamples),
         zeros=prepared.zeros,
         reading=prepared.data.reading(),
-        notes=(*_cautions(planner, needed), *prepared.data.notes),
+        notes=(*_cautions(planner, needed, procedure), *prepared.data.notes),
         seed=seed,
         command=python_call("power", replace(spec, **named), seed),
         _named=named,
     )
-    return replace(result, answer=_answer(result, procedure.method.title))
+    title = without_article(procedure.method.title)
+    title = f"{title} as a second look" if point.second_look else title
+    return replace(result, answer=answer(result, title))
+
+
+def _check_pilot(planner: Planner, options: Options) -> None:
+    procedure, samples = planner.for_pilot.procedure, planner.response.samples()
+    if procedure.method.ranks and planner.spec.effect is not None:
+        raise InputError("A rank test does not test means, so its only effect is the observed one.")
+    if min(samples.sizes) < procedure.method.least_rows:  # The planned groups will have enough.
+        procedure = default_procedure(planner.situation)
+    if run_test(procedure, samples, options).status == "constant":
+        raise InputError("Every row of the pilot data is the same, so they say nothing of power.")
+
+
+def _named(planner: Planner, curve: list[PowerPoint]) -> dict[str, Any]:
+    """The test and the calibration, if naming them gives this whole curve again."""
+    choices = [planner.choice(point.n) for point in curve]
+    procedure = choices[0].procedure
+    if any(choice.procedure != procedure or choice.second_look for choice in choices):
+        return {}
+    test, calibration = procedure.names
+    named: dict[str, Any] = {"test": test, "calibration": calibration}
+    try:
+        again = _sizes(Planner(planner.response, replace(planner.spec, **named), planner.seed))
+    except InputError:  # The named test needs larger groups than the default does.
+        return {}
+    return named if again[: len(curve)] == [point.n for point in curve] else {}
 
 
 def _sizes(planner: Planner) -> list[int]:
@@ -148,6 +178,8 @@ def _sizes(planner: Planner) -> list[int]:
         ever_inverts = method.inverts or (situation.invertible and not spec.test)
         most = 2000 if ever_inverts else 500
         return sorted({min(most, round((least + 1) * _GROWTH**i)) for i in range(25)})
+    if not (spec.test or spec.calibration):
+        least -= 1  # The default has a test for three rows.
     sizes = sorted({check_count("Each size", n, least) for n in list(spec.sizes) or [0]})
     cells = sizes[-1] * planner.populations(planner.for_pilot.procedure).pilot.means.size
     check_limit("CELLS", cells, "The number of cells in a replicate")
@@ -192,38 +224,19 @@ def _range(
     return max(fewest, size(multiples.high)), size(multiples.low) if multiples.low else None
 
 
-def _cautions(planner: Planner, needed: int | None) -> Iterator[Note]:
-    spec = planner.spec
+def _cautions(planner: Planner, needed: int | None, procedure: Procedure) -> Iterator[Note]:
+    spec, method, situation = planner.spec, procedure.method, planner.situation
     if needed is not None:
         size = planner.size(needed)
         if size > max(_INFLATED * spec.alpha, binomial_band(spec.alpha, spec.replicates)[1]):
             yield InflatedPower(size)
-    if not planner.situation.invertible and not spec.test:
-        yield from planner.for_pilot.notes
-        if needed is None or planner.situation.with_size(needed).worth_inverting:
-            yield PilotTooSmall()
+    used = resamples_to_reach(spec.alpha, spec.n_resamples)
+    if used > spec.n_resamples and procedure.calibration.resamples:
+        yield ResamplesRaised(spec.n_resamples, used)
+    if not situation.invertible and not spec.test:
+        ignored = None if spec.calibration == procedure.calibration.name else spec.calibration
+        yield SwitchedForFewRows(shortage(situation), method.name, method.title, ignored, False)
+        if needed is not None and situation.with_size(needed).worth_inverting:
+            yield PilotTooSmall(method.name)
     if not spec.states_effect:
         yield PilotEffect()
-
-
-def _answer(result: PowerResult, title: str) -> str:
-    kind, needed = KINDS.find(result.design), result.n_needed
-    units = f"{kind.unit}s" if kind.paired else f"{kind.unit}s in each group"
-    goal = f"{100 * result.target:g}% power to detect {result.effect}"
-    goal += f" ({without_article(title)}, level {result.alpha:g})"
-    if result.shrinkage == 0:
-        return (
-            "The pilot's groups differ no more than chance would make them, so they give no effect "
-            f"to plan for. Use {option('effect')} to state one."
-        )
-    if needed is None:
-        return f"Even {result.curve[-1].n:,} {units} do not give {goal}."
-    at_first_size = needed == result.curve[0].n
-    answer = f"{'At most' if at_first_size else 'About'} {needed:,} {units} give {goal}."
-    if result.n_low is None:
-        return answer
-    if result.n_high is not None and at_first_size:
-        return f"{answer} Allowing for the pilot's error, it is at most {result.n_high:,}."
-    if result.n_high is None:
-        return f"{answer} The pilot leaves room for any number from {result.n_low:,} upwards."
-    return f"{answer} The pilot leaves room for {result.n_low:,} to {result.n_high:,} (95% range)."

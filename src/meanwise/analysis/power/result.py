@@ -13,7 +13,8 @@ from meanwise.version import __version__
 class PowerPoint:
     """The `power` of a `test` with `n` rows (or subjects) in each group, and its standard error.
 
-    `asymptotic` is the power by the non-central χ² distribution, for a test that has one.
+    `asymptotic` is the power by the non-central χ² distribution, for a test that has one. If the
+    test is the default's `second_look`, its level is a tenth of alpha.
     """
 
     n: int
@@ -22,6 +23,7 @@ class PowerPoint:
     test: str = ""
     calibration: str = ""
     asymptotic: float | None = None
+    second_look: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -15,6 +15,7 @@ class SwitchedForFewRows(Note, code="switched-for-few-rows"):
     test: str
     title: str
     ignored_calibration: str | None
+    has_second_look: bool
     words = "{shortage}, so the test is {title}{ending}"
 
     @property
@@ -77,7 +78,7 @@ class LiberalIfSkewed(Note, code="liberal-if-skewed"):
 
     @property
     def region(self) -> str:
-        return "pairs" if self.paired else "rows in a group, and unequal spread"
+        return "subjects" if self.paired else "rows in a group, and unequal spread"
 
     @property
     def consequence(self) -> str:
@@ -91,8 +92,8 @@ class LiberalIfSkewed(Note, code="liberal-if-skewed"):
 class UnconfirmedParts(Note, code="unconfirmed-parts"):
     leads: tuple[tuple[str, str, str], ...]  # Each part, its group and its reference.
     null: int
-    words = """An interval excludes {null} for {parts}, but the test of all the parts together does
-        not confirm it. Take that as a lead, not a finding."""
+    words = """An interval excludes {null} for {parts}, but the test of those two groups does not
+        confirm it. Take that as a lead, not a finding."""
 
     @property
     def parts(self) -> str:
@@ -179,9 +180,15 @@ class PilotEffect(Note, code="pilot-effect"):
 
 
 class PilotTooSmall(Note, code="pilot-too-small"):
-    words = """In groups of the size needed, the default test inverts a covariance. The pilot has
-        too few rows for that, so this is the power of a test that does not: name it when you
-        compare."""
+    test: str
+    words = """In groups of the size needed, the default test inverts a covariance, which this pilot
+        cannot speak for. So when you compare, give '{test}' to {option:test}."""
+
+
+class ResamplesRaised(Note, code="resamples-raised"):
+    asked: int
+    used: int
+    words = "{asked:count resample} cannot reach the level, so each test had {used:,}."
 
 
 class CovariatesAsNoise(Note, code="covariates-as-noise"):

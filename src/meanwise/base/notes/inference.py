@@ -47,8 +47,9 @@ class NoCovariance(Note, code="no-covariance"):
     dimension: int
     freedom: int
     words = """Too few rows: the data vary in {dimension:count dimension}, but {rows} can estimate a
-        covariance in only {freedom}. Use fewer variables, or chen_qin_test ({option:test=chen-qin})
-        or the rotation test ({option:test=rotation}), which need no inverse covariance."""
+        covariance in only {freedom}. Use fewer variables, or a test that needs no inverse
+        covariance: chen_qin_test ({option:test=chen-qin}) from four rows a group, or else
+        {option:test=rotation}."""
 
 
 class FewArrangements(Note, code="few-arrangements"):
