@@ -1,9 +1,11 @@
 """The default test: which one the sizes choose, and the level and the power of each."""
 
+import html
 import json
 import shlex
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import frame_of, shared
 
@@ -82,6 +84,7 @@ def test_ordinary_variables_hand_over_as_soon_as_a_covariance_has_an_inverse():
     ("name", "options", "below"),
     [
         ("obvious", {"group": "material", "parts": "SiO2..Fe2O3"}, 0.01),
+        ("obvious", {"group": "material", "parts": "SiO2..Fe2O3", "groups": "brick,chert"}, 0.005),
         ("five_plus_five", {"group": "g", "parts": "p0..p3"}, 0.02),
     ],
 )
@@ -124,6 +127,8 @@ def test_a_second_look_finds_what_a_distance_is_blind_to():
     result = mw.compare(hidden_difference(), parts="p0..p4", **SEEDED)
     assert (result.verdict, result.test.calibration) == ("differ", "sign-flip")
     assert (result.test.pvalue <= 0.005, result.notes[0].code) == (True, "second-look")
+    stricter = mw.compare(hidden_difference(), group="g", parts="p0..p4", n_resamples=99, rng=1)
+    assert (stricter.verdict, stricter.test.n_resamples) == ("differ", 599)
     assert "first compared by Chen and Qin" in result.to_html().replace("\n", " ")
     named = mw.compare(hidden_difference(), parts="p0..p4", test="chen-qin", **SEEDED)
     assert named.verdict == "no evidence"
@@ -172,3 +177,24 @@ def test_the_liberal_region_is_marked(n, spread, paired, cautioned):
     frame = frame_of(x, spread * y).assign(who=[f"s{i}" for i in range(n)] * 2)
     result = mw.compare(frame, geometry="real", subject="who" if paired else None, **SEEDED)
     assert ("liberal-if-skewed" in [note.code for note in result.notes]) == cautioned
+
+
+def test_the_methods_say_which_groups_a_second_look_left_out():
+    frame = hidden_difference()
+    frame = pd.concat([frame, frame.iloc[[0, 9]].assign(g="c")], ignore_index=True)
+    page = html.unescape(mw.compare(frame, parts="p0..p4", **SEEDED).to_html())
+    assert "A second look, without 'c', was taken at a level of 0.005" in page
+
+
+def test_a_size_check_of_tiny_groups_is_not_fooled_by_repeated_rows():
+    result = mw.compare(compositions((5, 5), 4, (0, 0)), parts="p0..p3", check_size=True, **SEEDED)
+    rates = {(own.test, own.calibration): own.rate for own in result.size_check}
+    assert rates["james", "sign-flip"] == pytest.approx(0.05, abs=0.023)
+    assert "too few to resample" in " ".join(result.to_text().split())
+
+
+def test_a_covariate_that_uses_up_the_rows_is_no_separation():
+    frame = compositions((5, 5), 9, (0, 0)).assign(age=np.random.default_rng(1).normal(size=10))
+    result = mw.compare(frame, parts="p0..p8", adjust_for="age", **SEEDED)
+    assert (result.test.name, result.verdict) == ("rotation", "no evidence")
+    assert "separation" not in " ".join(result.not_computed.values())

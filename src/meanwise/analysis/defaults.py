@@ -54,9 +54,14 @@ class Situation:
     @property
     def invertible(self) -> bool:
         """Whether each of those cells can estimate a covariance that has an inverse."""
-        design, d = self.design, self.dimension
-        residual_freedom = sum(design.sizes) - len(design.sizes) - design.covariates.shape[1]
-        return d < min(self.sizes) and d <= min(residual_freedom, limit("DIMENSIONS"))
+        d = self.dimension
+        return d < min(self.sizes) and d <= limit("DIMENSIONS") and self.pooled_invertible
+
+    @property
+    def pooled_invertible(self) -> bool:
+        """Whether all the cells together can."""
+        design = self.design
+        return self.dimension <= sum(design.sizes) - len(design.sizes) - design.covariates.shape[1]
 
     @property
     def worth_inverting(self) -> bool:

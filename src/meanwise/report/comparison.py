@@ -1,9 +1,13 @@
 """The document of a comparison."""
 
+import math
+
 from meanwise.analysis.compare.assumptions import normality_is_rejected, reported_lattice
 from meanwise.analysis.compare.cautions import is_blunt
+from meanwise.analysis.compare.checks import too_few_to_resample
 from meanwise.analysis.compare.findings import of_totals
 from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.wording import main_method
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number
 from meanwise.base.voice import option
@@ -94,9 +98,11 @@ def _size_check(document: Document, result: Comparison) -> None:
     for own in result.size_check:
         how = "too often" if own.rate > high else "too seldom" if own.rate < low else "as it should"
         rows.append((own.test, own.calibration, f"{own.rate:.1%}", how, f"{own.no_solution:,}"))
+    groups = "these groups with a common mean"
+    if too_few_to_resample(result.test, main_method(result)):
+        groups = "normal groups with these covariances (the rows are too few to resample)"
     caption = (
-        f"False rejections at level {result.alpha:g}, in {replicates:,} simulations of "
-        "these groups with a common mean"
+        f"False rejections at level {result.alpha:g}, in {replicates:,} simulations of {groups}"
     )
     header = "Test", "Calibration", "Rate", "Rejects", "No solution"
     document.table(caption, header, rows, labels=2)
@@ -112,7 +118,8 @@ def _published(result: Comparison) -> str:
         else:
             remark = "it has little power in groups this small"
             disagrees = test.pvalue > result.alpha and is_blunt(test, result.alpha)
-        text = f"{_PUBLISHED[test.calibration]} {stated_p(test)}"
+        gives = " gives" if math.isnan(test.pvalue) else ""
+        text = f"{_PUBLISHED[test.calibration]}{gives} {stated_p(test)}"
         return f"{text} ({remark})" if disagrees else text
 
     if not result.beside:

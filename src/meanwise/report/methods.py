@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from importlib.resources import files
 
 from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.defaults import SECOND_LOOK
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.choices import SCAN_CORRECTIONS, ZERO_METHODS
 from meanwise.base.errors import listing
-from meanwise.base.notes.analysis import SecondLook
+from meanwise.base.notes.analysis import SecondLook, SwitchedForFewRows
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.design.kinds import KINDS
@@ -44,6 +45,10 @@ _OWN = {
         "covariance."
     ),
 }
+_SECOND_LOOK = (
+    "By a rule fixed beforehand, a sign-flip test that inverts the covariances would overrule a "
+    "verdict of no evidence if its own p-value was at most {:g}."
+)
 _INTERVALS = {"symmetric-t": "symmetric bootstrap-t"}
 _SEPARATIONS = {
     "contrasts": "a contrast was chosen from the data, and given Scheffé's interval",
@@ -103,12 +108,13 @@ def _tests(text: _Paragraph, result: Comparison, paired: bool) -> None:
 
     main = described(result.test)
     if looks := [note for note in result.notes if isinstance(note, SecondLook)]:
-        text.say(
-            f"The groups were first compared by {looks[0].first_title}, which found no difference, "
-            f"and then, at a level of {looks[0].level:g}, by {main}."
-        )
+        look = looks[0]
+        text.say(f"The groups were first compared by {look.first_title} ({look.first_p}).")
+        text.say(f"A second look{look.without} was taken at a level of {look.level:g}, by {main}.")
     else:
         text.say(f"The groups were compared by {main}.")
+    if any(isinstance(note, SwitchedForFewRows) and note.has_second_look for note in result.notes):
+        text.say(_SECOND_LOOK.format(result.alpha * SECOND_LOOK))
     if result.zeros is not None:
         changes = listing(check.change for check in result.zeros.sensitivity)
         text.say(f"The test was repeated with {changes}.")

@@ -40,7 +40,7 @@ def cautions(result: Comparison, prepared: Prepared, main: Tested) -> Iterator[N
     by_bootstrap = main.procedure.calibration.repeats_rows
     if result.verdict != DIFFER and by_bootstrap and is_blunt(main.result, result.alpha):
         yield notes.BluntBootstrap(d)
-    if d > 1 and not (prepared.response.geometry.compositional or method.inverts):
+    if len(result.parts) > 1 and not (prepared.response.geometry.compositional or method.inverts):
         yield notes.DependsOnUnits()
     yield from _of_level(prepared.response.samples(), main)
     yield from _of_leads(result)

@@ -15,6 +15,7 @@ from meanwise.inference.diagnostics.lattice import LatticeResult, run_lattice
 from meanwise.inference.diagnostics.radii import RadiiResult, run_radii
 from meanwise.inference.means.manova import ManovaResult, run_manova
 from meanwise.inference.means.permanova import PERMANOVA, PermanovaResult
+from meanwise.inference.method import Method
 from meanwise.inference.procedure import Procedure, find_procedure
 from meanwise.inference.results import UNDECIDED, TestResult, verdict
 from meanwise.inference.running import run_test
@@ -27,6 +28,13 @@ from meanwise.studies.rates import Rate
 _CHECK_RESAMPLES = 999
 _LATTICE_WORK = 500_000  # About ten seconds.
 _SIZE_REPLICATES, _SIZE_RESAMPLES = 1000, 299
+
+
+def too_few_to_resample(test: TestResult, method: Method) -> bool:
+    """Whether resamples would repeat rows so often that they alone make a test reject."""
+    inverted = method.inverts or test.dimension < min(test.sizes)
+    fewest = max(8, 2 * test.dimension + 2 if inverted else 0)
+    return min(test.sizes) < fewest and not method.ranks
 
 
 class Checks(Sections):
@@ -43,6 +51,8 @@ class Checks(Sections):
         rows, parts = samples.values.shape
         if parts > rows:
             raise InputError(f"There are more parts ({parts:,}) than rows ({rows:,}).")
+        if self.design.has_covariates and not self.main.choice.situation.pooled_invertible:
+            raise InputError("The covariates leave too little residual variation.")
         return samples
 
     @section
@@ -125,7 +135,8 @@ class Checks(Sections):
         procedures = tuple(dict.fromkeys([first, *(other.names for other in self._comparable())]))
         plan = engine.Plan(procedures, _SIZE_REPLICATES, _SIZE_RESAMPLES, options.alpha, seed)
         plan, method = replace(plan, second_look=choice.look), choice.procedure.method
-        setting = pilot.Pilot.of(self.response.samples(), method).null(method)
+        groups = pilot.Pilot.of(self.response.samples(), method)
+        setting = replace(groups, normal=too_few_to_resample(result, method)).null(method)
         return pilot.rejection_rates(setting, plan, options.n_jobs, progress=spec.progress)
 
     def zeros(self) -> ZeroReport | None:

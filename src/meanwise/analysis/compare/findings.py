@@ -69,8 +69,10 @@ def _parts(result: Comparison, ratios: PartRatios, apart: list[PairTest]) -> lis
 
     pairs = [{pair.first, pair.second} for pair in apart]
     rows = [row for row in ratios.rows if row.differs and {row.group, row.reference} in pairs]
+    if not rows and any(row.status != "ok" and row.estimate != ratios.null for row in ratios.rows):
+        return [f"A {geometry.words.column} that never varies within a group has no interval."]
     if not rows and len(result.parts) == 1:
-        return ["The interval for the difference, by a more cautious method, still reaches zero."]
+        return ["The interval for the difference, by another method, still reaches zero."]
     if not rows:
         return [f"No one {geometry.words.column}'s interval shows where the difference lies."]
     rows.sort(key=size, reverse=True)

@@ -13,10 +13,13 @@ from meanwise.base.notes.analysis import SecondLook, SwitchedForUnsolved
 from meanwise.design.design import Design
 from meanwise.inference.options import Options
 from meanwise.inference.procedure import Procedure
+from meanwise.inference.resampling import resamples_to_reach
 from meanwise.inference.results import TestResult
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import Samples
 from meanwise.prepare.response import Response
+
+_MOST_ADDED = 100_000  # Resamples, for a second look to reach its level.
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,12 @@ def run_choice(choice: Choice, samples: Samples, options: Options) -> Tested:
     first = Tested(choice, options, choice.procedure, result, choice.notes)
     if choice.second_look is None or not result.pvalue > level:
         return first
+    n_resamples = resamples_to_reach(SECOND_LOOK * level, options.n_resamples)
+    if n_resamples > max(options.n_resamples, _MOST_ADDED):
+        return first
     try:
         large = _groups_over(samples, choice.situation.dimension)
-        stricter = replace(options, alpha=SECOND_LOOK * options.alpha)
+        stricter = replace(options, alpha=SECOND_LOOK * options.alpha, n_resamples=n_resamples)
         second = run_test(choice.second_look, large, stricter)
     except InputError:  # The covariates leave these groups too few rows.
         return first
