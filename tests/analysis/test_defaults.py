@@ -198,3 +198,11 @@ def test_a_covariate_that_uses_up_the_rows_is_no_separation():
     result = mw.compare(frame, parts="p0..p8", adjust_for="age", **SEEDED)
     assert (result.test.name, result.verdict) == ("rotation", "no evidence")
     assert "separation" not in " ".join(result.not_computed.values())
+
+
+def test_power_does_not_collapse_where_the_test_changes():
+    assert [choice_for((n,), 8).procedure.method.inverts for n in (17, 18)] == [False, True]
+    before, after = (rate((n,), 8, 0, 1.5) for n in (17, 18))
+    assert 0.6 < before < 0.95
+    assert after > before - 0.25
+    assert (choice_for((18,), 8).look[0], choice_for((28,), 8).look) == ("chen-qin", None)

@@ -53,10 +53,10 @@ def default_choice(situation: Situation, calibration: str | None = None) -> Choi
     """The default. If it inverts nothing, say why, and that it has not the `calibration` asked."""
     procedure = default_procedure(situation)
     if procedure.method.inverts:
-        return Choice(procedure, situation)
+        return Choice(procedure, situation, second_look(situation))
     ignored = None if calibration == procedure.calibration.name else calibration
     method, second = procedure.method, None if calibration else second_look(situation)
-    note = SwitchedForFewRows(shortage(situation), method.name, method.title, ignored, bool(second))
+    note = SwitchedForFewRows(shortage(situation), method.name, method.title, ignored)
     return Choice(procedure, situation, second, (note,))
 
 

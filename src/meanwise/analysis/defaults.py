@@ -14,7 +14,7 @@ from meanwise.inference.means.chen_qin import CHEN_QIN
 from meanwise.inference.procedure import Procedure, find_procedure
 
 LARGE_ROWS, LARGE_ROWS_A_DIMENSION = 1000, 100
-"""From here on, F holds its level as well as sign flips do: see the study `large-size`."""
+"""From here on F holds its level too, even for very skewed data: see the study `large-size`."""
 
 _LEAST_FREEDOM = 10
 """With fewer left to F, an inverse covariance costs more power than it gains."""
@@ -23,7 +23,7 @@ _MOST_PERMUTED = 1000
 """Each of Chen and Qin's permutations costs the square of the rows."""
 
 SECOND_LOOK = 0.1
-"""The share of alpha at which a second test may overrule one that inverts nothing."""
+"""The share of alpha at which a second test may overrule the first."""
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,20 @@ class Situation:
     @property
     def worth_inverting(self) -> bool:
         """A covariance that can only just be inverted gives a weak test."""
+        return self._has_freedom(1)
+
+    @property
+    def cheap_to_invert(self) -> bool:
+        """Whether inverting costs so little power that a test without it would add nothing."""
+        return self._has_freedom(2)
+
+    def _has_freedom(self, times: int) -> bool:
+        """Whether F would be left so many times the degrees of freedom that an inverse needs."""
         d, q = self.dimension, self.dimension * self.hypothesis.rank
         if not self.invertible or d == 1 or not self.compositional:
             return self.invertible
         nu = cell_weights([self.design], self.hypothesis.L).freedom_if_alike(d)
-        return nu - q + 1 >= max(_LEAST_FREEDOM, q) - 1e-6
+        return nu - q + 1 >= times * max(_LEAST_FREEDOM, q) - 1e-6
 
     @property
     def large(self) -> bool:
@@ -118,12 +127,16 @@ def named_procedure(design: Design, test: str, calibration: str | None) -> Proce
 
 
 def second_look(situation: Situation) -> Procedure | None:
-    """A test that inverts nothing can be blind in a direction of little variance. This is not.
+    """In small groups, the other kind of test. Each sees what the other can miss.
 
-    It needs two groups, or one of pairs, with more rows than dimensions. It leaves out any others.
+    One that inverts nothing is blind in a direction of little variance, and one that inverts spends
+    its rows on the covariance. That needs two groups, or one of pairs, with more rows than
+    dimensions. It leaves out any others.
     """
     d = situation.dimension
-    if situation.worth_inverting or d > limit("DIMENSIONS"):
+    if d > limit("DIMENSIONS") or situation.cheap_to_invert:
         return None
+    if situation.worth_inverting:
+        return default_procedure(situation, inverting=False)
     enough = sum(n > d for n in situation.sizes) >= min(2, len(situation.sizes))
     return named_procedure(situation.design, "james", "sign-flip") if enough else None

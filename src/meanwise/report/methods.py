@@ -8,7 +8,7 @@ from meanwise.analysis.defaults import SECOND_LOOK
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.choices import SCAN_CORRECTIONS, ZERO_METHODS
 from meanwise.base.errors import listing
-from meanwise.base.notes.analysis import SecondLook, SwitchedForFewRows
+from meanwise.base.notes.analysis import SecondLook
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.design.kinds import KINDS
@@ -45,10 +45,6 @@ _OWN = {
         "covariance."
     ),
 }
-_SECOND_LOOK = (
-    "By a rule fixed beforehand, a sign-flip test that inverts the covariances would overrule a "
-    "verdict of no evidence if its own p-value was at most {:g}."
-)
 _INTERVALS = {"symmetric-t": "symmetric bootstrap-t"}
 _SEPARATIONS = {
     "contrasts": "a contrast was chosen from the data, and given Scheffé's interval",
@@ -113,8 +109,12 @@ def _tests(text: _Paragraph, result: Comparison, paired: bool) -> None:
         text.say(f"A second look{look.without} was taken at a level of {look.level:g}, by {main}.")
     else:
         text.say(f"The groups were compared by {main}.")
-    if any(isinstance(note, SwitchedForFewRows) and note.has_second_look for note in result.notes):
-        text.say(_SECOND_LOOK.format(result.alpha * SECOND_LOOK))
+    if result.second_look is not None and not looks:
+        second, level = find_method(result.second_look, paired), result.alpha * SECOND_LOOK
+        text.say(
+            f"By a rule fixed beforehand, {second.title}{text.cite(second.source)} would overrule "
+            f"a verdict of no evidence if its own p-value was at most {level:g}."
+        )
     if result.zeros is not None:
         changes = listing(check.change for check in result.zeros.sensitivity)
         text.say(f"The test was repeated with {changes}.")

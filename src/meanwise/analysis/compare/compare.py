@@ -101,7 +101,7 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
     follow_ups = FollowUps(prepared, spec)  # It checks `reference` and `sbp`, before any test runs.
     main = main_test(response, spec, options)
     checks = Checks(prepared, main)
-    ranks = main.procedure.method.ranks
+    ranks, second_look = main.procedure.method.ranks, main.choice.second_look
     centres = response.geometry.centre(np.concatenate(response.means))
     groups = zip(design.groups, design.group_sizes, centres, strict=True)
     pairs = follow_ups.pairs(main) or ()
@@ -125,6 +125,7 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
         ratios=ratios,
         separations=follow_ups.separations(main, pairs, ratios) or (),
         totals=follow_ups.totals(main),
+        second_look=None if second_look is None else second_look.method.name,
         beside=checks.beside() or (),
         balances=follow_ups.balances() or (),
         balance_test=follow_ups.balance_test,
@@ -160,7 +161,7 @@ def _named(spec: CompareSpec, main: Tested) -> dict[str, Any]:
     if spec.test == "all" and choice.notes and not spec.adapts:
         return {}  # The calibration that was asked for is what led to another test.
     named: dict[str, Any] = {"test": "all" if spec.test == "all" else test}
-    more_than_one_test = len(choice.situation.design.groups) > 2 or bool(choice.notes)
-    if spec.adapts and more_than_one_test:
+    has_pairs = len(choice.situation.design.groups) > 2
+    if spec.adapts and (has_pairs or choice.second_look is not None or choice.notes):
         named["adaptive"] = True
     return named | {"calibration": calibration}

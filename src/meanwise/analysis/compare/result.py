@@ -55,6 +55,9 @@ class Comparison(Noted):
     test, beside, tests
         The main test; published ones to set beside it; and with ``test="all"``, every test and
         calibration.
+    second_look : str or None
+        The test that could overrule the first one's "no evidence", at a tenth of alpha. If it did,
+        it is the main test.
     pairs, ratios, balances, scan, correction
         The follow-ups, and how their p-values were adjusted. `scan` is for wide data.
     separations, totals
@@ -85,6 +88,7 @@ class Comparison(Noted):
     groups: tuple[Group, ...]
     alpha: float
     test: TestResult
+    second_look: str | None = None
     beside: tuple[TestResult, ...] = ()
     tests: tuple[TestResult, ...] = ()
     correction: str

@@ -235,7 +235,7 @@ def _cautions(planner: Planner, needed: int | None, procedure: Procedure) -> Ite
         yield ResamplesRaised(spec.n_resamples, used)
     if not situation.invertible and not spec.test:
         ignored = None if spec.calibration == procedure.calibration.name else spec.calibration
-        yield SwitchedForFewRows(shortage(situation), method.name, method.title, ignored, False)
+        yield SwitchedForFewRows(shortage(situation), method.name, method.title, ignored)
         if needed is not None and situation.with_size(needed).worth_inverting:
             yield PilotTooSmall(method.name)
     if not spec.states_effect:

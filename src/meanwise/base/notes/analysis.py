@@ -15,7 +15,6 @@ class SwitchedForFewRows(Note, code="switched-for-few-rows"):
     test: str
     title: str
     ignored_calibration: str | None
-    has_second_look: bool
     words = "{shortage}, so the test is {title}{ending}"
 
     @property
@@ -44,9 +43,9 @@ class SecondLook(Note, code="second-look"):
     title: str
     level: float
     left_out: tuple[str, ...]
-    words = """The groups are small, so {first_title} was run first, and found nothing ({first_p}).
-        It can be blind where the variance is small, so {title}{without} had a second look, at the
-        stricter level of {level:g}."""
+    words = """At first {first_title} found nothing ({first_p}). In groups this small it can miss a
+        plain difference, so {title}{without} had a second look, at the stricter level of
+        {level:g}."""
 
     @property
     def first_p(self) -> str:
