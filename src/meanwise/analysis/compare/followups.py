@@ -46,9 +46,12 @@ class FollowUps(Sections):
         """Each by the test that suits it, unless one was named."""
 
         def choose(samples: Samples, level: float) -> Choice:
-            if self.spec.adapts:
-                return default_choice(situation_of(samples, self.response.geometry, level))
-            return Choice(main.procedure, main.choice.situation)
+            if not self.spec.adapts:
+                return Choice(main.procedure, main.choice.situation)
+            choice = default_choice(situation_of(samples, self.response.geometry, level))
+            # Unless the groups differ no pair can, and a second look would only cost time.
+            groups_differ = main.result.pvalue <= main.options.alpha
+            return choice if groups_differ else replace(choice, second_look=None)
 
         samples_for, correction = self.response.samples, self.spec.correction
         return pair_tests(
