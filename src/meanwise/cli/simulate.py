@@ -31,7 +31,8 @@ def simulate(
     \b
     Built in (meanwise example NAME writes one out to copy):
       simplex-size, simplex-power, univariate-size, univariate-power, univariate-tiny,
-      paired-size, covariate-size, wide-size, paired-wide-size
+      paired-size, covariate-size, wide-size, paired-wide-size, sign-flip-size,
+      sign-flip-simplex, sign-flip-covariate, rotation-size, large-size
     """
     from meanwise.studies.simulate import simulate
 
