@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from meanwise.analysis.compare.main_test import Tested
+from meanwise.analysis.compare.main_test import ChosenTest
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.notes import Note
 from meanwise.base.notes import analysis as notes
@@ -27,7 +27,7 @@ _UNEQUAL_SPREAD = 1.5  # The ratio of two groups' standard deviations.
 _FAR_BELOW = 0.02  # Of alpha. In the worst settings studied, 1% of null p-values were under 0.001.
 
 
-def cautions(result: Comparison, prepared: Prepared, main: Tested) -> Iterator[Note]:
+def cautions(result: Comparison, prepared: Prepared, main: ChosenTest) -> Iterator[Note]:
     """The notes of the main test and of the data, and what the checks found."""
     reruns = result.zeros.sensitivity if result.zeros else ()
     floor = main.result.smallest_pvalue or 0.0
@@ -57,7 +57,7 @@ def is_blunt(bootstrap: TestResult, alpha: float) -> bool:
     return bool(bootstrap.dimension > 1 and beyond > alpha)
 
 
-def _of_level(samples: Samples, main: Tested) -> Iterator[Note]:
+def _of_level(samples: Samples, main: ChosenTest) -> Iterator[Note]:
     """Mark where our own calibrations are liberal. So few rows cannot show that they are skewed."""
     result, method, paired = main.result, main.procedure.method, samples.hypothesis.of_one_mean
     if main.procedure.calibration.published or result.status != "ok":

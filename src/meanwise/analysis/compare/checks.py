@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import cast
 
 from meanwise.analysis.choice import comparable_procedures
-from meanwise.analysis.compare.main_test import Tested, run_choice
+from meanwise.analysis.compare.main_test import ChosenTest, run_choice
 from meanwise.analysis.compare.sections import Sections, section
 from meanwise.analysis.defaults import named_procedure
 from meanwise.analysis.specs import CompareSpec
@@ -40,7 +40,7 @@ def too_few_to_resample(test: TestResult, method: Method) -> bool:
 class Checks(Sections):
     """The classical analyses are for independent units; paired ones get only the radii tests."""
 
-    def __init__(self, prepared: Prepared, main: Tested) -> None:
+    def __init__(self, prepared: Prepared, main: ChosenTest) -> None:
         self.prepared, self.main, self.not_computed = prepared, main, {}
         self.response, self.design = prepared.response, prepared.response.design
         self.paired, self.adjusted = self.design.kind.paired, self.response.at_mean_covariates

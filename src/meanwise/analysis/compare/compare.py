@@ -11,7 +11,7 @@ from meanwise.analysis.compare.cautions import cautions
 from meanwise.analysis.compare.checks import Checks
 from meanwise.analysis.compare.findings import findings
 from meanwise.analysis.compare.followups import FollowUps
-from meanwise.analysis.compare.main_test import Tested, main_test
+from meanwise.analysis.compare.main_test import ChosenTest, main_test
 from meanwise.analysis.compare.result import Comparison, Group
 from meanwise.analysis.specs import CompareSpec
 from meanwise.base.errors import check_choice
@@ -154,7 +154,7 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
     )
 
 
-def _named(spec: CompareSpec, main: Tested) -> dict[str, Any]:
+def _named(spec: CompareSpec, main: ChosenTest) -> dict[str, Any]:
     """The options that give this result whatever the defaults of a later version."""
     choice = main.choice
     test, calibration = choice.procedure.names

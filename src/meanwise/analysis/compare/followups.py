@@ -5,7 +5,7 @@ from dataclasses import replace
 from meanwise.analysis.choice import Choice, default_choice, situation_of
 from meanwise.analysis.compare.balances import Balance, balance_tests, partition
 from meanwise.analysis.compare.contrasts import Separation, separation
-from meanwise.analysis.compare.main_test import Tested
+from meanwise.analysis.compare.main_test import ChosenTest
 from meanwise.analysis.compare.pairs import PairTest, choose_pairs, pair_tests
 from meanwise.analysis.compare.ratios import PartRatios, part_ratios
 from meanwise.analysis.compare.sections import Sections, section
@@ -42,7 +42,7 @@ class FollowUps(Sections):
             )
 
     @section
-    def pairs(self, main: Tested) -> tuple[PairTest, ...]:
+    def pairs(self, main: ChosenTest) -> tuple[PairTest, ...]:
         """Each by the test that suits it, unless one was named."""
 
         def choose(samples: Samples, level: float) -> Choice:
@@ -59,7 +59,7 @@ class FollowUps(Sections):
         )
 
     @section
-    def ratios(self, main: Tested, pairs: tuple[PairTest, ...]) -> PartRatios | None:
+    def ratios(self, main: ChosenTest, pairs: tuple[PairTest, ...]) -> PartRatios | None:
         """Unless an interval was named, a part differs only in a pair that does."""
         if not self.few_parts and self.spec.interval is None:
             return None
@@ -75,7 +75,7 @@ class FollowUps(Sections):
 
     @section
     def separations(
-        self, main: Tested, pairs: tuple[PairTest, ...], ratios: PartRatios | None
+        self, main: ChosenTest, pairs: tuple[PairTest, ...], ratios: PartRatios | None
     ) -> tuple[Separation, ...]:
         """For each pair that differs though none of its parts does."""
         if ratios is None or not self.few_parts:
@@ -90,7 +90,7 @@ class FollowUps(Sections):
         return tuple(filter(None, found))
 
     @section
-    def totals(self, main: Tested) -> PartRatios | None:
+    def totals(self, main: ChosenTest) -> PartRatios | None:
         return total_ratios(self.prepared, self.compared, main.options)
 
     @section
@@ -101,7 +101,7 @@ class FollowUps(Sections):
         return balance_tests(self.response, self.compared, *self.partition, test, correction)
 
     @section
-    def scan(self, main: Tested) -> ScanResult | None:
+    def scan(self, main: ChosenTest) -> ScanResult | None:
         if self.few_parts and not main.wide:
             return None
         return scan_design(self.response, main.options.alpha, main.options.n_jobs)

@@ -23,7 +23,7 @@ _MOST_ADDED = 100_000  # Resamples, for a second look to reach its level.
 
 
 @dataclass(frozen=True)
-class Tested:
+class ChosenTest:
     """A choice that has been run: the `procedure` that had the last word, and what it gave."""
 
     choice: Choice
@@ -38,10 +38,10 @@ class Tested:
         return not self.choice.situation.invertible
 
 
-def run_choice(choice: Choice, samples: Samples, options: Options) -> Tested:
+def run_choice(choice: Choice, samples: Samples, options: Options) -> ChosenTest:
     """Run the test. If it finds nothing, any second look may overrule it, at a stricter level."""
     result, level = run_test(choice.procedure, samples, options), options.alpha / options.n_tests
-    first = Tested(choice, options, choice.procedure, result, choice.notes)
+    first = ChosenTest(choice, options, choice.procedure, result, choice.notes)
     if choice.second_look is None or not result.pvalue > level:
         return first
     n_resamples = resamples_to_reach(SECOND_LOOK * level, options.n_resamples)
@@ -57,7 +57,7 @@ def run_choice(choice: Choice, samples: Samples, options: Options) -> Tested:
         return first
     left_out = tuple(name for name in samples.design.cells if name not in large.design.cells)
     note = SecondLook(result.title, result.pvalue, second.title, SECOND_LOOK * level, left_out)
-    return Tested(choice, options, choice.second_look, second, (note,))
+    return ChosenTest(choice, options, choice.second_look, second, (note,))
 
 
 def _groups_over(samples: Samples, dimension: int) -> Samples:
@@ -74,7 +74,7 @@ def _groups_over(samples: Samples, dimension: int) -> Samples:
     return replace(samples, values=values, design=fewer, hypothesis=hypothesis, rows=None)
 
 
-def main_test(response: Response, spec: CompareSpec, options: Options) -> Tested:
+def main_test(response: Response, spec: CompareSpec, options: Options) -> ChosenTest:
     """Run the main test. Unless one was named, turn to another if a bootstrap cannot decide."""
     design, samples = response.design, response.samples()
     situation = situation_of(samples, response.geometry, options.alpha)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from meanwise.analysis.choice import Choice
-from meanwise.analysis.compare.main_test import Tested, run_choice
+from meanwise.analysis.compare.main_test import ChosenTest, run_choice
 from meanwise.base.errors import InputError
 from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
@@ -57,7 +57,7 @@ def pair_tests(
     choose: Callable[[Samples, float], Choice],
     options: Options,
     correction: str,
-    main: Tested | None = None,
+    main: ChosenTest | None = None,
 ) -> tuple[PairTest, ...]:
     """Test each pair, in the groups' own order. For two groups that is any `main` test.
 
