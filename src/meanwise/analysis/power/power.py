@@ -1,17 +1,15 @@
 """Power and sample size, from pilot data."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
-from scipy import special
 
 from meanwise.analysis.choice import shortage
 from meanwise.analysis.compare.wording import hypothesis
 from meanwise.analysis.defaults import default_procedure
-from meanwise.analysis.power.planning import Planner, Populations
+from meanwise.analysis.power.curve import power_curve, size_needed, size_range, sizes_to_try
+from meanwise.analysis.power.planning import Planner
 from meanwise.analysis.power.result import PowerPoint, PowerResult
 from meanwise.analysis.power.wording import answer
 from meanwise.analysis.specs import PowerSpec
@@ -38,21 +36,8 @@ from meanwise.studies.rates import binomial_band
 from meanwise.tables.reading import as_table
 from meanwise.tables.table import Table
 
-_GROWTH = 1.35  # From one size to the next.
 _INFLATED = 1.5
 """A test that rejects this many times alpha with no effect owes much of its power to that."""
-
-
-def _needed(curve: Sequence[PowerPoint], target: float, replicates: int) -> int | None:
-    """Where the curve reaches the target for good. The probit of power is about linear in √n."""
-    first = max((i + 1 for i, point in enumerate(curve) if point.power < target), default=0)
-    if first in (0, len(curve)):
-        return None if first else curve[0].n
-    pair, edge = curve[first - 1 : first + 1], 0.5 / replicates
-    probits = special.ndtri(np.clip([point.power for point in pair], edge, 1 - edge))
-    return math.ceil(
-        np.interp(special.ndtri(target), probits, [point.n**0.5 for point in pair]) ** 2 - 1e-9
-    )
 
 
 @keywords_of(PowerSpec)
@@ -104,12 +89,12 @@ def run_power(table: Table, spec: PowerSpec) -> PowerResult:
     response, design = prepared.response, prepared.response.design
     planner = Planner(response, replace(spec, replicates=replicates), seed)
     _check_pilot(planner, options)
-    curve = _curve(planner)
-    needed = _needed(curve, target, replicates)
+    curve = power_curve(planner)
+    needed = size_needed(curve, target, replicates)
     point = next((point for point in curve if needed and point.n >= needed), curve[-1])
     procedure = planner.procedure_of(point)
     populations = planner.populations(procedure)
-    low, high = _range(populations, needed, curve[0].n)
+    low, high = size_range(populations, needed, curve[0].n)
     named, covariates = _named(planner, curve), prepared.data.covariate_names
     result = PowerResult(
         answer="",
@@ -161,67 +146,12 @@ def _named(planner: Planner, curve: list[PowerPoint]) -> dict[str, Any]:
     test, calibration = procedure.names
     named: dict[str, Any] = {"test": test, "calibration": calibration}
     try:
-        again = _sizes(Planner(planner.response, replace(planner.spec, **named), planner.seed))
+        again = sizes_to_try(
+            Planner(planner.response, replace(planner.spec, **named), planner.seed)
+        )
     except InputError:  # The named test needs larger groups than the default does.
         return {}
     return named if again[: len(curve)] == [point.n for point in curve] else {}
-
-
-def _sizes(planner: Planner) -> list[int]:
-    """Those asked for, or else a growing series from the fewest rows that the test can use."""
-    spec, situation = planner.spec, planner.situation
-    method = planner.for_pilot.procedure.method
-    always_inverts = method.inverts and bool(spec.test or spec.calibration)
-    least = max(4, situation.dimension + 2 if always_inverts else 0)
-    least += situation.design.covariates.shape[1]
-    if spec.sizes is None:
-        ever_inverts = method.inverts or (situation.invertible and not spec.test)
-        most = 2000 if ever_inverts else 500
-        return sorted({min(most, round((least + 1) * _GROWTH**i)) for i in range(25)})
-    if not (spec.test or spec.calibration):
-        least -= 1  # The default has a test for three rows.
-    sizes = sorted({check_count("Each size", n, least) for n in list(spec.sizes) or [0]})
-    cells = sizes[-1] * planner.populations(planner.for_pilot.procedure).pilot.means.size
-    check_limit("CELLS", cells, "The number of cells in a replicate")
-    return sizes
-
-
-def _curve(planner: Planner) -> list[PowerPoint]:
-    """The power at each size. Our own series stops once it is well past the target for good."""
-    spec, sizes, curve = planner.spec, _sizes(planner), []
-    inverts_at_last = planner.choice(sizes[-1]).procedure.method.inverts
-    for n in sizes:
-        curve.append(planner.point(n))
-        if spec.progress is not None:
-            spec.progress(len(curve), len(sizes))
-        procedure = planner.choice(n).procedure
-        if spec.sizes is not None or len(curve) < 3 or procedure.method.inverts != inverts_at_last:
-            continue
-        no_effect = planner.populations(procedure).multiples.median == 0
-        if no_effect or curve[-1].power >= max(0.95, spec.target):
-            break
-    return curve
-
-
-def _range(
-    populations: Populations, needed: int | None, fewest: int
-) -> tuple[int | None, int | None]:
-    """The sizes for the largest and the smallest effect that the pilot leaves open.
-
-    Beyond the few rows that estimating a covariance costs, size goes as one over non-centrality.
-    """
-    multiples, pilot = populations.multiples, populations.pilot
-    if needed is None or not 0 < multiples.median != multiples.high:
-        return None, None
-    cost = 0.0
-    if populations.method.inverts:
-        q = pilot.samples.hypothesis.rank * pilot.means.shape[1]
-        cost = min(needed / 2, special.chdtri(q, populations.spec.alpha) / (2 * len(pilot.means)))
-
-    def size(multiple: float) -> int:
-        return math.ceil(cost + (needed - cost) * multiples.median / multiple)
-
-    return max(fewest, size(multiples.high)), size(multiples.low) if multiples.low else None
 
 
 def _cautions(planner: Planner, needed: int | None, procedure: Procedure) -> Iterator[Note]:
