@@ -24,10 +24,18 @@ def narrowed(samples: Samples) -> Samples:
     # With covariates, every cell helps to fit the slopes.
     if len(cells) == len(design.sizes) or design.needs(hypothesis):
         return samples
-    by_cell = design.split(samples.values)
-    design = Design.of_groups([design.cells[j] for j in cells], [design.sizes[j] for j in cells])
-    values = np.concatenate([by_cell[j] for j in cells])
-    return replace(samples, values=values, design=design, hypothesis=design.equal_groups, rows=None)
+    return only_cells(samples, cells)
+
+
+def only_cells(samples: Samples, cells: list[int]) -> Samples:
+    """These cells alone, in the design's order, with the hypothesis that they are equal."""
+    design = samples.design
+    rows = np.repeat(np.isin(range(len(design.sizes)), cells), design.sizes)
+    fewer = Design.of_groups([design.cells[j] for j in cells], [design.sizes[j] for j in cells])
+    if design.has_covariates:
+        fewer = replace(fewer, covariates=design.covariates[rows])
+    values, hypothesis = samples.values[rows], fewer.equal_groups
+    return replace(samples, values=values, design=fewer, hypothesis=hypothesis, rows=None)
 
 
 def kernel_groups(

@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from meanwise.analysis.choice import Choice, main_choice, situation_of
 from meanwise.analysis.defaults import SECOND_LOOK, default_procedure, named_procedure
 from meanwise.analysis.specs import CompareSpec
 from meanwise.base.errors import InputError
 from meanwise.base.notes import Note
 from meanwise.base.notes.analysis import SecondLook, SwitchedForUnsolved
-from meanwise.design.design import Design
+from meanwise.inference.oneway import only_cells
 from meanwise.inference.options import Options
 from meanwise.inference.procedure import Procedure
 from meanwise.inference.resampling import resamples_to_reach
@@ -62,16 +60,9 @@ def run_choice(choice: Choice, samples: Samples, options: Options) -> ChosenTest
 
 def _groups_over(samples: Samples, dimension: int) -> Samples:
     """Those that are compared and have more rows than this."""
-    design = samples.design
-    kept = [j for j in sorted(samples.hypothesis.involved) if design.sizes[j] > dimension]
-    if len(kept) == len(samples.hypothesis.involved):
-        return samples
-    rows = np.repeat(np.isin(range(len(design.sizes)), kept), design.sizes)
-    fewer = Design.of_groups([design.cells[j] for j in kept], [design.sizes[j] for j in kept])
-    if design.has_covariates:
-        fewer = replace(fewer, covariates=design.covariates[rows])
-    values, hypothesis = samples.values[rows], fewer.equal_groups
-    return replace(samples, values=values, design=fewer, hypothesis=hypothesis, rows=None)
+    compared = sorted(samples.hypothesis.involved)
+    kept = [j for j in compared if samples.sizes[j] > dimension]
+    return samples if kept == compared else only_cells(samples, kept)
 
 
 def main_test(response: Response, spec: CompareSpec, options: Options) -> ChosenTest:
