@@ -41,7 +41,9 @@ def rate(design: str, parts: int, n: int, correlation: float, sd: float, ratio: 
     shift = mw.coda.ilr(np.where(np.arange(parts) == 1, ratio, 1.0))
     populations = (NormalLike(np.vstack([axes, -axes])),) * k
     setting = Setting("", populations, (n,) * k, ratio - 1, shift, kind=kind)
-    plan = Plan((choice.procedure.names,), REPLICATES, RESAMPLES, 0.05, n, False, choice.look)
+    plan = Plan(
+        (choice.procedure.names,), REPLICATES, RESAMPLES, 0.05, n, False, choice.simulated_look
+    )
     return rejection_rates(setting, plan, None)[0].rate
 
 

@@ -41,7 +41,7 @@ def rate(sizes, d, covariates, shift):
     """Of the whole default, with any second look. The last group's spread is half again."""
     choice = choice_for(sizes, d, covariates)
     replicates = 200 if shift else REPLICATES
-    plan = Plan((choice.procedure.names,), replicates, 199, 0.05, 1, False, choice.look)
+    plan = Plan((choice.procedure.names,), replicates, 199, 0.05, 1, False, choice.simulated_look)
     populations = (*[normal(d)] * (len(sizes) - 1), normal(d, 1.5))
     kind, adjusted = PAIRED if len(sizes) == 1 else INDEPENDENT, (normal(1),) * len(sizes)
     setting = Setting("", populations, sizes, shift, shift * np.eye(d)[0], kind=kind)
@@ -205,4 +205,15 @@ def test_power_does_not_collapse_where_the_test_changes():
     before, after = (rate((n,), 8, 0, 1.5) for n in (17, 18))
     assert 0.6 < before < 0.95
     assert after > before - 0.25
-    assert (choice_for((18,), 8).look[0], choice_for((28,), 8).look) == ("chen-qin", None)
+    assert (choice_for((18,), 8).simulated_look[0], choice_for((28,), 8).simulated_look) == (
+        "chen-qin",
+        None,
+    )
+
+
+def test_a_simulated_second_look_gets_the_resamples_that_its_level_needs():
+    rows = NormalLike(np.sqrt(4) * np.vstack([np.eye(4), -np.eye(4)]) * [0.01, 1, 1, 1])
+    setting = Setting("", (rows, rows), (7, 7), 1.0, np.array([0.3, 0, 0, 0]))
+    choice = choice_for((7, 7), 4)
+    plan = Plan((choice.procedure.names,), 50, 39, 0.05, 1, False, choice.simulated_look)
+    assert rejection_rates(setting, plan, 1)[0].rate > 0.6

@@ -36,7 +36,7 @@ class Choice:
     notes: tuple[Note, ...] = ()
 
     @property
-    def look(self) -> tuple[str, str, float] | None:
+    def simulated_look(self) -> tuple[str, str, float] | None:
         """The second look as a simulation takes it, which is of all the groups or not at all."""
         if self.second_look is None or not self.situation.invertible:
             return None

@@ -19,6 +19,7 @@ from meanwise.inference.batch import Batch
 from meanwise.inference.oneway import as_batch
 from meanwise.inference.options import APART, OK, SEPARATED, Options
 from meanwise.inference.procedure import Procedure, find_procedure
+from meanwise.inference.resampling import resamples_to_reach
 from meanwise.studies.blas import one_blas_thread
 from meanwise.studies.populations import Population
 from meanwise.studies.rates import BINS, REJECTED, UNSOLVED
@@ -116,6 +117,19 @@ class Plan:
     second_look: tuple[str, str, float] | None = None
 
 
+def _after_second_look(
+    pvalue: Floats, look: tuple[str, str, float], setting: Setting, batch: Batch, options: Options
+) -> Floats:
+    """The p-values, with the second test's wherever it overrules the first."""
+    test, calibration, share = look
+    level = share * options.alpha
+    n_resamples = resamples_to_reach(level, options.n_resamples)
+    stricter = replace(options, alpha=level, n_resamples=n_resamples)
+    second = find_procedure(test, calibration, setting.kind.paired).evaluate(batch, stricter)
+    overrules = (pvalue > options.alpha) & (second.pvalue <= level + 1e-12)
+    return np.where(overrules, second.pvalue, pvalue)
+
+
 def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]:
     number, setting, first = piece
     count = min(setting.step, plan.replicates - first)
@@ -130,13 +144,7 @@ def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]
         unbounded = np.isin(outcome.status, (APART, SEPARATED)) & plan.infinite_rejects
         pvalue = np.where(np.isnan(outcome.pvalue), 1.0 - unbounded, outcome.pvalue)
         if place == 0 and plan.second_look is not None:
-            test, calibration, share = plan.second_look
-            stricter = replace(options, alpha=share * plan.alpha)
-            second = find_procedure(test, calibration, setting.kind.paired).evaluate(
-                batch, stricter
-            )
-            overrules = (pvalue > plan.alpha) & (second.pvalue <= stricter.alpha + 1e-12)
-            pvalue = np.where(overrules, second.pvalue, pvalue)
+            pvalue = _after_second_look(pvalue, plan.second_look, setting, batch, options)
         bins = np.clip(np.ceil(pvalue * BINS - 1e-9).astype(int) - 1, 0, BINS - 1)
         row[:BINS] = np.bincount(bins, minlength=BINS)
         row[REJECTED] = (pvalue <= plan.alpha + 1e-12).sum()

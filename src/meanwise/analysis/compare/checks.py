@@ -134,7 +134,7 @@ class Checks(Sections):
         first = choice.procedure.names if choice.second_look else (result.name, result.calibration)
         procedures = tuple(dict.fromkeys([first, *(other.names for other in self._comparable())]))
         plan = engine.Plan(procedures, _SIZE_REPLICATES, _SIZE_RESAMPLES, options.alpha, seed)
-        plan, method = replace(plan, second_look=choice.look), choice.procedure.method
+        plan, method = replace(plan, second_look=choice.simulated_look), choice.procedure.method
         groups = pilot.Pilot.of(self.response.samples(), method)
         setting = replace(groups, normal=too_few_to_resample(result, method)).null(method)
         return pilot.rejection_rates(setting, plan, options.n_jobs, progress=spec.progress)
