@@ -115,11 +115,14 @@ def shortage(situation: Situation) -> str:
 
 def comparable_procedures(design: Design, main: Procedure, d: int) -> list[Procedure]:
     """Every calibration of the tests that suit the design, or else those of the main test."""
-    paired, tests = design.kind.paired, [main.method.name]
-    if not main.method.inverts and not main.method.ranks:
+    paired, invertible = design.kind.paired, min(design.sizes) > d
+    tests = [main.method.name]
+    if main.method.name in _SIDE_BY_SIDE and invertible:
+        tests = list(_SIDE_BY_SIDE)
+    elif not main.method.inverts and not main.method.ranks:
         tests += ["chen-qin", "rotation"] if paired else ["chen-qin", "rotation", "permanova"]
-    if min(design.sizes) > d and (main.method.name in _SIDE_BY_SIDE or len(tests) > 1):
-        tests = [*_SIDE_BY_SIDE, *tests] if main.method.inverts else [*tests, *_SIDE_BY_SIDE]
+        if invertible:
+            tests += _SIDE_BY_SIDE
     methods = dict.fromkeys(find_method(test, paired) for test in tests)
     procedures = [Procedure.of(m, name) for m in methods for name in m.all_calibrations()]
     return [

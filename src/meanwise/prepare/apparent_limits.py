@@ -66,7 +66,8 @@ def apparent_limits(values: Floats, codes: Ints) -> Floats:
     """For each part, the highest limit that some group seems to have alone; otherwise NaN."""
     groups = [values[codes == code] for code in np.unique(codes)]
     all_zeros, limits = (values == 0).sum(axis=0), np.full(values.shape[1], np.nan)
-    level = _LEVEL / (values.shape[1] * (len(groups) - 1))
+    n_parts, n_other_groups = values.shape[1], len(groups) - 1
+    level = _LEVEL / (n_parts * n_other_groups)
     for own, group in enumerate(groups):
         zeros, smallest = (group == 0).sum(axis=0), np.where(group > 0, group, np.inf).min(axis=0)
         under = ((values > 0) & (values < smallest)).sum(axis=0)

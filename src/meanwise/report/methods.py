@@ -14,7 +14,7 @@ from meanwise.coda.geometries.geometry import Geometry
 from meanwise.design.kinds import KINDS
 from meanwise.inference.calibrations import CALIBRATIONS
 from meanwise.inference.means import find_method
-from meanwise.inference.results import TestResult, stated_p
+from meanwise.inference.results import stated_p
 from meanwise.prepare.dataset import Reading
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.report.document import PAGE, Document
@@ -53,6 +53,10 @@ _SEPARATIONS = {
 }
 
 
+def _calibration(name: str, n_resamples: int | None) -> str:
+    return CALIBRATIONS.find(name).description.format(n=n_resamples or 0)
+
+
 class _Paragraph:
     def __init__(self) -> None:
         self.sentences: list[str] = []
@@ -81,7 +85,7 @@ class _Paragraph:
 
     def test(self, name: str, calibration: str, n: int | None, paired: bool = False) -> str:
         method = find_method(name, paired)
-        how = CALIBRATIONS.find(calibration).description.format(n=n or 0)
+        how = _calibration(calibration, n)
         return f"{method.title}{self.cite(method.source)}, calibrated by {how}"
 
     def own_procedures(self, calibrations: Iterable[str]) -> None:
@@ -99,10 +103,7 @@ class _Paragraph:
 
 
 def _tests(text: _Paragraph, result: Comparison, paired: bool) -> None:
-    def described(test: TestResult) -> str:
-        return text.test(test.name, test.calibration, test.n_resamples, paired)
-
-    main = described(result.test)
+    main = text.test(result.test.name, result.test.calibration, result.test.n_resamples, paired)
     if looks := [note for note in result.notes if isinstance(note, SecondLook)]:
         look = looks[0]
         text.say(f"The groups were first compared by {look.first_title} ({look.first_p}).")
@@ -133,9 +134,7 @@ def _tests(text: _Paragraph, result: Comparison, paired: bool) -> None:
     text.own_procedures(test.calibration for test in tests)
     if result.beside:
         given = listing(
-            f"{stated_p(test)} by {CALIBRATIONS.find(test.calibration).description}".format(
-                n=test.n_resamples or 0
-            )
+            f"{stated_p(test)} by {_calibration(test.calibration, test.n_resamples)}"
             for test in result.beside
         )
         text.say(f"As published, {result.beside[0].title} gave {given}.")

@@ -70,7 +70,8 @@ def size_range(
     Beyond the few rows that estimating a covariance costs, size goes as one over non-centrality.
     """
     multiples, pilot = populations.multiples, populations.pilot
-    if needed is None or not 0 < multiples.median != multiples.high:
+    has_range = multiples.median > 0 and multiples.low < multiples.high
+    if needed is None or not has_range:
         return None, None
     cost = 0.0
     if populations.method.inverts:

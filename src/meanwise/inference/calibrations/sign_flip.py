@@ -103,6 +103,7 @@ def kernel_model(batch: Batch, fit: Sandwich) -> Model:
     arrays = weights.basis, weights.corrections, contrasts, squares, counts
     basis, corrections, contrasts, squares, counts = map(np.ascontiguousarray, arrays)
     weighted = design.weights is not None
+    skew_weight, kurtosis_weight, bounded = _shape_terms(batch)
     return Model(
         weights.edges,
         basis,
@@ -110,7 +111,9 @@ def kernel_model(batch: Batch, fit: Sandwich) -> Model:
         contrasts,
         squares,
         counts,
-        *_shape_terms(batch),
+        skew_weight,
+        kurtosis_weight,
+        bounded,
         by_group,
         weighted,
     )
