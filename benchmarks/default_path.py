@@ -16,9 +16,10 @@ from meanwise.analysis.defaults import Situation
 from meanwise.design.design import Design
 from meanwise.design.kinds import INDEPENDENT, PAIRED
 from meanwise.figures import style
-from meanwise.studies.engine import Plan, Setting
+from meanwise.studies.engine import Plan
 from meanwise.studies.pilot import rejection_rates
 from meanwise.studies.populations import NormalLike
+from meanwise.studies.setting import Setting
 
 SIZES, PARTS = range(3, 31), (4, 6, 9, 14)
 DESIGNS = {"Paired": (2, PAIRED), "2 groups": (2, INDEPENDENT), "5 groups": (5, INDEPENDENT)}

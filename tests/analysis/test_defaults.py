@@ -14,9 +14,10 @@ from meanwise.analysis.choice import default_choice
 from meanwise.analysis.defaults import Situation
 from meanwise.design.design import Design
 from meanwise.design.kinds import INDEPENDENT, PAIRED
-from meanwise.studies.engine import Plan, Setting
+from meanwise.studies.engine import Plan
 from meanwise.studies.pilot import rejection_rates
 from meanwise.studies.populations import NormalLike
+from meanwise.studies.setting import Setting
 
 SEEDED = {"group": "g", "n_resamples": 999, "rng": 1}
 REPLICATES = 1000

@@ -11,8 +11,8 @@ from typing import Any
 
 from meanwise.base.records import plain
 from meanwise.studies import populations
-from meanwise.studies.engine import Setting
 from meanwise.studies.populations import Population
+from meanwise.studies.setting import Setting
 from meanwise.studies.study import Study
 
 

@@ -15,6 +15,7 @@ from meanwise.inference.span import whiten
 from meanwise.studies import engine
 from meanwise.studies.populations import NormalLike, Resampled
 from meanwise.studies.rates import Rate, rates
+from meanwise.studies.setting import Setting
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,12 @@ class Pilot:
             )
         return means @ self.whitening
 
-    def setting(self, means: Floats, sizes: tuple[int, ...] | None = None) -> engine.Setting:
+    def setting(self, means: Floats, sizes: tuple[int, ...] | None = None) -> Setting:
         """The groups moved to these means, at these sizes or else at their own."""
         design = self.samples.design
         covariates = design.split(design.covariates) if design.has_covariates else []
         population = NormalLike if self.normal else Resampled
-        return engine.Setting(
+        return Setting(
             "pilot",
             tuple(population(rows + mean) for rows, mean in zip(self.errors, means, strict=True)),
             sizes or tuple(map(len, self.errors)),
@@ -73,7 +74,7 @@ class Pilot:
             covariates=tuple(map(Resampled, covariates)),
         )
 
-    def null(self, method: Method, sizes: tuple[int, ...] | None = None) -> engine.Setting:
+    def null(self, method: Method, sizes: tuple[int, ...] | None = None) -> Setting:
         """The groups under the test's hypothesis: with one mean, or for ranks one distribution."""
         setting = replace(self.setting(0 * self.means, sizes), scenario="no difference")
         pooled = (Resampled(self.samples.values),) * len(self.errors)
@@ -81,7 +82,7 @@ class Pilot:
 
 
 def rejection_rates(
-    setting: engine.Setting,
+    setting: Setting,
     plan: engine.Plan,
     n_jobs: int | None,
     executor: Any = None,

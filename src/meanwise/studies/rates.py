@@ -11,7 +11,8 @@ from meanwise.base.arrays import Ints
 from meanwise.base.records import plain
 
 if TYPE_CHECKING:  # Every comparison loads this module, and few need the engine.
-    from meanwise.studies.engine import Plan, Setting
+    from meanwise.studies.engine import Plan
+    from meanwise.studies.setting import Setting
 
 BINS = 100
 REJECTED, UNSOLVED = BINS, BINS + 1

@@ -23,6 +23,7 @@ from meanwise.inference.procedure import find_procedure
 from meanwise.studies import checkpoint, engine
 from meanwise.studies.fingerprint import fingerprint
 from meanwise.studies.rates import Rate, rates
+from meanwise.studies.setting import Setting
 from meanwise.studies.study import Study, load_study
 from meanwise.version import __version__
 
@@ -47,7 +48,7 @@ class StudyResult(Noted):
     n_resamples: int
     seed: int
     version: str = __version__
-    settings: tuple[engine.Setting, ...] = field(metadata=BULKY)
+    settings: tuple[Setting, ...] = field(metadata=BULKY)
 
     def _rows(self) -> list[list[Any]]:
         rows = []

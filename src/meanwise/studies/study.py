@@ -17,9 +17,9 @@ from meanwise.coda.geometries import GEOMETRIES
 from meanwise.design.kinds import INDEPENDENT, KINDS, PAIRED
 from meanwise.inference.means import find_method
 from meanwise.inference.procedure import Procedure
-from meanwise.studies.engine import Setting
 from meanwise.studies.fields import Fields
 from meanwise.studies.kinds import read_populations
+from meanwise.studies.setting import Setting
 from meanwise.tables.parsing.source import decode, read_bytes
 
 VERSION = 1

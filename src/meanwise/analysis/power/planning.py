@@ -19,9 +19,10 @@ from meanwise.inference.method import Method
 from meanwise.inference.procedure import Procedure, find_procedure
 from meanwise.inference.resampling import resamples_to_reach
 from meanwise.prepare.response import Response
-from meanwise.studies.engine import Plan, Setting
+from meanwise.studies.engine import Plan
 from meanwise.studies.pilot import Pilot, rejection_rates
 from meanwise.studies.rates import Rate
+from meanwise.studies.setting import Setting
 
 
 @dataclass(frozen=True)
