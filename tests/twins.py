@@ -119,12 +119,18 @@ def sandwich(z, x, on_x, sizes, weights=None):
     e = (z - hat @ z) / np.sqrt(room)[:, None]
     theta, g = (a.T @ z).ravel(), np.array([np.kron(*unit) for unit in zip(a, e, strict=True)])
     cells = np.split(np.arange(len(z)), np.cumsum(sizes)[:-1])
+    w = np.ones(len(z)) if weights is None else weights
     spreads = [e[cell].T @ e[cell] / len(cell) for cell in cells]
+    weighted = [e[cell].T * w[cell] @ e[cell] / w[cell].sum() for cell in cells]
     v = [np.kron(a[cell].T @ a[cell], s) for cell, s in zip(cells, spreads, strict=True)]
     p = np.linalg.inv(sum(v) if weights is None else g.T @ g)
     t, q, n = theta @ p @ theta, len(theta), np.array(sizes)
     t1, t2 = np.array([(np.trace(p @ own), np.trace(p @ own @ p @ own)) for own in v]).T
-    nu = max(q, q * (q + 1) / ((t1**2 + t2) / [room[cell].sum() for cell in cells]).sum())
+    freedom = np.array([room[cell].sum() for cell in cells])
+    if weights is not None:
+        kish = np.array([w[cell].sum() ** 2 / (w[cell] ** 2).sum() for cell in cells])
+        freedom = np.minimum(freedom, np.maximum(kish - 1, 1))
+    nu = max(q, q * (q + 1) / ((t1**2 + t2) / freedom).sum())
     lengths = np.diag(g @ p @ g.T)
     skew = lengths @ g @ p @ theta / np.sqrt(t)
     kurtosis = lengths @ lengths - (t1**2 + 2 * t2) @ ((n - 1) / (n * (n + 1)))
@@ -134,8 +140,9 @@ def sandwich(z, x, on_x, sizes, weights=None):
     u = score + weight * (skew - kappa * max(kurtosis, 0) / np.sqrt(q))
     if kappa == 3.2:
         u = max(u, min(score - 0.5, 2 * score - 5.5))
+    v = [np.kron(a[cell].T @ a[cell], s) for cell, s in zip(cells, weighted, strict=True)]
     solved = np.linalg.solve(sum(v), theta).reshape(a.shape[1], -1)
-    shifts = np.vstack([a[cell] @ solved @ s for cell, s in zip(cells, spreads, strict=True)])
+    shifts = np.vstack([a[cell] @ solved @ s for cell, s in zip(cells, weighted, strict=True)])
     numbers = {"statistic": t, "nu": nu, "skew": skew, "kurtosis": kurtosis, "u": u}
     return numbers | {"null_residuals": z - hat @ (z - shifts)}
 

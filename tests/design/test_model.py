@@ -50,11 +50,7 @@ def test_two_arms_before_and_after():
         expected = pytest.approx(numbers["statistic"], rel=1e-7)
         assert hypothesis.name == name
         assert wald_by_the_book(y, design, hypothesis) == expected
-        if name == "regime":  # It averages the arms, which no test honours yet.
-            with pytest.raises(mw.InputError, match="not one-way"):
-                statistic("james", y, design, hypothesis)
-        else:
-            assert statistic("james", y, design, hypothesis) == expected
+        assert statistic("wald", y, design, hypothesis) == expected
 
 
 def test_two_factors_with_unequal_cells():

@@ -9,7 +9,7 @@ from support import frame_of, skewed
 
 import meanwise as mw
 from meanwise.coda.geometries import GEOMETRIES
-from meanwise.design.design import Design, Factor
+from meanwise.design.design import Design, Factor, Need
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.design.kinds import KINDS
 from meanwise.inference.calibrations import CALIBRATIONS
@@ -42,7 +42,8 @@ def test_a_registry_holds_each_entry_under_its_own_name_and_no_other(registry):
 def test_every_listed_calibration_exists_and_suits_its_tests_design():
     for method in *METHODS.entries(), *PAIRED_METHODS.entries():
         for name in method.calibrations:
-            assert set(method.honours) <= set(CALIBRATIONS.find(name).honours)
+            lacking = set(method.honours) - set(CALIBRATIONS.find(name).honours)
+            assert lacking <= ({Need.WEIGHTS} if name == "bootstrap" else set())
 
 
 def test_a_calibration_with_no_code_is_an_error():
@@ -59,13 +60,13 @@ def test_a_calibration_with_no_code_is_an_error():
 @pytest.mark.parametrize("name", list(METHODS))
 def test_what_a_test_cannot_honour_is_refused(name):
     method = METHODS.find(name)
-    with pytest.raises(mw.InputError, match=r"cannot use sampling weights\.$"):
-        evaluate(method, replace(GROUPS, weights=np.ones(24)))
-    with pytest.raises(mw.InputError, match="cannot test one mean"):
-        evaluate(method, Design.of_groups("a", (24,)))
+    if name != "rotation":  # The Wald test can, but not by its bootstrap.
+        with pytest.raises(mw.InputError, match="cannot use sampling weights"):
+            evaluate(method, replace(GROUPS, weights=np.ones(24)))
     adjusted = replace(GROUPS, covariates=np.arange(24.0)[:, None] % 5)
     for design, hypothesis, objection in (
         (adjusted, None, "cannot adjust for covariates. Use 'wald'"),
+        (Design.of_groups("a", (24,)), None, "cannot test one mean"),
         (CROSSED, CROSSED.effect("a", "b"), "not one-way. Use 'wald'"),
     ):
         if name in ("wald", "rotation"):

@@ -8,7 +8,6 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
 from meanwise.design.design import Design
-from meanwise.design.linear_model import standardised
 
 _FITTED_EXACTLY = 1e-9  # A unit with less room than this, 1 - h, says nothing about spread.
 
@@ -24,7 +23,8 @@ class CellWeights:
     contrasts: Floats  # (units, r): a, the columns of L X⁺ for an orthonormal L
     squares: Floats  # (cells, r, r): A = Σ a a'
     counts: Floats  # (cells,): the units that are not fitted exactly
-    freedom: Floats  # (cells,): Σ (1 - h)
+    freedom: Floats  # (cells,): Σ (1 - h); with weights, at most `weighted_freedom`
+    shares: Floats  # (units, 1): what a unit counts for in its cell's S, beside the others
 
     def split(self, stacked: Floats) -> list[Floats]:
         """Cut (..., units, columns) into cells."""
@@ -45,8 +45,12 @@ class CellWeights:
         return float(q * (q + 1) / ((t1**2 + t2) / self.freedom[0]).sum())
 
     def spreads(self, residuals: Floats) -> Floats:
-        """Each cell's S = Σ e e' / n, as (..., cells, d, d)."""
-        sums = np.stack([e.mT @ e for e in self.split(residuals * self.corrections)], axis=-3)
+        """Each cell's S = Σ e e' / n, as (..., cells, d, d).
+
+        With sampling weights it is a weighted mean, so that A ⊗ S stays the cell's Σ g g'.
+        """
+        errors = residuals * (self.corrections * np.sqrt(self.shares))
+        sums = np.stack([e.mT @ e for e in self.split(errors)], axis=-3)
         return sums / self.counts[..., None, None]
 
 
@@ -59,26 +63,39 @@ def cell_weights(designs: Sequence[Design], on_x: Floats) -> CellWeights:
     """Of designs of one shape, for the hypothesis whose L is `on_x`."""
     design = designs[0]
     k, edges = len(design.sizes), np.cumsum([0, *design.sizes])
-    weights = np.ones(edges[-1]) if design.weights is None else design.weights
-    roots = np.sqrt(weights / weights.mean())[None, :, None]
+    weights = np.ones((1, edges[-1]))
+    if design.weights is not None:
+        weights = np.array([own.weights for own in designs])
+    roots = np.sqrt(weights / weights.mean(axis=1, keepdims=True))[..., None]
     lengths = np.repeat(np.sqrt(np.add.reduceat(roots**2, edges[:-1], axis=1)), design.sizes, 1)
     levels = roots / lengths
     on_x = np.linalg.qr(on_x.T)[0].T
     on_cells = np.repeat(on_x[:, :k].T, design.sizes, axis=0) * levels / lengths
     basis, contrasts = levels, on_cells
     if design.has_covariates:
-        covariates = np.array([standardised(own.covariates) for own in designs]) * roots
+        covariates = np.array([own.x_covariates for own in designs]) * roots
         slopes, solver = _beyond_cells(covariates - _cell_fit(levels, covariates, edges))
-        basis = np.concatenate([np.repeat(levels, len(designs), axis=0), slopes], axis=2)
+        basis = np.concatenate([np.broadcast_to(levels, (*slopes.shape[:2], 1)), slopes], axis=2)
         contrasts = on_cells + solver @ (on_x[:, k:].T - covariates.mT @ on_cells)
     room = 1 - (basis**2).sum(axis=2, keepdims=True)
     free = room > _FITTED_EXACTLY
     corrections = np.where(free, 1 / np.sqrt(np.maximum(room, _FITTED_EXACTLY)), 0.0)
     squares = np.stack([a.mT @ a for a in np.split(contrasts, edges[1:-1], axis=1)], axis=1)
     counts, freedom = (np.add.reduceat(x[..., 0], edges[:-1], 1, float) for x in (free, room))
+    shares = np.ones_like(roots)
+    if design.weights is not None:
+        shares = levels**2 * np.repeat(design.sizes, design.sizes)[:, None]
+        freedom = np.minimum(freedom, weighted_freedom(weights, edges))
     # A cell with no room at all has an S of zero, which these then divide.
     counts, freedom = np.maximum(counts, 1.0), np.maximum(freedom, _FITTED_EXACTLY)
-    return CellWeights(edges, roots, basis, corrections, contrasts, squares, counts, freedom)
+    arrays = roots, basis, corrections, contrasts, squares, counts, freedom, shares
+    return CellWeights(edges, *arrays)
+
+
+def weighted_freedom(weights: Floats, edges: Ints) -> Floats:
+    """One less than each cell's effective size, and at least one."""
+    sums, squares = (np.add.reduceat(weights**k, edges[:-1], axis=-1) for k in (1, 2))
+    return np.maximum(sums**2 / squares - 1, 1.0)
 
 
 def _beyond_cells(covariates: Floats) -> tuple[Floats, Floats]:

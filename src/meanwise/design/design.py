@@ -1,19 +1,21 @@
 """The design of an analysis: X, and the hypotheses that can be asked of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property, lru_cache, reduce
-from itertools import accumulate, product
+from itertools import accumulate, combinations, product
 
 import numpy as np
 
-from meanwise.base.arrays import Floats
+from meanwise.base.arrays import Flags, Floats, Ints, centred
+from meanwise.design.covariate import Covariate
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.design.kinds import INDEPENDENT, Kind
-from meanwise.design.linear_model import LinearModel
+from meanwise.design.linear_model import LinearModel, effective_size, scaled
 
 _Compared = tuple[bool, int, tuple[int, ...] | None]  # Within units; its levels; those compared.
+At = Mapping[str, int]  # A level for each of some factors.
 
 
 class Need(Enum):
@@ -22,7 +24,7 @@ class Need(Enum):
     COVARIATES = "adjust for covariates"
     WEIGHTS = "use sampling weights"
     ONE_MEAN = "test one mean, or differences within subjects"
-    CONTRASTS = "test a hypothesis that is not one-way"
+    CONTRASTS = "test a design that is not one-way"
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ class Design:
 
     The cells cross the factors that vary between units, and the occasions those that vary within
     them; in both, the last factor changes fastest. The first factor of all is the group. X has an
-    indicator for each cell, and then the centred covariates.
+    indicator for each cell, and then the covariates. They are centred, except for changes between
+    occasions, so that a test is at the mean covariates and at no change.
 
     Examples
     --------
@@ -56,6 +59,9 @@ class Design:
     kind: Kind = INDEPENDENT
     covariates: Floats = field(default_factory=lambda: np.empty((0, 0)))  # (units, terms)
     weights: Floats | None = None  # (units,)
+    uncentred: tuple[int, ...] = ()  # The covariates' columns that are changes.
+    measured: tuple[Covariate, ...] = ()  # If known, what `covariates` are made of.
+    from_factorial: bool = False  # It stands for part of a design with more factors.
 
     @classmethod
     def of_groups(
@@ -93,14 +99,141 @@ class Design:
         """Whether X has more than the cells."""
         return self.covariates.size > 0
 
+    @property
+    def factorial(self) -> bool:
+        """Whether the group is crossed with another factor."""
+        return len(self.factors) > 1 or self.from_factorial
+
+    @property
+    def plain(self) -> bool:
+        """Whether there is only the group: no other factor, no covariate and no weights."""
+        return not (self.factorial or self.adjusted or self.weights is not None)
+
+    @property
+    def order_is_fixed(self) -> bool:
+        """Whether cells are resampled in the order of their names, so that no order sways a seed.
+
+        A test of the group alone keeps the order given, and with it the numbers that were released.
+        """
+        return self.factorial or self.weights is not None
+
+    @property
+    def adjusted(self) -> bool:
+        """Whether there are covariates, in this X or in that for changes between occasions."""
+        return self.has_covariates or bool(self.measured)
+
+    @property
+    def terms(self) -> list[tuple[str, ...]]:
+        """The factors in each main effect, and then in each interaction."""
+        names = [factor.name for factor in self.factors]
+        return [term for k in range(len(names)) for term in combinations(names, k + 1)]
+
+    @cached_property
+    def places(self) -> dict[tuple[int, ...], tuple[int, int]]:
+        """For each combination of all the factors' levels, its occasion and its cell."""
+        places = {}
+        for levels in product(*(range(len(factor.levels)) for factor in self.factors)):
+            place = {True: 0, False: 0}
+            for factor, level in zip(self.factors, levels, strict=True):
+                place[factor.within] = place[factor.within] * len(factor.levels) + level
+            places[levels] = place[True], place[False]
+        return places
+
+    @cached_property
+    def effective_sizes(self) -> tuple[float, ...]:
+        """Of the cells, after their sampling weights."""
+        if self.weights is None:
+            return self.sizes
+        return tuple(map(effective_size, self.split(self.weights)))
+
+    @cached_property
+    def x_covariates(self) -> Floats:
+        """The covariates as X has them."""
+        if not self.has_covariates:
+            return self.covariates
+        columns = centred(self.covariates)
+        if self.weights is not None:
+            columns -= np.average(columns, 0, self.weights)
+        columns[:, self.uncentred] = self.covariates[:, self.uncentred]
+        return scaled(columns)
+
     @cached_property
     def model(self) -> LinearModel:
         """The least-squares fit on X."""
-        return LinearModel(self.sizes, self.covariates)
+        return LinearModel(self.sizes, self.x_covariates, self.weights)
 
     def without_covariates(self) -> "Design":
         """The same cells and occasions."""
-        return replace(self, covariates=np.empty((0, 0)))
+        return replace(self, covariates=np.empty((0, 0)), uncentred=(), measured=())
+
+    def with_covariates(self, measured: Sequence[Covariate]) -> "Design":
+        """With these covariates, as they bear on each unit's mean over its occasions."""
+        return replace(self, measured=tuple(measured)).given(self.effect().M)
+
+    def given(self, m: Floats) -> "Design":
+        """With the X for Y M. A covariate that changes within units enters as its change."""
+        if not self.measured or (self.has_covariates and len(self.occasions) == 1):
+            return self
+        blocks = self._blocks(m)
+        is_change = [change for columns, change in blocks for _ in columns.T]
+        covariates = np.hstack([columns for columns, _ in blocks])
+        return replace(self, covariates=covariates, uncentred=tuple(np.flatnonzero(is_change)))
+
+    def posed(self, hypothesis: Hypothesis) -> tuple["Design", Hypothesis]:
+        """The design that is `given` a hypothesis's M, and the hypothesis with an L to fit."""
+        design = self.given(hypothesis.M)
+        if design is self or hypothesis.of_slopes:
+            return design, hypothesis
+        slopes = design.covariates.shape[1]
+        on_x = np.pad(hypothesis.on_cells, ((0, 0), (0, slopes)))
+        return design, replace(hypothesis, L=on_x, n_slopes=slopes)
+
+    def covariate_names(self, m: Floats) -> list[str]:
+        """The name for each of the covariates' columns, `given` this M."""
+        pairs = zip(self.measured, self._blocks(m), strict=True)
+        return [covariate.name for covariate, (columns, _) in pairs for _ in columns.T]
+
+    def _blocks(self, m: Floats) -> list[tuple[Floats, bool]]:
+        """Each covariate's columns, and whether they are changes."""
+        blocks = []
+        for covariate in self.measured:
+            changes = covariate.changes(m)
+            blocks.append((changes, True) if changes.size else (covariate.level(m), False))
+        return blocks
+
+    def of_units(self, kept: Flags) -> "Design":
+        """Of these units alone. A cell may be left with none."""
+        sizes = tuple(int(cell.sum()) for cell in self.split(kept))
+        return replace(self._taking(np.flatnonzero(kept)), sizes=sizes)
+
+    def of_cells(self, cells: Sequence[int]) -> "Design":
+        """Of these cells in this order, as the levels of one factor."""
+        between = Factor("cell", tuple(self.cells[j] for j in cells))
+        return replace(
+            self._taking(self.units_in(cells)),
+            factors=(between, *(factor for factor in self.factors if factor.within)),
+            sizes=tuple(self.sizes[j] for j in cells),
+            from_factorial=self.factorial,
+        )
+
+    def resized(self, n: int) -> "Design":
+        """With n units in each cell, whose covariates and weights are those here, over again."""
+        places = self.split(np.arange(sum(self.sizes)))
+        repeated = self._taking(np.concatenate([np.resize(cell, n) for cell in places]))
+        return replace(repeated, sizes=(n,) * len(self.sizes))
+
+    def units_in(self, cells: Sequence[int]) -> Ints:
+        """The places of the units in these cells."""
+        places = self.split(np.arange(sum(self.sizes)))
+        return np.concatenate([places[j] for j in cells])
+
+    def _taking(self, units: Ints) -> "Design":
+        return replace(
+            self,
+            covariates=self.covariates[units] if self.has_covariates else self.covariates,
+            weights=None if self.weights is None else self.weights[units],
+            measured=tuple(replace(own, values=own.values[:, units]) for own in self.measured),
+        )
 
     def split(self, stacked: Floats) -> list[Floats]:
         """Cut an array with an entry for each unit into cells."""
@@ -109,7 +242,7 @@ class Design:
 
     def cell_means(self, values: Floats) -> Floats:
         """Each cell's mean of (units, variables), at the mean covariates."""
-        if self.has_covariates:
+        if self.has_covariates or self.weights is not None:
             return self.model.means(values)
         return np.array([cell.mean(axis=0) for cell in self.split(values)])
 
@@ -125,10 +258,30 @@ class Design:
         levels = {f.name: tuple(range(len(f.levels))) for f in self.factors if f.name in names}
         return self._hypothesis(":".join(names), levels)
 
-    def pair(self, first: int, second: int) -> Hypothesis:
-        """One group less another."""
+    @property
+    def all_changes(self) -> Floats:
+        """The M that sets the first occasion against each of the others."""
+        first, *others = np.eye(len(self.occasions))
+        return (first - np.reshape(others, (-1, len(first)))).T
+
+    def groups_at(self, at: At) -> Hypothesis:
+        """The groups have one mean at these levels of other factors."""
+        return self._hypothesis(self.factors[0].name, self._at(range(len(self.groups)), at))
+
+    def pair(self, first: int, second: int, at: At | None = None) -> Hypothesis:
+        """One group less another: `at` some levels of other factors, and averaged over the rest."""
         name = f"{self.groups[first]} - {self.groups[second]}"
-        return self._hypothesis(name, {self.factors[0].name: (first, second)})
+        return self._hypothesis(name, self._at((first, second), at or {}))
+
+    def _at(self, groups: Iterable[int], at: At) -> dict[str, tuple[int, ...]]:
+        return {self.factors[0].name: tuple(groups)} | {name: (j,) for name, j in at.items()}
+
+    def no_effect_of(self, covariate: str, m: Floats) -> Hypothesis:
+        """A covariate's slopes are zero in Y M."""
+        names = self.covariate_names(m)
+        on_slopes = np.eye(len(names))[[name == covariate for name in names]]
+        on_x = np.pad(on_slopes, ((0, 0), (len(self.sizes), 0)))
+        return Hypothesis(covariate, on_x, m, n_slopes=len(names))
 
     def needs(self, hypothesis: Hypothesis) -> list[Need]:
         """What a test must honour, to test this hypothesis here."""
@@ -136,7 +289,7 @@ class Design:
             Need.COVARIATES: self.has_covariates,
             Need.WEIGHTS: self.weights is not None,
             Need.ONE_MEAN: hypothesis.of_one_mean,
-            Need.CONTRASTS: not hypothesis.one_way,
+            Need.CONTRASTS: self.factorial or not hypothesis.one_way,
         }
         return [need for need in applies if applies[need]]
 
@@ -154,15 +307,15 @@ def _kronecker(name: str, factors: tuple[_Compared, ...], slopes: int) -> Hypoth
     """L and M are products over the factors: of their contrasts, or else of a plain average.
 
     A contrast is the first level less another, as a result's `estimate` is. Only Chen and Qin's
-    paired test depends on that choice.
+    paired test depends on that choice. One level that is "compared" is taken as it is.
     """
     matrices: dict[bool, list[Floats]] = {False: [], True: []}
     for within, n_levels, compared in factors:
         matrix = np.full((1, n_levels), 1 / n_levels)
         if compared is not None:
             first, *others = np.equal.outer(compared, range(n_levels)).astype(float)
-            matrix = first - np.array(others)
+            matrix = first - np.array(others) if others else first[None]
         matrices[within].append(matrix)
     on_cells, on_occasions = (reduce(np.kron, own or [np.eye(1)]) for own in matrices.values())
     on_slopes = np.zeros((len(on_cells), slopes))
-    return Hypothesis(name, np.hstack([on_cells, on_slopes]), on_occasions.T)
+    return Hypothesis(name, np.hstack([on_cells, on_slopes]), on_occasions.T, n_slopes=slopes)

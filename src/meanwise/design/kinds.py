@@ -21,9 +21,15 @@ PAIRED = Kind("paired", "subject", True, ", within subjects", "differences withi
 NESTED = Kind(
     "nested", "subject", False, ", taking each subject once", "the centre of each subject"
 )
+MIXED = Kind("mixed", "subject", False, "", "the subjects")  # Factors between and within them.
 
 KINDS: Registry[Kind] = Registry(
     "design",
     "meanwise.design",
-    {"independent": "kinds:INDEPENDENT", "paired": "kinds:PAIRED", "nested": "kinds:NESTED"},
+    {
+        "independent": "kinds:INDEPENDENT",
+        "paired": "kinds:PAIRED",
+        "nested": "kinds:NESTED",
+        "mixed": "kinds:MIXED",
+    },
 )

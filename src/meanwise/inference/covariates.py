@@ -6,30 +6,45 @@ from dataclasses import replace
 import numpy as np
 
 from meanwise.base.aligning import row_order
-from meanwise.base.arrays import ArrayLike, Floats
+from meanwise.base.arrays import ArrayLike, centred
 from meanwise.base.dataframes import is_pandas
-from meanwise.base.errors import InputError
+from meanwise.base.errors import InputError, listing
 from meanwise.base.labels import Labels, as_floats
-from meanwise.design.linear_model import standardised
+from meanwise.design.design import Design
+from meanwise.design.linear_model import scaled, standardised
 from meanwise.inference.samples import Samples, check_groups
 
 
-def check_covariates(sizes: Sequence[int], covariates: Floats, names: Sequence[str]) -> None:
-    """Refuse, by name, a covariate whose effect cannot be told from the groups' or the others'."""
+def check_covariates(design: Design, names: Sequence[str]) -> None:
+    """Refuse, by name, a covariate whose effect cannot be told from the cells' or the others'."""
+    sizes, covariates = design.sizes, design.covariates
     n, k = len(covariates), len(sizes)
     if covariates.shape[1] >= n - k:
+        units = f"{n} subjects"
+        if not design.kind.paired:
+            units = f"{n} {design.kind.unit}s in {k} {'cells' if design.factorial else 'groups'}"
         raise InputError(
-            f"The covariates need {covariates.shape[1]} terms, too many for {n} rows in {k} "
-            f"groups. Is '{max(names, key=list(names).count)}' an ID?"
+            f"The covariates need {covariates.shape[1]} terms, too many for {units}. "
+            f"Is '{max(names, key=list(names).count)}' an ID?"
         )
     columns, dummies = standardised(covariates), np.repeat(np.eye(k), sizes, axis=0)
+    for j in design.uncentred:  # A change that is the same in all differs by its rounding.
+        columns[:, j] = centred(scaled(covariates[:, j]))
     with_groups = np.abs(np.diag(np.linalg.qr(np.hstack([dummies, columns]), "r")))[k:]
     alone = np.abs(np.diag(np.linalg.qr(columns, "r")))
     for j in np.flatnonzero(with_groups < 1e-8)[:1]:
-        if not columns[:, j].any():
+        if j in design.uncentred and alone[j] < 1e-8:
+            cause = (
+                "changes alike in every subject, or as the other covariates do, so no data can "
+                "tell its effect from that of the occasion"
+            )
+        elif not columns[:, j].any():
             cause = "has the same value in every row"
         elif alone[j] < 1e-8:
             cause = "repeats what the other covariates say"
+        elif design.factorial:
+            between = listing(repr(own.name) for own in design.factors if not own.within)
+            cause = f"is confounded with {between}: no data can tell their effects apart"
         else:
             cause = "is confounded with the group: no data can tell its effect from the group's"
         raise InputError(f"The covariate '{names[j]}' {cause}. Leave it out.")
@@ -57,8 +72,8 @@ def with_covariates(
     checked = check_groups(matched, nan_policy, gaps=gaps)
     names = checked.variables.names
     names = range(checked.values.shape[1]) if names is None else names
-    check_covariates(samples.sizes, checked.values, list(map(str, names)))
     design = replace(samples.design, covariates=checked.values)
+    check_covariates(design, list(map(str, names)))
     return replace(
         samples, design=design, hypothesis=design.equal_groups, notes=(*samples.notes, *notes)
     )

@@ -28,13 +28,13 @@ def estimate(samples: Samples, batch: Batch) -> Labelled:
 def adjusted_estimate(result: TestResult, samples: Samples) -> TestResult:
     """The result with its estimate at the mean covariates, and the sizes of the cells compared."""
     design, hypothesis = samples.design, samples.hypothesis
-    differences = hypothesis.L[:, : len(design.sizes)] @ design.model.means(samples.values)
-    if not hypothesis.one_way:
-        return replace(result, estimate=differences)
-    cells = sorted(hypothesis.involved)
-    if len(cells) == 2:
+    if hypothesis.of_slopes:
+        return result
+    differences = hypothesis.on_cells @ design.model.means(samples.values)
+    cells, estimate = sorted(hypothesis.involved), differences
+    if hypothesis.rank == 1:
         estimate = samples.by_variable(differences[0])
-    else:
+    elif hypothesis.one_way:
         estimate = samples.by_variable(differences, [design.cells[j] for j in cells[1:]])
     return replace(result, sizes=tuple(design.sizes[j] for j in cells), estimate=estimate)
 

@@ -1,6 +1,6 @@
 """Bootstrap intervals, part by part, for how two centres differ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -16,27 +16,47 @@ class Contrast:
     """Two means, and how much each independent unit (a row or a subject) moves them.
 
     With `of_logs`, the means are of logarithms and the parameter is the log-ratio of the two closed
-    centres. Otherwise it is their difference. Units are resampled within the strata `edges`.
+    centres. Otherwise it is their difference. An interaction has four means. Units are resampled
+    within the strata `edges`.
     """
 
     means: Floats  # (2, parts): the numerator, then the denominator
     influence: Floats  # (units, 2, parts), summing to zero in each stratum
     edges: Ints
     of_logs: bool
+    signs: tuple[int, ...] = (1, -1)  # One for each mean.
+    freedom: Floats | None = None  # Of each stratum, if sampling weights leave it less than n - 1.
+
+    @property
+    def df(self) -> Floats:
+        """Each stratum's degrees of freedom."""
+        return np.diff(self.edges) - 1.0 if self.freedom is None else self.freedom
+
+    def mapped(self, matrix: Floats) -> "Contrast":
+        """That of linear combinations of the coordinates."""
+        means, influence = self.means @ matrix, self.influence @ matrix
+        return replace(self, means=means, influence=influence, of_logs=False)
+
+    def on_scale(self, means: Floats) -> Floats:
+        """The means as they are compared: with `of_logs`, the logarithms of closed centres."""
+        if not self.of_logs:
+            return means
+        top = means.max(axis=-1, keepdims=True)
+        return means - top - np.log(np.exp(means - top).sum(axis=-1, keepdims=True))
 
     def parameter(self, means: Floats) -> Floats:
         """The contrast of means that have the shape (..., 2, parts)."""
-        if self.of_logs:
-            top = means.max(axis=-1, keepdims=True)
-            means = means - top - np.log(np.exp(means - top).sum(axis=-1, keepdims=True))
-        return means[..., 0, :] - means[..., 1, :]
+        return self._signed_sum(self.on_scale(means))
 
     def linearised(self, influence: Floats) -> Floats:
         """What these influence values do to the parameter, to first order."""
         if self.of_logs:
             shares = special.softmax(self.means, axis=-1)
             influence = influence - np.einsum("...cp,cp->...c", influence, shares)[..., None]
-        return influence[..., 0, :] - influence[..., 1, :]
+        return self._signed_sum(influence)
+
+    def _signed_sum(self, sides: Floats) -> Floats:
+        return np.einsum("s,...sp->...p", np.array(self.signs, float), sides)
 
 
 def _quantiles(values: Floats, levels: Floats | float) -> Floats:
@@ -58,9 +78,9 @@ def _resample(contrast: Contrast, u: Floats, options: Options) -> tuple[Floats, 
 
     def piece(numbers: range) -> Floats:
         sums = bootstrap_sums(table, contrast.edges, options.keys[0], numbers)
-        influence = sums[..., : 2 * parts].reshape(len(numbers), -1, 2, parts)
+        influence = sums[..., :-parts].reshape(len(numbers), -1, len(contrast.signs), parts)
         linear = contrast.linearised(influence)
-        variance = ((sums[..., 2 * parts :] - linear**2 / n) * (n / (n - 1))).sum(axis=1)
+        variance = ((sums[..., -parts:] - linear**2 / n) * (n / (n - 1))).sum(axis=1)
         values = contrast.parameter(contrast.means + influence.sum(axis=1))
         return np.array([values, linear.sum(axis=1), np.sqrt(np.maximum(variance, 0))])
 
@@ -95,7 +115,7 @@ def standard_errors(contrast: Contrast, pooled: bool = False) -> tuple[Floats, F
     total = variances.sum(axis=0)
     floor = 1e-14 * (np.abs(contrast.means).max(axis=0) + contrast.of_logs)
     total = np.where(np.sqrt(total) > floor, total, np.nan)
-    welch = 1 / ((variances / total) ** 2 / (n - 1)).sum(axis=0)
+    welch = 1 / ((variances / total) ** 2 / contrast.df[:, None]).sum(axis=0)
     return np.sqrt(total), np.full(len(total), (n - 1.0).sum()) if pooled else welch
 
 

@@ -22,9 +22,30 @@ def narrowed(samples: Samples) -> Samples:
     design, hypothesis = samples.design, samples.hypothesis
     cells = sorted(hypothesis.involved)
     # With covariates, every cell helps to fit the slopes.
-    if len(cells) == len(design.sizes) or design.needs(hypothesis):
+    if len(cells) == len(design.sizes) or design.has_covariates:
         return samples
-    return only_cells(samples, cells)
+    return _in_cells(samples, cells) if design.needs(hypothesis) else only_cells(samples, cells)
+
+
+def in_fixed_order(samples: Samples) -> Samples:
+    """With the cells in the order in which they are resampled."""
+    design = samples.design
+    if not design.order_is_fixed:
+        return samples
+    return _in_cells(samples, sorted(range(len(design.sizes)), key=design.cells.__getitem__))
+
+
+def _in_cells(samples: Samples, cells: list[int]) -> Samples:
+    """The same hypothesis, of these cells in this order."""
+    design, hypothesis = samples.design, samples.hypothesis
+    columns = [*cells, *range(len(design.sizes), hypothesis.L.shape[1])]
+    return replace(
+        samples,
+        values=samples.values[design.units_in(cells)],
+        design=design.of_cells(cells),
+        hypothesis=replace(hypothesis, L=hypothesis.L[:, columns]),
+        rows=None,
+    )
 
 
 def only_cells(samples: Samples, cells: list[int]) -> Samples:
@@ -53,7 +74,7 @@ def as_batch(
 ) -> Batch:
     """A batch of (units, problems, d), or of one such for each cell, which is not copied.
 
-    The problems share one design, or have one each that differs only in its covariates.
+    The problems share one design, or have one each that differs only in covariates and weights.
     """
     sizes = designs[0].sizes
     if hypothesis.of_one_mean:

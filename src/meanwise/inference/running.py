@@ -8,9 +8,10 @@ import numpy as np
 from meanwise.base.arrays import ArrayLike
 from meanwise.base.notes import Note
 from meanwise.base.notes import inference as notes
+from meanwise.inference.batch import Batch
 from meanwise.inference.effect_size import effect_size, estimate
 from meanwise.inference.method import Method, Run
-from meanwise.inference.oneway import as_batch, narrowed
+from meanwise.inference.oneway import as_batch, in_fixed_order, narrowed
 from meanwise.inference.options import Options
 from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult, numbers
@@ -36,6 +37,8 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
     method, samples = procedure.method, narrowed(samples)
     if not method.inverts and samples.to_common_unit is not None:
         result = run_test(procedure, samples.in_common_unit(), options)
+        if result.estimate is None:
+            return result
         return replace(result, estimate=result.estimate / samples.to_common_unit)
     samples.need_rows(method.least_rows, method.title)
     tested, cautions, d = samples, list(samples.notes), samples.values.shape[1]
@@ -47,9 +50,10 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
         cautions = list(span_notes(samples, d))
     elif d > 1 and not method.inverts and samples.noise is not None:
         d -= 1  # Only a composition's coordinates have that noise, and they have a constant sum.
-    batch = as_batch(tested.values[:, None], [tested.design], tested.hypothesis)
-    outcome = procedure.evaluate(batch, options)
-    size, measure = effect_size(samples, batch) if method.inverts else (None, None)
+    batch, ordered = _batch_of(tested), in_fixed_order(tested)
+    outcome = procedure.evaluate(batch if ordered is tested else _batch_of(ordered), options)
+    one_way = samples.hypothesis.one_way
+    size, measure = effect_size(samples, batch) if method.inverts and one_way else (None, None)
     result = TestResult(
         name=method.name,
         title=method.title,
@@ -59,7 +63,7 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
         sizes=samples.sizes,
         dimension=d,
         **numbers(outcome, 0, options.alternative),
-        estimate=estimate(samples, batch),
+        estimate=estimate(samples, batch) if one_way else None,
         effect_size=size,
         effect_measure=measure,
     )
@@ -69,6 +73,10 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
         cautions.append(notes.SingularCovariance(small, d))
     cautions += [*_on_status(result), *_on_floor(result, procedure, options.alpha), *result.notes]
     return result._with_notes(cautions) if cautions else result
+
+
+def _batch_of(samples: Samples) -> Batch:
+    return as_batch(samples.values[:, None], [samples.design], samples.hypothesis)
 
 
 def _on_status(result: TestResult) -> Iterator[Note]:

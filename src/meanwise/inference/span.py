@@ -92,6 +92,12 @@ def _whiten(samples: Samples, rows: Floats, sizes: tuple[int, ...]) -> Span:
 def whiten_regular(samples: Samples) -> Span:
     """The span of the rows alone, for methods that need their pooled covariance's inverse."""
     span = _whiten(samples, samples.values, samples.sizes)
+    check_regular(span)
+    return span
+
+
+def check_regular(span: Span) -> None:
+    """Refuse a span whose pooled covariance has no inverse."""
     if span.dimension == 0:
         raise InputError("Not computable: every row is the same.")
     if span.separated:
@@ -99,7 +105,6 @@ def whiten_regular(samples: Samples) -> Span:
             "Not computable: some combination of the variables is constant within every group but "
             "differs between them, which is itself a complete separation of the groups."
         )
-    return span
 
 
 def covariances(samples: Samples, span: Span) -> Floats:

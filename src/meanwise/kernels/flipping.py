@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from meanwise.base.arrays import Flags, Floats, Ints
-from meanwise.kernels.compiling import kernel
+from meanwise.kernels.compiling import helper, kernel
 from meanwise.kernels.draws import (
     IDENTITY,
     SIGNS,
@@ -28,6 +28,17 @@ class Scores(NamedTuple):
     nu: Floats
     skew: Floats
     kurtosis: Floats
+
+
+@helper
+def _weigh(model: Model, own: int, work: Work, j: int, undo: bool) -> None:
+    """Multiply a cell's rows by √w, or undo that. Only rows that are alike can be rotated."""
+    if not model.weighted:
+        return
+    for i in range(model.edges[j], model.edges[j + 1]):
+        root = model.basis[own, i, 0]
+        for a in range(work.d):
+            work.rows[i, a] *= 1.0 / root if undo else root
 
 
 @kernel
@@ -57,15 +68,17 @@ def _scores(
                     for a in range(d):
                         for lane in range(WIDTH):
                             work.rows[i, a, lane] = table[order[np.uint64(i), lane], a]
+            own = r % len(model.basis)
             if scheme.mode == SIGNS:
                 streams, counter = streams_of(keys[r], first + b), 1
                 for j in range(len(rotated)):
                     start, stop = edges[j], edges[j + 1]
                     if rotated[j]:
+                        _weigh(model, own, work, j, True)
                         counter = rotate(work.rows, start, stop, d, streams, counter, spare)
+                        _weigh(model, own, work, j, False)
                     else:
                         counter = flip(work.rows, start, stop, d, streams, counter)
-            own = r % len(model.basis)
             spare[0], spare[1], spare[2], spare[3], spare[4] = score(model, own, work)
             for field in range(fields):
                 for lane in range(min(WIDTH, count - b)):

@@ -49,7 +49,7 @@ class Units:
             )
         terms, names = covariate_terms(data)
         terms = self.average(terms)
-        check_covariates(sizes, terms, names)
+        check_covariates(replace(design, covariates=terms), names)
         return replace(design, covariates=terms)
 
     def response(self, data: Dataset, filled: Floats, design: Design) -> Response:

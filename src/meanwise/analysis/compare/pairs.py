@@ -66,7 +66,7 @@ def pair_tests(
     names, tests, classical = design.groups, [], []
     shared, level = replace(options, n_tests=len(pairs)), options.alpha / len(pairs)
     for pair in pairs:
-        samples = narrowed(samples_for(design.pair(*sorted(pair))))
+        samples = narrowed(samples_for(design.pair(min(pair), max(pair))))
         if main is not None and len(names) == 2:
             tested = main
         else:

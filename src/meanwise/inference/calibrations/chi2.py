@@ -31,7 +31,7 @@ class Asymptotic(Approximation):
 
     name = "chi2"
     description = "the χ² distribution"
-    honours = (Need.COVARIATES, Need.ONE_MEAN, Need.CONTRASTS)
+    honours = tuple(Need)
 
     def distribution(self, observed: Observed) -> Chi2:
         return Chi2(observed.batch.dimension * observed.batch.hypothesis.rank)

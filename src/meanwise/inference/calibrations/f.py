@@ -85,13 +85,13 @@ class FApproximation(Approximation):
 
     name = "f"
     description = "the F distribution"
-    honours: tuple[Need, ...] = (Need.ONE_MEAN, Need.COVARIATES, Need.CONTRASTS)
+    honours: tuple[Need, ...] = tuple(Need)
 
     def distribution(self, observed: Observed) -> ScaledF:
         batch = observed.batch
         if observed.pooled:
             return hotelling_f(batch.rows, batch.dimension)
-        if batch.groups > 2 or batch.design.has_covariates:
+        if batch.groups > 2 or not batch.design.plain:
             return zhang_f(batch)
         return welch_f(batch) if batch.dimension == 1 else krishnamoorthy_yu_f(batch)
 

@@ -12,7 +12,7 @@ class Rotation(Calibration):
 
     name = "rotation"
     description = "{n:,} random rotations of the residuals under the null hypothesis"
-    honours = (Need.COVARIATES, Need.ONE_MEAN, Need.CONTRASTS)
+    honours = tuple(Need)
     resamples = True
     directed = joint = published = False
 

@@ -33,6 +33,7 @@ PAIRED_METHODS: "Registry[Method]" = Registry(
         "eel": "one_sample:PAIRED_EEL",
         "chen-qin": "one_sample:PAIRED_CHEN_QIN",
         "rotation": "one_sample:PAIRED_ROTATION",
+        "wald": "wald:WALD",
         # With one sample there is one covariance, and these are the same as the first two.
         "james": "one_sample:PAIRED_HOTELLING",
         "welch": "one_sample:PAIRED_T",

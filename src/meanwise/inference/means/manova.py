@@ -9,11 +9,10 @@ from scipy import special
 from meanwise.base.arrays import ArrayLike, Labelled
 from meanwise.base.errors import InputError
 from meanwise.base.records import BULKY, Noted
-from meanwise.design.linear_model import standardised
 from meanwise.inference.covariates import with_covariates
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.samples import Samples
-from meanwise.inference.span import span_notes, whiten_regular
+from meanwise.inference.span import check_regular, span_notes, whiten, whiten_regular
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -44,17 +43,21 @@ class ManovaResult(Noted):
 
 def run_manova(samples: Samples) -> ManovaResult:
     """`manova` on checked samples."""
-    span, model = whiten_regular(samples), samples.design.model
-    p, q, v = span.dimension, len(samples.sizes) - 1, len(span.values) - model.matrix.shape[1]
-    # The hypothesis is what the groups add to the fit of a constant and the covariates.
-    reduced = np.ones((len(span.values), 1))
-    if samples.design.has_covariates:
-        reduced = np.hstack([reduced, standardised(samples.design.covariates)])
-    added = np.linalg.qr(np.hstack([reduced, model.matrix[:, :q]]))[0][:, -q:]
-    spreads, axes = np.linalg.svd(model.residuals(span.values), full_matrices=False)[1:]
+    hypothesis, model, values = samples.hypothesis, samples.design.model, samples.values
+    if hypothesis.of_one_mean:
+        tested, span = whiten(samples)
+        whitened = tested.values - tested.hypothesis.value
+        check_regular(span)
+    else:
+        span, values = whiten_regular(samples), values - values.mean(axis=0)
+        whitened = span.values
+    p, q, v = span.dimension, hypothesis.rank, len(values) - model.matrix.shape[1]
+    # What the hypothesis adds to the fit of the rest of the model: type III sums of squares.
+    added = np.linalg.qr((hypothesis.L @ model.pseudo_inverse).T)[0]
+    spreads, axes = np.linalg.svd(model.residuals(whitened), full_matrices=False)[1:]
     if v < p or spreads[-1] < 1e-7 * spreads[0]:
         raise InputError("Not computable: the covariates leave too little residual variation.")
-    roots = np.linalg.svd(added.T @ span.values @ axes.T / spreads, compute_uv=False) ** 2
+    roots = np.linalg.svd(added.T @ whitened @ axes.T / spreads, compute_uv=False) ** 2
     roots[roots < 1e-24] = 0.0
 
     def test(
@@ -79,9 +82,8 @@ def run_manova(samples: Samples) -> ManovaResult:
     t = np.sqrt((p * p * q * q - 4) / (p * p + q * q - 5)) if p * p + q * q > 5 else 1.0
     log_wilks, pillai, trace = -np.log1p(roots).sum(), (roots / (1 + roots)).sum(), roots.sum()
     rao = (v - (p - q + 1) / 2) * t - (p * q - 2) / 2
-    centred = samples.values - samples.values.mean(axis=0)
-    effects, residuals = added.T @ centred, model.residuals(centred)
-    explained, left = (((x / np.abs(centred).max()) ** 2).sum() for x in (effects, residuals))
+    effects, residuals = added.T @ values, model.residuals(values)
+    explained, left = (((x / np.abs(values).max()) ** 2).sum() for x in (effects, residuals))
     between, within = effects.T @ effects, residuals.T @ residuals
     pillai_ratio = pillai / (1 / (1 + roots)).sum()
     title, df2 = "the Hotelling-Lawley trace", s * (v - p - 1) + 2

@@ -27,7 +27,8 @@ from meanwise.inference.samples import check_groups
 
 def _one_sample(method: Method, title: str, **changes: Any) -> Method:
     hypothesis, title = "The mean has the stated value.", f"the one-sample {title}"
-    return replace(method, title=title, hypothesis=hypothesis, honours=(Need.ONE_MEAN,), **changes)
+    honours = tuple(need for need in Need if need in (Need.ONE_MEAN, *method.honours))
+    return replace(method, title=title, hypothesis=hypothesis, honours=honours, **changes)
 
 
 def _paired(method: Method) -> Method:

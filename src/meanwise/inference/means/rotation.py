@@ -43,6 +43,7 @@ class TraceRatio(NamedTuple):
 
 def trace_ratio(weights: CellWeights, z: Floats) -> TraceRatio:
     """Of each of a stack of data sets, (sets, units, d), that share one design."""
+    z = z * weights.roots
     spreads = weights.spreads(z - weights.fitted(z))
     squares, freedom = weights.squares[0], weights.freedom[0]
     sizes, traces = np.einsum("jaa->j", squares), np.einsum("sjaa->sj", spreads)
@@ -94,11 +95,12 @@ class _Problem:
         if self.weights.freedom.sum() < 0.5:
             raise InputError(f"Too few rows: {len(z)} leave no residual. Use fewer covariates.")
         self.observed = trace_ratio(self.weights, z[None])
-        # The model under the hypothesis, and the principal lengths of what it leaves.
+        # The model under the hypothesis, and the principal lengths of what it leaves. Sampling
+        # weights have no part in this, since it is the rows themselves that are alike.
         self.reduced = linalg.orth(design.model.matrix @ linalg.null_space(on_x))
         lengths = np.linalg.svd(self._beyond(z), compute_uv=False)
         self.lengths = lengths[: len(z) - self.reduced.shape[1]]
-        self.residual = float(((z - self.weights.fitted(z)) ** 2).sum())
+        self.residual = float((design.model.residuals(z) ** 2).sum())
 
     def _beyond(self, z: Floats) -> Floats:
         return z - self.reduced @ (self.reduced.T @ z)
@@ -149,8 +151,10 @@ def _complete(result: TestResult, run: Run) -> TestResult:
     problem = _Problem(run.batch, 0)
     total = float((problem.lengths**2).sum())
     share = max(0.0, 1 - problem.residual / total) if total else np.nan
-    result = replace(result, effect_size=share, effect_measure="R²")
-    if run.samples.hypothesis.of_one_mean:
+    design = run.samples.design
+    if design.weights is None:
+        result = replace(result, effect_size=share, effect_measure="R²")
+    if run.samples.hypothesis.of_one_mean and design.plain:
         return result
     return adjusted_estimate(result, run.samples)
 
@@ -162,7 +166,7 @@ ROTATION = Method(
     ("rotation",),
     _Rotated,
     _complete,
-    honours=(Need.COVARIATES, Need.CONTRASTS),
+    honours=tuple(Need),
     directed=False,
     inverts=False,
 )

@@ -1,4 +1,4 @@
-"""The Wald test of the group effect given covariates, whatever the groups' covariances."""
+"""The Wald test of any hypothesis, whatever the cells' covariances."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,24 +18,27 @@ from meanwise.inference.procedure import Procedure
 from meanwise.inference.resampling import by_resampling
 from meanwise.inference.results import TestResult, announce
 from meanwise.inference.running import run_test
+from meanwise.inference.sandwich import units_of
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 
 
 class _Problem:
     def __init__(self, batch: Batch, r: int) -> None:
-        self.model = model = batch.design_of(r).model
-        if batch.rows - model.matrix.shape[1] < batch.dimension:
+        design = batch.design_of(r)
+        self.model = model = design.model
+        n, terms = model.matrix.shape
+        if n - terms < batch.dimension:
             raise InputError(
-                f"Too few rows: {batch.rows} cannot fit {model.matrix.shape[1]} terms and a "
+                f"Too few rows: {n} cannot fit {terms} terms and a "
                 f"covariance in {batch.dimension} dimensions. Use fewer variables or covariates."
             )
         self.contrasts = batch.hypothesis.L @ model.pseudo_inverse
         # Each group's covariance enters that of the contrasts with a weight of its own.
         pairs = zip(
-            batch.split(self.contrasts.T), batch.split(model.leverage_correction), strict=True
+            design.split(self.contrasts.T), design.split(model.leverage_correction), strict=True
         )
         self.weights = np.array([c.T @ c / max(np.count_nonzero(s), 1) for c, s in pairs])
-        self.values = batch.centred[:, r]
+        self.values = units_of(batch, batch.centred[:, r, None])[0]
         self.errors = model.errors(self.values)
 
     def statistic(self, values: Floats) -> Floats:
@@ -44,14 +47,22 @@ class _Problem:
         flat = values.reshape(n, -1)
         effects = (self.contrasts @ flat).reshape(-1, sets, d).swapaxes(0, 1).reshape(sets, -1)
         errors = (model.residuals(flat) * model.leverage_correction[:, None]).reshape(values.shape)
-        groups = np.split(errors.swapaxes(0, 1), model.edges[1:-1], axis=1)
-        scatters = np.array([group.mT @ group for group in groups])
-        sandwich = np.tensordot(scatters, self.weights, (0, 0)).transpose(0, 3, 1, 4, 2)
-        sandwich = sandwich.reshape(sets, effects.shape[1], -1)
+        sandwich = self._covariance(errors.swapaxes(0, 1))
         # A trace of ridge turns a singular covariance into a huge statistic, taken as infinite.
         sandwich = sandwich + 1e-15 * self.weights.max() * n * np.eye(effects.shape[1])
         statistic = (effects * np.linalg.solve(sandwich, effects[..., None])[..., 0]).sum(axis=1)
         return np.where((statistic > 1e10) | (statistic < -1e-6), np.inf, np.abs(statistic))
+
+    def _covariance(self, errors: Floats) -> Floats:
+        """Of the contrasts, from errors as (sets, rows, d): Σ A ⊗ S, or with weights Σ g g'."""
+        sets, n, d = errors.shape
+        if self.model.weights is not None:
+            influence = (self.contrasts.T[:, :, None] * errors[:, :, None]).reshape(sets, n, -1)
+            return influence.mT @ influence
+        groups = np.split(errors, self.model.edges[1:-1], axis=1)
+        scatters = np.array([group.mT @ group for group in groups])
+        sandwich = np.tensordot(scatters, self.weights, (0, 0)).transpose(0, 3, 1, 4, 2)
+        return sandwich.reshape(sets, len(self.contrasts) * d, -1)
 
 
 class _Wald(Observed):
@@ -63,9 +74,10 @@ class _Wald(Observed):
     def bootstrap(self, options: Options) -> Outcome:
         """Of the residuals, within cells."""
         batch, keys = self.batch, np.resize(options.keys, self.batch.problems)
+        edges = batch.design.model.edges
 
         def simulate(numbers: range) -> Floats:
-            draws = (draw(Scheme(BOOTSTRAP), key, numbers, batch.edges).T for key in keys)
+            draws = (draw(Scheme(BOOTSTRAP), key, numbers, edges).T for key in keys)
             pairs = zip(self.problems, draws, strict=True)
             return np.array([p.statistic(p.errors.take(rows, axis=0)) for p, rows in pairs])
 
@@ -78,12 +90,16 @@ def _complete(result: TestResult, run: Run) -> TestResult:
     """The estimate and the effect size at the mean covariates."""
     hypothesis, result = run.samples.hypothesis, adjusted_estimate(result, run.samples)
     if not hypothesis.one_way:
-        return replace(result, effect_size=None, effect_measure=None)
+        return result
     model, cells = run.samples.design.model, sorted(hypothesis.involved)
-    values, n = run.batch.centred[:, 0], run.batch.n[cells]
+    values, n = units_of(run.batch, run.batch.centred)[0], run.batch.n[cells]
     residuals, means = model.residuals(values), model.means(values)[cells]
+    if model.weights is not None:
+        residuals = residuals * np.sqrt(model.weights / model.weights.mean())[:, None]
     pooled = residuals.T @ residuals / (len(values) - model.matrix.shape[1])
-    if len(cells) == 2:
+    if len(cells) == 1:
+        gaps, measure = means, "Mahalanobis distance"
+    elif len(cells) == 2:
         gaps, measure = means[:1] - means[1:], "Mahalanobis distance"
     else:
         gaps, measure = (means - n @ means / n.sum()) * np.sqrt(n / n.sum())[:, None], "Cohen's f"
@@ -99,7 +115,7 @@ WALD = Method(
     _Wald,
     _complete,
     hypothesis="At the same covariates, the groups have the same mean.",
-    honours=(Need.COVARIATES, Need.CONTRASTS),
+    honours=tuple(Need),
     directed=False,
 )
 
