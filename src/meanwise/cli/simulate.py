@@ -32,7 +32,8 @@ def simulate(
     Built in (meanwise example NAME writes one out to copy):
       simplex-size, simplex-power, univariate-size, univariate-power, univariate-tiny,
       paired-size, covariate-size, wide-size, paired-wide-size, sign-flip-size,
-      sign-flip-simplex, sign-flip-covariate, rotation-size, large-size
+      sign-flip-simplex, sign-flip-covariate, rotation-size, large-size,
+      factorial-size, trial-size, paired-covariate-size, weighted-size, wide-design-size
     """
     from meanwise.studies.simulate import simulate
 

@@ -41,7 +41,14 @@ def _population(population: Population) -> dict[str, Any]:
 
 
 def _setting(setting: Setting) -> dict[str, Any]:
-    return {
+    where_used = {
+        "uncentred": setting.uncentred,
+        "factors": setting.factors,
+        "term": setting.term,
+        "weights": [_population(population) for population in setting.weights],
+        "weights_in_rows": setting.weights_in_rows,
+    }
+    return {key: value for key, value in where_used.items() if value} | {
         "scenario": setting.scenario,
         "populations": [_population(population) for population in setting.populations],
         "sizes": setting.sizes,

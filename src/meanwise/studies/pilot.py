@@ -13,7 +13,7 @@ from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.samples import Samples
 from meanwise.inference.span import whiten
 from meanwise.studies import engine
-from meanwise.studies.populations import NormalLike, Resampled
+from meanwise.studies.populations import NormalLike, Population, Resampled
 from meanwise.studies.rates import Rate, rates
 from meanwise.studies.setting import Setting
 
@@ -60,19 +60,43 @@ class Pilot:
         return means @ self.whitening
 
     def setting(self, means: Floats, sizes: tuple[int, ...] | None = None) -> Setting:
-        """The groups moved to these means, at these sizes or else at their own."""
+        """The cells moved to these means, at these sizes or else at their own."""
         design = self.samples.design
         covariates = design.split(design.covariates) if design.has_covariates else []
-        population = NormalLike if self.normal else Resampled
-        return Setting(
+        populations = self._populations(means)
+        setting = Setting(
             "pilot",
-            tuple(population(rows + mean) for rows, mean in zip(self.errors, means, strict=True)),
+            populations,
             sizes or tuple(map(len, self.errors)),
             0.0,
-            np.zeros(means.shape[1]),
+            np.zeros(populations[0].width),
             kind=design.kind,
             covariates=tuple(map(Resampled, covariates)),
+            uncentred=design.uncentred,
+            weights_in_rows=design.weights is not None and not self.normal,
         )
+        if design.weights is not None and self.normal:
+            weights = design.split(design.weights[:, None])
+            setting = replace(setting, weights=tuple(map(Resampled, weights)))
+        if not design.factorial:
+            return setting
+        # The rows are already Y M, so the factors within subjects have played their part.
+        between = tuple(factor for factor in design.factors if not factor.within)
+        term = next(own for own in design.terms if ":".join(own) == self.samples.hypothesis.name)
+        return replace(
+            setting, factors=between, term=tuple(f.name for f in between if f.name in term)
+        )
+
+    def _populations(self, means: Floats) -> tuple[Population, ...]:
+        """A row keeps its own weight, since the weights may go with the values."""
+        design, cells = self.samples.design, list(zip(self.errors, means, strict=True))
+        if design.weights is None:
+            population = NormalLike if self.normal else Resampled
+            return tuple(population(rows + mean) for rows, mean in cells)
+        if self.normal:
+            return tuple(NormalLike(rows - rows.mean(axis=0) + mean) for rows, mean in cells)
+        weighted = zip(cells, design.split(design.weights), strict=True)
+        return tuple(Resampled(np.c_[rows + mean, weights]) for (rows, mean), weights in weighted)
 
     def null(self, method: Method, sizes: tuple[int, ...] | None = None) -> Setting:
         """The groups under the test's hypothesis: with one mean, or for ranks one distribution."""

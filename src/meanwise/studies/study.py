@@ -4,8 +4,6 @@ import os
 import tomllib
 from dataclasses import dataclass
 from importlib.resources import files
-from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,12 +11,10 @@ import numpy as np
 from meanwise.base.errors import InputError, check_count, check_fraction, listing, suggestion
 from meanwise.base.limits import check_limit
 from meanwise.base.paths import PathLike, as_path
-from meanwise.coda.geometries import GEOMETRIES
-from meanwise.design.kinds import INDEPENDENT, KINDS, PAIRED
 from meanwise.inference.means import find_method
 from meanwise.inference.procedure import Procedure
 from meanwise.studies.fields import Fields
-from meanwise.studies.kinds import read_populations
+from meanwise.studies.scenarios import read_scenario
 from meanwise.studies.setting import Setting
 from meanwise.tables.parsing.source import decode, read_bytes
 
@@ -72,49 +68,10 @@ def _document(name: str, text: str) -> dict[str, Any]:
     return document if base is None else _document(base, built_in_text(base)) | document
 
 
-def _settings(study: Fields, table: Any, number: int, folder: Path) -> list[Setting]:
-    where = f"{study.where}, scenario {number}"
-    own = Fields(table, where, "name design samples direction sizes deltas covariates slope")
-    geometry = GEOMETRIES.find(study.choice("geometry", tuple(GEOMETRIES), "real"))
-    source = own if "design" in table else study
-    kind = KINDS.find(source.choice("design", (INDEPENDENT.name, PAIRED.name), INDEPENDENT.name))
-    paired = kind.paired
-    samples = read_populations(own, "samples", folder)
-    covariates = read_populations(own, "covariates", folder) if "covariates" in table else ()
-    k, width = len(samples), samples[0].width
-    check_limit("GROUPS", k, "The number of samples")
-    same_width = all(sample.width == width for sample in samples)
-    if not same_width or (k > 2 if paired else k < 2) or geometry.dimension(width) < 1:
-        need = "two or more populations (if paired, one or two) in the same variables"
-        raise own.fault("samples", need)
-    if covariates and (
-        paired or len(covariates) != k or len({covariate.width for covariate in covariates}) > 1
-    ):
-        raise own.fault("covariates", "one population for each independent sample, equally wide")
-    sizes = (source := own if "sizes" in table else study).array("sizes", 2)
-    unequal_pairs = paired and np.ptp(sizes, axis=1).any()
-    if sizes.shape[1] != k or (sizes % 1).any() or sizes.min() < 2 or unequal_pairs:
-        need = f"lists of {k} whole numbers from 2 up"
-        raise source.fault("sizes", f"{need}, all equal" if paired else need)
-    check_limit("CELLS", int(sizes.sum(axis=1).max()) * width, "The number of cells in a replicate")
-    deltas = (own if "deltas" in table else study).array("deltas", 1, np.zeros(1))
-    # Moving every part alike would not move a composition.
-    direction = own.array("direction", 1, np.full(width, 0.0 if geometry.compositional else 1.0))
-    if len(direction) != width or (deltas.any() and not direction.any()):
-        need = f"{width} numbers: how far each variable moves for a delta of 1"
-        raise own.fault("direction", need)
-    name, slope = own.get("name", str, "text", str(number)), own.number("slope", 1)
-    rest = geometry, kind, covariates, slope
-    return [
-        Setting(name, samples, tuple(map(int, n)), float(delta), delta * direction, *rest)
-        for n, delta in product(sizes, deltas)
-    ]
-
-
 def _check(setting: Setting, procedures: tuple[tuple[str, str], ...]) -> None:
     """Refuse now what would fail, or mislead, once the study is under way."""
-    d, paired = setting.dimension, setting.kind.paired
     replicate = setting.draw(np.random.default_rng(0), 1)
+    d, paired = replicate.dimension, setting.kind.paired
     for test, calibration in procedures:
         procedure = Procedure.of(find_method(test, paired), calibration)
         method, batch = procedure.method, setting.seen_by(procedure, replicate)
@@ -145,7 +102,7 @@ def load_study(study: PathLike) -> Study:
     procedures = tuple((test, str(own)) for test in tests for own in listed.get(test, list, need))
     scenarios = fields.get("scenarios", list, "one or more [[scenarios]] tables")
     numbered = enumerate(scenarios, 1)
-    settings = [s for j, table in numbered for s in _settings(fields, table, j, path.parent)]
+    settings = [s for j, table in numbered for s in read_scenario(fields, table, j, path.parent)]
     if len({(s.scenario, s.sizes, s.delta) for s in settings}) < len(settings):
         raise InputError(f"In {name}, a scenario's name, a pair of sizes or a delta is repeated.")
     for setting in settings:
