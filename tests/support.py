@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -106,3 +107,26 @@ def near_level(pvalues, alpha=0.05):
     """Whether the share of rejections is within 3.3 standard errors of the level."""
     rate = np.mean(np.asarray(pvalues) <= alpha, axis=0)
     return np.all(np.abs(rate - alpha) < 3.3 * np.sqrt(alpha * (1 - alpha) / len(pvalues)))
+
+
+def two_factors(seed=0, sizes=(9, 12, 14, 10, 11, 13), interaction=0.0):
+    """Three strains on two diets. The `interaction` raises p0 in the strain b on the diet high."""
+    rng, cells = np.random.default_rng(seed), []
+    for j, (strain, diet) in enumerate(product("abc", ("low", "high"))):
+        logs = rng.normal(size=(sizes[j], 3)) * (0.2 + 0.03 * j)
+        logs[:, 0] += interaction * ((strain, diet) == ("b", "high"))
+        cells.append(frame_of(np.exp(logs), names=[strain]).assign(diet=diet))
+    frame = pd.concat(cells, ignore_index=True)
+    return frame.assign(x=rng.normal(size=len(frame)), w=rng.lognormal(0, 0.5, len(frame)))
+
+
+def trial(seed=0, n=(16, 18), times=("t0", "t1"), effect=0.0):
+    """Two arms over time. At each step, the `effect` is added to the logarithm of p0 in arm b."""
+    rng, visits = np.random.default_rng(seed), []
+    subjects = np.split(rng.normal(size=(sum(n), 3)) * 0.5, [n[0]])
+    for step, when in enumerate(times):
+        a, b = (own + rng.normal(size=own.shape) * 0.15 for own in subjects)
+        b[:, 0] += step * effect
+        who = [f"s{i:02}" for i in range(sum(n))]
+        visits.append(frame_of(np.exp(a), np.exp(b)).assign(who=who, time=when))
+    return pd.concat(visits, ignore_index=True)

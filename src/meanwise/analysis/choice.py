@@ -16,7 +16,6 @@ from meanwise.base.notes import Note
 from meanwise.base.notes.analysis import SwitchedForFewRows
 from meanwise.base.voice import option
 from meanwise.coda.geometries.geometry import Geometry
-from meanwise.design.design import Design
 from meanwise.inference.means import find_method
 from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.procedure import Procedure
@@ -80,7 +79,7 @@ def choose_test(situation: Situation, test: str | None, calibration: str | None)
         return default_choice(situation, calibration)
     procedure = procedure_for(situation, test, calibration)
     method = procedure.method
-    if design.has_covariates:  # The gate's objection comes before any about the number of rows.
+    if not design.plain:  # The gate's objection comes before any about the number of rows.
         procedure.admit(design, situation.hypothesis, d)
     if (
         method.least_rows <= min(situation.sizes) < method.rows_needed(d)
@@ -108,13 +107,20 @@ def main_choice(situation: Situation, spec: CompareSpec) -> Choice:
 def shortage(situation: Situation) -> str:
     """The smallest group beside the dimension, in words."""
     design = situation.design
-    n, smallest = min(zip(design.group_sizes, design.groups, strict=True))
+    n, name, j = min((design.sizes[j], design.cells[j], j) for j in situation.hypothesis.involved)
     rows, dimensions = counted(n, design.kind.unit), counted(situation.dimension, "dimension")
-    return f"Group '{smallest}' has {rows} for {dimensions}"
+    if design.weights is not None:
+        rows += f" ({design.effective_sizes[j]:.1f} effective)"
+    if design.kind.paired and design.factorial:
+        return f"There are {rows} for {dimensions}"
+    if design.kind.paired:
+        name = min(design.groups)
+    return f"{'The cell' if design.factorial else 'Group'} '{name}' has {rows} for {dimensions}"
 
 
-def comparable_procedures(design: Design, main: Procedure, d: int) -> list[Procedure]:
+def comparable_procedures(situation: Situation, main: Procedure, d: int) -> list[Procedure]:
     """Every calibration of the tests that suit the design, or else those of the main test."""
+    design = situation.design
     paired, invertible = design.kind.paired, min(design.sizes) > d
     tests = [main.method.name]
     if main.method.name in _SIDE_BY_SIDE and invertible:
@@ -129,7 +135,7 @@ def comparable_procedures(design: Design, main: Procedure, d: int) -> list[Proce
         own
         for own in procedures
         if min(design.sizes) >= own.method.least_rows
-        and not (own.calibration.delegates or own.objection(design, design.equal_groups, d))
+        and not (own.calibration.delegates or own.objection(design, situation.hypothesis, d))
     ]
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from meanwise.base.limits import limit
 from meanwise.design.cells import cell_weights
 from meanwise.design.design import Design
@@ -43,13 +41,7 @@ class Situation:
 
     def with_size(self, n: int) -> "Situation":
         """That of a study like this one, with n units in each cell and like covariates."""
-        design = self.design
-        planned = Design.of_groups(design.groups, [n] * len(design.groups), design.kind)
-        if design.has_covariates:
-            width, cells = design.covariates.shape[1], design.split(design.covariates)
-            repeated = np.concatenate([np.resize(cell, (n, width)) for cell in cells])
-            planned = replace(planned, covariates=repeated)
-        return replace(self, design=planned, hypothesis=planned.equal_groups)
+        return replace(self, design=self.design.resized(n))
 
     @property
     def invertible(self) -> bool:
@@ -85,15 +77,16 @@ class Situation:
     def large(self) -> bool:
         """Whether F serves: the groups are large, or the contrasts too many to resample."""
         q = self.dimension * self.hypothesis.rank
-        if self.design.has_covariates and q > limit("DIMENSIONS"):
+        if not self.design.plain and q > limit("DIMENSIONS"):
             return True
-        return min(self.sizes) >= max(LARGE_ROWS, LARGE_ROWS_A_DIMENSION * self.dimension)
+        fewest = min(self.design.effective_sizes[j] for j in self.hypothesis.involved)
+        return fewest >= max(LARGE_ROWS, LARGE_ROWS_A_DIMENSION * self.dimension)
 
     @property
     def permutable(self) -> bool:
         """Whether Chen and Qin's test suits, and has arrangements enough to reach the level."""
         design, sizes = self.design, self.sizes
-        if design.has_covariates or len(design.factors) > 1 or min(sizes) < CHEN_QIN.least_rows:
+        if not design.plain or min(sizes) < CHEN_QIN.least_rows:
             return False
         too_long = sum(sizes) > max(_MOST_PERMUTED, self.dimension)
         return not too_long and permutation_floor(sizes) <= self.level
@@ -120,8 +113,8 @@ def default_procedure(situation: Situation, inverting: bool | None = None) -> Pr
 
 
 def named_procedure(design: Design, test: str, calibration: str | None) -> Procedure:
-    """The form of a test for this design. Given covariates, James's test is the Wald test."""
-    if test == "james" and design.has_covariates:
+    """The form of a test for this design. With more than a group, James's is the Wald test."""
+    if test == "james" and not design.plain:
         test = "wald"
     return find_procedure(test, calibration, design.kind.paired)
 
@@ -131,12 +124,14 @@ def second_look(situation: Situation) -> Procedure | None:
 
     One that inverts nothing is blind in a direction of little variance, and one that inverts spends
     its rows on the covariance. That needs two groups, or one of pairs, with more rows than
-    dimensions. It leaves out any others.
+    dimensions. It leaves out any others, if the hypothesis is still the same without them.
     """
-    d = situation.dimension
+    design, d = situation.design, situation.dimension
     if d > limit("DIMENSIONS") or situation.cheap_to_invert:
         return None
     if situation.worth_inverting:
         return default_procedure(situation, inverting=False)
     enough = sum(n > d for n in situation.sizes) >= min(2, len(situation.sizes))
-    return named_procedure(situation.design, "james", "sign-flip") if enough else None
+    if design.factorial or design.weights is not None or situation.hypothesis.of_slopes:
+        enough = situation.invertible
+    return named_procedure(design, "james", "sign-flip") if enough else None

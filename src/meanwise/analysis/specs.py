@@ -78,6 +78,9 @@ class ScanSpec(AnalysisSpec):
     merge: None = field(default=None, init=False)
     subject: None = field(default=None, init=False)
     adjust_for: None = field(default=None, init=False)
+    by: None = field(default=None, init=False)
+    weights: None = field(default=None, init=False)
+    total: None = field(default=None, init=False)
     alternative: str = choice(
         "two-sided", choices.ALTERNATIVES, "How the first mean stands to the second."
     )
@@ -97,8 +100,11 @@ class PowerSpec(AnalysisSpec):
         "for log-ratios and otherwise a difference.",
         partial(numbers_by_part, "--effect"),
     )
+    term: str | None = flag(
+        None, "A | A:B", "With --by, the effect to detect. By default the first interaction."
+    )
     sizes: Sequence[int] | None = flag(
-        None, "N1,N2,...", "In each group. By default they grow.", partial(whole_numbers, "--sizes")
+        None, "N1,N2,...", "In each cell. By default they grow.", partial(whole_numbers, "--sizes")
     )
     target: float = flag(0.8, "POWER", "The power wanted.", float)
     replicates: int = flag(1000, "N", "At each size.", int)

@@ -14,6 +14,13 @@ def number(value: float | None, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
+def to_digits(value: float, digits: int) -> str:
+    """As `number`, but with any trailing zeros: 1.10."""
+    if not math.isfinite(value) or abs(value) >= 10**digits - 0.5:
+        return number(value, digits)
+    return f"{value + 0.0:#.{digits}g}".rstrip(".")
+
+
 def p_value(p: float, at_floor: bool = False, round_up: bool = False) -> str:
     """Two significant digits, more near the usual levels, and never 0.
 
@@ -49,10 +56,4 @@ def with_interval(
     size = 10 ** math.floor(math.log10(abs(estimate))) if 0 < abs(estimate) < math.inf else 0
     if size and 0 < width < math.inf:
         digits = min(7, max(2, 1 + math.ceil(math.log10(5 * size / width))))
-
-    def write(value: float) -> str:
-        if not math.isfinite(value) or abs(value) >= 10**digits - 0.5:
-            return number(value, digits)
-        return f"{value + 0.0:#.{digits}g}".rstrip(".")
-
-    return tuple(map(write, (estimate, low, high)))
+    return tuple(to_digits(value, digits) for value in (estimate, low, high))

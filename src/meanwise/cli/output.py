@@ -55,24 +55,30 @@ def announce_compiling() -> Iterator[None]:
 def _as_flags(options: dict[str, Any]) -> dict[str, list[str] | bool]:
     """Arguments as flags, each with the values that it now takes. A switch is True."""
 
-    def values(value: Any) -> list[str] | bool:
-        if isinstance(value, bool):
-            return value
-        if isinstance(value, dict):
-            return [f"{name}={'+'.join(members)}" for name, members in value.items()]
-        return [value if isinstance(value, str) else ",".join(value)]
+    def word(value: Any, joint: str) -> str:
+        return value if isinstance(value, str) else joint.join(value)
 
-    return {COMMAND.name(name): values(value) for name, value in options.items()}
+    def values(value: Any, joint: str) -> list[str] | bool:
+        if value is None or isinstance(value, bool):
+            return bool(value)
+        if isinstance(value, dict):
+            return [f"{name}={word(members, joint)}" for name, members in value.items()]
+        return [word(value, ",")]
+
+    return {
+        COMMAND.name(name): values(value, "+" if name == "merge" else ",")
+        for name, value in options.items()
+    }
 
 
 @contextmanager
 def advising() -> Iterator[None]:
-    """Turn the remedies for absent parts into whole commands."""
-    from meanwise.prepare.zeros import AbsentPartsError
+    """Turn an error's remedies into whole commands."""
+    from meanwise.prepare.remedies import RemediableError
 
     try:
         yield
-    except AbsentPartsError as error:
+    except RemediableError as error:
         known = {
             flag for option in click.get_current_context().command.params for flag in option.opts
         }

@@ -16,7 +16,7 @@ def barplot(result: Comparison, *, ax: Axes | None = None) -> Axes:
     groups = style.section(result, "coordinates", "groups")
     geometry, k = GEOMETRIES.find(result.geometry), len(groups)
     means = np.array([group.mean(axis=0) for group in groups])
-    heights = geometry.departures(means, np.concatenate(groups))
+    heights = geometry.departures(means, np.concatenate(groups).mean(axis=0), np.concatenate(groups))
     most = min(style.MOST_PARTS, max(10, 240 // k))
     ax = style.axes(ax, float(np.clip(3 + 0.07 * (k + 1) * min(most, len(result.parts)), 7, 13)))
     shown = style.largest(np.ptp(heights, axis=0), ax, most)

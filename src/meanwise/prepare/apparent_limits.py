@@ -14,6 +14,7 @@ from scipy import special
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.notes.data import LimitsSeemToDiffer
 from meanwise.prepare.dataset import Dataset
+from meanwise.prepare.factors import cells_of_rows
 from meanwise.prepare.zeros import holds_counts
 
 _LEVEL = 0.05
@@ -97,7 +98,7 @@ def note_apparent_limits(data: Dataset, method: str) -> None:
     if not places.size or holds_counts(data, method):
         return
     typed = []
-    limits = apparent_limits(data.values[:, places], data.codes)
+    limits = apparent_limits(data.values[:, places], cells_of_rows(data)[1])
     for j, limit in zip(places.tolist(), limits, strict=True):
         if limit > 0:
             shown = _rounded_down(data.in_own_unit(j, limit))

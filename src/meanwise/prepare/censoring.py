@@ -19,7 +19,8 @@ from meanwise.base.notes.data import (
     ValuesUnderLimit,
 )
 from meanwise.prepare.dataset import Censoring, Dataset
-from meanwise.prepare.subjects import arrange_subjects
+from meanwise.prepare.factors import cells_of_rows
+from meanwise.prepare.subjects import arrange
 
 _LEVEL = 0.01
 """Of the test for limits that vary within groups too. Censoring loses data, so it is strict."""
@@ -75,14 +76,18 @@ def censored_at(values: Floats, limits: Floats, limit: float) -> tuple[Floats, F
     return np.where(is_under(values, limit), 0.0, values), np.fmax(limits, limit)
 
 
-def _rows_that_stay(data: Dataset) -> Ints:
-    """The places of the rows that later steps will keep. No other row's limit counts."""
+def _rows_that_stay(data: Dataset) -> tuple[Ints, Ints]:
+    """The places of the rows that later steps will keep, and of those kept only for some pairs.
+
+    No other row's limit counts.
+    """
     later = replace(data, left_out=list(data.left_out), account=[])
     if data.geometry.compositional:
         later.leave_out_empty_rows()
-    if data.subject is not None:
-        arrange_subjects(later, data.subject)
-    return np.flatnonzero(np.isin(data.rows, later.rows))
+    everyone = None if data.subject is None else arrange(later).everyone
+    staying = np.isin(data.rows, later.rows)
+    in_pairs = np.isin(data.rows, everyone[0].rows if everyone else []) & ~staying
+    return np.flatnonzero(staying), np.flatnonzero(in_pairs)
 
 
 def censor_at_highest(data: Dataset, parts: Iterable[int]) -> None:
@@ -93,13 +98,16 @@ def censor_at_highest(data: Dataset, parts: Iterable[int]) -> None:
     stated = np.isfinite(data.limits).sum(axis=0)
     if not (parts := [j for j in parts if stated[j]]):
         return
-    rows, data.limits = _rows_that_stay(data), data.limits.copy()
-    varying, kept_under = [], []
+    (rows, others), data.limits = _rows_that_stay(data), data.limits.copy()
+    cells, varying, kept_under = cells_of_rows(data)[1], [], []
     for j in parts:
         values, limits = data.values[rows, j], data.limits[rows, j]
         highest = np.fmax.reduce(limits[values == 0], initial=np.nan)
-        if highest > 0 and limits_differ(values, limits, data.codes[rows], highest):
+        if highest > 0 and limits_differ(values, limits, cells[rows], highest):
             data.values[rows, j], data.limits[rows, j] = censored_at(values, limits, highest)
+            data.values[others, j], data.limits[others, j] = censored_at(
+                data.values[others, j], data.limits[others, j], highest
+            )
             data.censored[rows, j] = lost = (values != 0) & is_under(values, highest)
             limit = data.in_own_unit(j, highest)
             data.censorings.append(Censoring(data.parts[j], limit, data.units[j], int(lost.sum())))

@@ -5,8 +5,13 @@ import numpy as np
 from meanwise.base.arrays import Floats, Texts
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
-from meanwise.base.notes.data import CovariateApart, CovariateNonDetects
+from meanwise.base.notes.data import (
+    CovariateAlwaysChanges,
+    CovariateApart,
+    CovariateNonDetects,
+)
 from meanwise.base.voice import option, reading_option
+from meanwise.design.design import Design
 from meanwise.prepare.dataset import Dataset
 from meanwise.tables.extracting import extract
 from meanwise.tables.names import categories
@@ -32,11 +37,11 @@ def _is_numeric(data: Dataset, j: int) -> bool:
     return bool((codes == cells.NUMBER).sum() > (codes == cells.TEXT).sum())
 
 
-def _check_overlap(data: Dataset, name: str, values: Floats) -> None:
+def _check_overlap(data: Dataset, name: str, values: Floats, n_units: int) -> None:
     """Cages numbered 1 to 4 can be fitted as a number, and yet be nothing but the group."""
     groups = [np.unique(values[data.codes == j]) for j in range(len(data.names))]
     distinct = len(np.unique(values))
-    if sum(map(len, groups)) == distinct <= len(values) / 3 and not (values % 1).any():
+    if sum(map(len, groups)) == distinct <= n_units / 3 and not (values % 1).any():
         raise InputError(
             f"The covariate '{name}' is confounded with the group: each of its values occurs in "
             "only one. If it labels cages, sites or the like, pass it as "
@@ -46,28 +51,46 @@ def _check_overlap(data: Dataset, name: str, values: Floats) -> None:
         data.notes.append(CovariateApart(name))
 
 
-def covariate_terms(data: Dataset) -> tuple[Floats, list[str]]:
+def covariate_columns(data: Dataset, layout: Design) -> list[tuple[str, Floats]]:
     """Numbers as they are, and a column of indicators for each category but the first."""
-    terms, names = [], []
+    columns = []
     for j in data.covariates:
         name = data.table.columns[j]
         if _is_numeric(data, j):
             numbers = extract(data.table, data.rows, [j], False)
             if numbers.below.any():
                 data.notes.append(CovariateNonDetects(name))
-            _check_overlap(data, name, numbers.values[:, 0])
-            terms.append(numbers.values)
+            if not layout.factors[0].within:
+                _check_overlap(data, name, numbers.values[:, 0], sum(layout.sizes))
+            columns.append((name, numbers.values))
             data.account.append(f"Adjusted for '{name}' as a number.")
         else:
             levels, codes, notes = categories(_labels(data, j).tolist())
             check_limit(
                 "DIMENSIONS", len(levels), f"The number of categories in '{name}'", "Is it an ID?"
             )
-            terms.append((codes[:, None] == np.arange(1, max(2, len(levels)))).astype(float))
+            indicators = codes[:, None] == np.arange(1, max(2, len(levels)))
+            columns.append((name, indicators.astype(float)))
             data.account.append(f"Adjusted for '{name}' as {len(levels)} categories.")
             data.account += map(str, notes)
             if "NA" in levels:
                 remedy = reading_option("missing", "NA")
                 data.account.append(f"One of them is 'NA'; if it means missing, add {remedy}.")
-        names += [name] * terms[-1].shape[1]
-    return np.hstack(terms), names
+    return columns
+
+
+def note_changes(data: Dataset, design: Design) -> None:
+    """Refuse a covariate that never varies, and say how one that changes within subjects enters."""
+    for covariate in design.measured:
+        name, values = covariate.name, covariate.values
+        if len(values) > 1 and not np.ptp(values, axis=(0, 1)).any():
+            raise InputError(
+                f"The covariate '{name}' has the same value in every row. Leave it out."
+            )
+        changes = covariate.changes(design.all_changes)
+        if changes.size:
+            data.account.append(
+                f"'{name}' changes within subjects, so occasions are compared at no change in it."
+            )
+        if (changes > 0).all(axis=0).any() or (changes < 0).all(axis=0).any():
+            data.notes.append(CovariateAlwaysChanges(name))

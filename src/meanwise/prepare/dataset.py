@@ -1,6 +1,6 @@
 """The rows and columns of a table that an analysis uses, and an account of the rest."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any
 
@@ -12,6 +12,7 @@ from meanwise.base.labels import Labels
 from meanwise.base.notes import Note
 from meanwise.base.voice import option
 from meanwise.coda.geometries.geometry import Geometry
+from meanwise.prepare.spec import DataSpec
 from meanwise.tables.table import Table
 
 
@@ -60,6 +61,7 @@ class Dataset:
     """Filled in step by step. The arrays have an entry for each row still in use."""
 
     table: Table
+    spec: DataSpec
     geometry: Geometry
     group: str
     names: list[str]
@@ -68,6 +70,10 @@ class Dataset:
     used: list[int]  # The columns that play a role other than that of a part.
     subject: int | None = None
     covariates: list[int] = field(default_factory=list)
+    by: list[int] = field(default_factory=list)
+    chosen_levels: dict[int, list[str]] = field(default_factory=dict)  # By `where`, in its order.
+    weights: Floats | None = None  # For every row of the table.
+    weights_name: str | None = None
     parts: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)  # As stated, or "". A merge has its first's.
     factors: Floats = field(default_factory=lambda: np.empty(0))  # From those units to `values`.
@@ -95,9 +101,18 @@ class Dataset:
         return tuple(self.table.columns[j] for j in self.covariates)
 
     @property
+    def by_names(self) -> tuple[str, ...]:
+        """As the table has them."""
+        return tuple(self.table.columns[j] for j in self.by)
+
+    @property
     def sizes(self) -> tuple[int, ...]:
         """The rows in each group."""
         return tuple(np.bincount(self.codes, minlength=len(self.names)).tolist())
+
+    def __copy__(self) -> "Dataset":
+        """The same rows, with an account of their own."""
+        return replace(self, left_out=[], account=[], notes=[])
 
     def parts_where(self, flags: Flags) -> tuple[str, ...]:
         """The names of the flagged parts."""

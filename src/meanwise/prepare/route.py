@@ -1,24 +1,27 @@
 """The one route from a table and a `DataSpec` to values and a design."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from meanwise.base.arrays import Floats
-from meanwise.design.kinds import INDEPENDENT
+from meanwise.base.arrays import Flags, Floats
+from meanwise.base.errors import InputError, counted
+from meanwise.design.design import Design
 from meanwise.prepare.apparent_limits import note_apparent_limits
 from meanwise.prepare.censoring import censor_at_highest, note_non_detects
-from meanwise.prepare.covariates import complete_covariates
+from meanwise.prepare.covariates import complete_covariates, note_changes
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.merging import Merge, merge_parts
 from meanwise.prepare.parts import check_repeats, complete_rows, take_parts, thin_parts
-from meanwise.prepare.response import Response
+from meanwise.prepare.remedies import DesignError, RemediableError
+from meanwise.prepare.repeats import note_repeats
+from meanwise.prepare.response import Response, checked
 from meanwise.prepare.rows import select_groups
 from meanwise.prepare.spec import DataSpec
 from meanwise.prepare.stated_limits import explain_unused_limits
-from meanwise.prepare.subjects import arrange_subjects
+from meanwise.prepare.subjects import arrange
 from meanwise.prepare.units import Units, check_squares
-from meanwise.prepare.zeros import ZeroReport, replace_in
+from meanwise.prepare.zeros import ZeroReport, filled_alike, replace_in
 from meanwise.tables.table import Table
 
 
@@ -52,8 +55,33 @@ def prepare(table: Table, spec: DataSpec, by_column: bool = False, least_rows: i
     """Choose rows and parts, find the units, replace the zeros, and take coordinates.
 
     If the test is `by_column`, a missing value costs only its own column, unless the row is a
-    composition. Groups are counted after each step that drops rows, to name the step at fault.
+    composition.
     """
+    try:
+        data, units, design = _designed(table, spec, by_column, least_rows)
+    except DesignError as error:
+        remedies = [own for own in error.remedies if _works(table, replace(spec, **own.options))]
+        cause = f"{error.cause} This works:" if remedies else error.cause
+        raise RemediableError(cause, remedies) from None
+    if data.subject is None and not by_column:
+        note_repeats(data)
+    note_non_detects(data)
+    explain_unused_limits(data, spec.zeros, given=spec.limits is not None)
+    note_apparent_limits(data, spec.zeros)
+    filled, zeros = replace_in(data, spec.zeros)
+    if not by_column:
+        check_squares(data)
+    response = units.response(data, filled, design)
+    if units.everyone is not None:
+        method = spec.zeros if zeros is None else zeros.method
+        response = replace(response, everyone=_with_gaps(data, filled, method, *units.everyone))
+    return Prepared(data, filled, zeros, units, response)
+
+
+def _designed(
+    table: Table, spec: DataSpec, by_column: bool = False, least_rows: int = 2
+) -> tuple[Dataset, Units, Design]:
+    """Groups are counted after each step that drops rows, to name the step at fault."""
     data = select_groups(table, spec)
     data.check_sizes(least_rows)
     merges = take_parts(data, spec, by_column)
@@ -65,13 +93,31 @@ def prepare(table: Table, spec: DataSpec, by_column: bool = False, least_rows: i
     check_repeats(data, by_column)
     thin_parts(data, spec.min_prevalence)
     data.check_sizes(least_rows)
-    units = Units(INDEPENDENT, np.arange(len(data.rows)))
-    if data.subject is not None:
-        units = arrange_subjects(data, data.subject)
-    note_non_detects(data)
-    explain_unused_limits(data, spec.zeros, given=spec.limits is not None)
-    note_apparent_limits(data, spec.zeros)
-    filled, zeros = replace_in(data, spec.zeros)
-    if not by_column:
-        check_squares(data)
-    return Prepared(data, filled, zeros, units, units.response(data, filled, units.design(data)))
+    units = arrange(data)
+    design = units.design(data)
+    note_changes(data, design)
+    for term in design.terms:
+        checked(design, design.effect(*term))
+    return data, units, design
+
+
+def _works(table: Table, spec: DataSpec) -> bool:
+    try:
+        _designed(table, spec)
+    except InputError:
+        return False
+    return True
+
+
+def _with_gaps(
+    complete: Dataset, filled: Floats, method: str, data: Dataset, units: Units
+) -> tuple[Response, Flags]:
+    """Every subject, and where each is present. The complete ones keep the values they have."""
+    data.keep_parts(np.isin(data.parts, complete.parts))
+    check_squares(data)
+    values, is_complete = filled_alike(data, method).copy(), np.isin(data.rows, complete.rows)
+    values[is_complete] = filled
+    if n_zeros := int((values != data.values)[~is_complete].any(axis=1).sum()):
+        rows = counted(n_zeros, "row")
+        complete.account.append(f"Zeros were also replaced in {rows} of the incomplete subjects.")
+    return units.response(data, values, units.design(data)), units.present

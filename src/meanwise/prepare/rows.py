@@ -13,6 +13,7 @@ from meanwise.base.voice import option, reading_option
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.spec import DataSpec
+from meanwise.prepare.weights import take_weights
 from meanwise.tables.names import Names, categories
 from meanwise.tables.parsing.cells import TEXT
 from meanwise.tables.table import Table, column_names
@@ -43,13 +44,17 @@ def _drop_summaries(data: Dataset) -> None:
 
 def select_groups(table: Table, spec: DataSpec) -> Dataset:
     """The rows of the chosen groups, group by group, and the columns that describe them."""
-    columns, geometry = column_names(table), GEOMETRIES.find(spec.geometry)
+    columns, geometry = column_names(table), GEOMETRIES.find(spec.geometry).out_of(spec.total)
     key = columns.find(spec.group)
     names, codes, notes = categories(table._labels(key))
-    data = Dataset(table, geometry, table.columns[key], names, np.arange(len(table)), codes, [key])
+    rows = np.arange(len(table))
+    data = Dataset(table, spec, geometry, table.columns[key], names, rows, codes, [key])
     data.account, data.notes = list(table.notes), [*table._cautions, *notes]
     for column, wanted in (spec.where or {}).items():
-        _keep_where(data, columns.find(column), wanted)
+        if str(column).endswith("!") and not columns.matches(str(column)):
+            _drop_where(data, columns.find(column[:-1]), wanted)
+        else:
+            _keep_where(data, columns.find(column), wanted)
     data.leave_out(data.codes < 0, f"with no '{data.group}'")
     _drop_summaries(data)
     _keep_groups(data, spec.groups)
@@ -63,13 +68,58 @@ def select_groups(table: Table, spec: DataSpec) -> Dataset:
             f"'{data.group}' is the group, so it cannot be a covariate or the subject too."
         )
     data.used += data.covariates
+    if spec.by is not None:
+        data.by = columns.find_all(spec.by)
+    weights = [] if spec.weights is None else [columns.find(spec.weights)]
+    _check_roles(data, key, weights)
+    data.used += [*data.by, *weights]
+    for j in data.by:
+        labels = table._labels(j)
+        data.leave_out(np.array(labels, object)[data.rows] == "", f"with no '{table.columns[j]}'")
+        levels, _, notes = categories([labels[i] for i in data.rows.tolist()])
+        data.notes += notes
+        _remark_on_missing(data, levels, f"a level of '{table.columns[j]}'")
+    if weights:
+        take_weights(data, weights[0])
     return data
+
+
+def _check_roles(data: Dataset, key: int, weights: list[int]) -> None:
+    earlier = dict.fromkeys(data.covariates, "a covariate") | {key: "the group"}
+    if data.subject is not None:
+        earlier[data.subject] = "the subject"
+    for role, columns in ("a further factor", data.by), ("the weights", weights):
+        for j in columns:
+            if j in earlier:
+                name = data.table.columns[j]
+                raise InputError(f"'{name}' is {earlier[j]}, so it cannot be {role} too.")
+            earlier[j] = role
+
+
+def _remark_on_missing(data: Dataset, names: Sequence[str], role: str) -> None:
+    for name in names:
+        if name in ("NA", "N/A", "NaN", "null"):
+            remedy = reading_option("missing", name)
+            data.account.append(f"'{name}' is taken as {role}; if it means missing, add {remedy}.")
+
+
+def _drop_where(data: Dataset, column: int, unwanted: Any) -> None:
+    """A blank value stands for the cells that are empty."""
+    name, (levels, codes, _) = data.table.columns[column], categories(data.table._texts(column))
+    dropped = Names(levels, "value", f"the column '{name}'").find_all(unwanted)
+    shown = [levels[i] for i in dropped]
+    words = unwanted if isinstance(unwanted, list | tuple) else str(unwanted).split(",")
+    if any(not str(word).strip() for word in words):
+        dropped, shown = [*dropped, -1], [*shown, "blank"]
+    reason = f"where '{name}' is {listing(shown, last='or')}"
+    data.leave_out(np.isin(codes[data.rows], dropped), reason, asked=True)
 
 
 def _keep_where(data: Dataset, column: int, wanted: Any) -> None:
     data.used.append(column)
     name, (levels, codes, _) = data.table.columns[column], categories(data.table._texts(column))
     kept = Names(levels, "value", f"the column '{name}'").find_all(wanted)
+    data.chosen_levels[column] = [levels[i] for i in kept]
     reason = f"where '{name}' is not {listing((levels[i] for i in kept), last='or')}"
     data.leave_out(~np.isin(codes[data.rows], kept), reason, asked=True)
 
@@ -91,9 +141,7 @@ def _keep_groups(data: Dataset, groups: Sequence[Any] | str | None) -> None:
     check_limit(
         "GROUPS", len(chosen), f"The number of groups in '{data.group}'", "Is it the right column?"
     )
-    for name in (names[j] for j in chosen if names[j] in ("NA", "N/A", "NaN", "null")):
-        remedy = reading_option("missing", name)
-        data.account.append(f"'{name}' is taken as a group; if it means missing, add {remedy}.")
+    _remark_on_missing(data, [names[j] for j in chosen], "a group")
     places = np.zeros(len(names), int)
     places[chosen] = range(len(chosen))
     data.names, data.codes = [names[j] for j in chosen], places[data.codes]

@@ -39,7 +39,7 @@ class DataSpec(Spec):
         None, "G1,G2", "Only these groups, in this order.", tuple
     )
     where: Mapping[str, Any] | None = repeatable(
-        None, "COLUMN=VALUE", "Only rows with this value (or V1,V2).", _where
+        None, "COLUMN=VALUE", "Only rows with this value (or V1,V2); with !=, the others.", _where
     )
     geometry: str = choice(
         "logratio", GEOMETRIES, "Compare geometric centres, mean shares, or plain means."
@@ -57,4 +57,11 @@ class DataSpec(Spec):
     subject: str | None = flag(None, "COLUMN", "Subjects, paired across groups or nested in them.")
     adjust_for: Sequence[str] | str | None = repeatable(
         None, "COLUMN", "A covariate, numeric or categorical.", tuple
+    )
+    by: Sequence[str] | str | None = repeatable(
+        None, "COLUMN", "A further factor, crossed with the group.", tuple
+    )
+    weights: str | None = flag(None, "COLUMN", "Sampling weights.")
+    total: float | None = flag(
+        None, "N", "Print centres and differences out of N, such as 1440 minutes.", float
     )

@@ -4,13 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from meanwise.base.arrays import Floats, Ints
-from meanwise.base.errors import InputError, counted
-from meanwise.base.voice import option
+from meanwise.base.arrays import Flags, Floats, Ints
+from meanwise.base.errors import InputError
+from meanwise.design.covariate import Covariate
 from meanwise.design.design import Design
-from meanwise.design.kinds import Kind
-from meanwise.inference.covariates import check_covariates
-from meanwise.prepare.covariates import covariate_terms
+from meanwise.prepare.covariates import covariate_columns
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.response import Response
 
@@ -19,43 +17,53 @@ _LARGEST = 1e150  # Its square is still finite.
 
 @dataclass(frozen=True)
 class Units:
-    """How the rows, which are sorted by group and then by subject, make up the units."""
+    """How the rows make up the units and their occasions."""
 
-    kind: Kind
-    starts: Ints  # The first row of each unit in each group.
+    layout: Design  # With no covariates or weights yet.
+    places: Ints  # Of each row, counting through the units on one occasion and then the next.
+    everyone: tuple[Dataset, "Units"] | None = None  # With the subjects who miss an occasion.
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        return len(self.layout.occasions), sum(self.layout.sizes)
+
+    @property
+    def present(self) -> Flags:
+        """As (occasions, units)."""
+        occasions, units = self._shape
+        return np.isin(range(occasions * units), self.places).reshape(occasions, units)
 
     def average(self, rows: Floats) -> Floats:
-        """The mean of each unit's rows in each group."""
-        if len(self.starts) == len(rows):
-            return rows
-        return np.add.reduceat(rows, self.starts) / np.diff([*self.starts, len(rows)])[:, None]
+        """Each unit's mean on each occasion, as (occasions, units, columns); zero if absent."""
+        occasions, units = self._shape
+        if np.array_equal(self.places, np.arange(occasions * units)):
+            return rows.reshape(occasions, units, -1)
+        order = np.argsort(self.places, kind="stable")
+        places, starts, counts = np.unique(self.places[order], True, return_counts=True)
+        means = np.zeros((occasions * units, rows.shape[1]))
+        means[places] = np.add.reduceat(rows[order], starts) / counts[:, None]
+        return means.reshape(occasions, units, -1)
 
     def design(self, data: Dataset) -> Design:
         """The design, once the rows are final."""
-        sizes = np.bincount(data.codes[self.starts]).tolist()
-        if min(sizes) < 2 and len(self.starts) < len(data.rows):
-            raise InputError(
-                f"Group '{data.names[int(np.argmin(sizes))]}' has "
-                f"{counted(min(sizes), 'subject')}, so the group's effect cannot be told from that "
-                "subject's own. Each group needs at least two."
-            )
-        design = Design.of_groups(data.names, sizes, self.kind)
+        design = self.layout
+        if data.weights is not None:
+            design = replace(design, weights=self._weights(data, data.weights[data.rows]))
         if not data.covariates:
             return design
-        if self.kind.paired:
-            raise InputError(
-                "Covariates cannot be added to a paired design. Pairing already adjusts for "
-                f"whatever is constant within a subject: leave out {option('adjust_for')}."
-            )
-        terms, names = covariate_terms(data)
-        terms = self.average(terms)
-        check_covariates(replace(design, covariates=terms), names)
-        return replace(design, covariates=terms)
+        columns = covariate_columns(data, self.layout)
+        return design.with_covariates([Covariate(name, self.average(x)) for name, x in columns])
+
+    def _weights(self, data: Dataset, of_rows: Floats) -> Floats:
+        units = self.places % self._shape[1]
+        weights = np.bincount(units, of_rows) / np.bincount(units)
+        if not np.allclose(weights[units], of_rows, atol=0):
+            data.account.append("Where a subject's rows differ in weight, it has their mean.")
+        return weights
 
     def response(self, data: Dataset, filled: Floats, design: Design) -> Response:
         """The units' coordinates, from the parts' values with their zeros replaced."""
-        coordinates = self.average(data.geometry.coordinates(filled))
-        y = coordinates.reshape(len(design.occasions), -1, len(data.parts))
+        y = self.average(data.geometry.coordinates(filled))
         factors = data.to_common_unit if np.ptp(data.to_common_unit) else None
         return Response(y, design, data.geometry, data.parts, factors)
 

@@ -9,40 +9,29 @@ import numpy as np
 
 from meanwise.base.arrays import Flags, Floats
 from meanwise.base.choices import ZERO_METHODS
-from meanwise.base.errors import InputError, counted, listing
+from meanwise.base.errors import counted, listing
 from meanwise.base.notes.data import AbsentFromGroup
 from meanwise.coda.patterns import ZeroPatterns, find_patterns
 from meanwise.coda.zeros import JEFFREYS, CannotFitError, complete_limits, fill_zeros
 from meanwise.prepare.censoring import censored_at
 from meanwise.prepare.dataset import Dataset
+from meanwise.prepare.factors import cells_of_rows
+from meanwise.prepare.remedies import RemediableError, Remedy
 from meanwise.tables.names import fold
 
 
-@dataclass(frozen=True)
-class Remedy:
-    """A change of options that would let the analysis run."""
-
-    action: str
-    options: dict[str, Any]
-
-
-class AbsentPartsError(InputError):
+class AbsentPartsError(RemediableError):
     """Some parts are too often zero to be taken for non-detects unasked."""
-
-    def __init__(self, cause: str, remedies: list[Remedy]) -> None:
-        self.cause, self.remedies = cause, remedies
-        calls = (", ".join(f"{k}={v!r}" for k, v in remedy.options.items()) for remedy in remedies)
-        lines = (f"  {remedy.action}: {call}" for remedy, call in zip(remedies, calls, strict=True))
-        super().__init__("\n".join([cause, *lines]))
 
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """The main test again, with the zeros replaced in another way."""
+    """The test of a `term` again, with the zeros replaced in another way."""
 
     change: str
     pvalue: float
     verdict: str
+    term: str = ""
 
 
 @dataclass(frozen=True)
@@ -77,14 +66,17 @@ def _measured(data: Dataset) -> Flags:
 
 
 def _absent(data: Dataset, present: Flags) -> tuple[Flags, Flags]:
-    """For each part: whether most rows lack it, and each group that wholly does."""
-    starts = np.cumsum([0, *data.sizes[:-1]])
-    return (~present).mean(axis=0) > 0.5, ~np.logical_or.reduceat(present, starts)
+    """For each part: whether most rows lack it, and each group or cell that wholly does."""
+    names, codes = cells_of_rows(data)
+    wholly = np.array([~present[codes == j].any(axis=0) for j in range(len(names))])
+    return (~present).mean(axis=0) > 0.5, wholly
 
 
 def _describe(data: Dataset, mostly: Flags, wholly: Flags) -> str:
+    names = cells_of_rows(data)[0]
+
     def one(j: int) -> str:
-        groups = listing((data.names[g] for g in np.flatnonzero(wholly[:, j])), 3)
+        groups = listing((names[g] for g in np.flatnonzero(wholly[:, j])), 3)
         share = f"zero in {1 - _measured(data)[:, j].mean():.0%} of rows"
         return f"{data.parts[j]} ({f'absent from {groups}' if groups else share})"
 
@@ -165,6 +157,18 @@ def replace_in(data: Dataset, method: str) -> tuple[Floats, ZeroReport | None]:
     unstated = tuple(data.parts[j] for j in np.flatnonzero(assumed))
     patterns = find_patterns(data.values, tuple(data.parts))
     return filled, ZeroReport(method, reason, int(patterns.zeros.sum()), unstated, patterns)
+
+
+def filled_alike(data: Dataset, method: str) -> Floats:
+    """The values with no zeros, by a method that has been settled on other rows."""
+    if not data.geometry.takes_logs or data.values.all():
+        return data.values
+    if method == "auto":
+        method = "counts" if holds_counts(data, method) else "em"
+    limits = data.limits
+    if method != "counts":
+        limits = complete_limits(data.values, limits, data.labels)[0]
+    return _attempt(data, data.values, limits, (method, "multiplicative"))[1]
 
 
 def _attempt(

@@ -1,6 +1,6 @@
 """What every analysis of a table reports: what was read, the zeros, and how to reproduce it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from meanwise.base.choices import ZERO_METHODS
@@ -13,8 +13,10 @@ from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document
 from meanwise.report.inference import patterns_table
 
 
-def add_zeros(document: Document, zeros: ZeroReport | None, floor: float | None = None) -> None:
-    """What was replaced, how, and whether the verdict depends on it. `floor` is the main test's."""
+def add_zeros(
+    document: Document, zeros: ZeroReport | None, floors: Mapping[str, float | None] | None = None
+) -> None:
+    """What was replaced, how, and whether a verdict depends on it. `floors` are by term."""
     if zeros is None:
         return
     counts = zip(zeros.patterns.parts, zeros.patterns.zeros, strict=True)
@@ -28,13 +30,16 @@ def add_zeros(document: Document, zeros: ZeroReport | None, floor: float | None 
             f" With no limit given for {listing(zeros.assumed_limits, 4)}, the smallest "
             "observed value stood in."
         )
-    reruns, rows = [], []
+    reruns: dict[str, list[str]] = {}
+    rows, floors = [], floors or {}
     for check in zeros.sensitivity:
-        bound = is_at_floor(check.pvalue, floor)
-        reruns.append(f"{p_is(check.pvalue, bound)} with {check.change}")
-        rows.append((check.change, check.verdict, p_value(check.pvalue, bound)))
-    if reruns:
-        text += f" The main test gives {listing(reruns)}."
+        bound = is_at_floor(check.pvalue, floors.get(check.term))
+        reruns.setdefault(check.term, []).append(f"{p_is(check.pvalue, bound)} with {check.change}")
+        change = f"{check.change}: {check.term}" if len(floors) > 1 else check.change
+        rows.append((change, check.verdict, p_value(check.pvalue, bound)))
+    for term, given in reruns.items():
+        test = f"The test of {term}" if len(floors) > 1 else "The main test"
+        text += f" {test} gives {listing(given)}."
     document.text(text)
     caption = "The main test under other replacements"
     document.table(caption, ("With", "Verdict", "p"), rows, PAGE, labels=2)

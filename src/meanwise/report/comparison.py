@@ -6,17 +6,16 @@ from meanwise.analysis.compare.assumptions import normality_is_rejected, reporte
 from meanwise.analysis.compare.cautions import is_blunt
 from meanwise.analysis.compare.checks import too_few_to_resample
 from meanwise.analysis.compare.findings import of_totals
-from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.result import Comparison, geometry_of
 from meanwise.analysis.compare.wording import main_method
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number
 from meanwise.base.voice import option
-from meanwise.coda.geometries import GEOMETRIES
-from meanwise.design.kinds import KINDS
 from meanwise.inference.diagnostics.lattice import STEPS
 from meanwise.inference.results import DIFFER, TestResult, stated_p
-from meanwise.report import account
-from meanwise.report.document import BRIEF, PAGE, VERBOSE, Document, describe
+from meanwise.report import account, crossed
+from meanwise.report.centres import add_centres
+from meanwise.report.document import PAGE, VERBOSE, Document, describe
 from meanwise.report.followups import add_balances, add_pairs, add_ratios
 from meanwise.report.inference import canonical_table, evidence, manova_table, results_table
 from meanwise.report.methods import add_comparison_methods
@@ -27,6 +26,9 @@ _SECTIONS = {
     "pairs": "the pairs",
     "ratios": "the parts' intervals",
     "separations": "the contrast that separates the groups",
+    "within": "the groups at each level",
+    "interaction_ratios": "the parts' interactions",
+    "covariate_tests": "the covariates' own tests",
     "totals": "the totals",
     "beside": "the published tests",
     "balances": "the balances",
@@ -44,27 +46,6 @@ _SECTIONS = {
 _PUBLISHED = {"bootstrap": "bootstrap", "f": "F approximation"}
 
 
-def _centres(document: Document, result: Comparison) -> None:
-    geometry = GEOMETRIES.find(result.geometry)
-    scale, caption = geometry.centre_scale, geometry.words.centres_caption
-    if result.covariates:
-        caption += f", adjusted for {listing(result.covariates)}"
-    count = "n" if KINDS.find(result.design).analysed is None else "subjects"
-    rows = [[result.group, count, *result.parts[:60]]]
-    rows += [
-        [group.name, f"{group.n:,}", *(number(scale * value) for value in group.centre[:60])]
-        for group in result.groups
-    ]
-    if len(result.parts) > 16:
-        document.summary(f"Groups: {listing((f'{g.name} ({g.n:,})' for g in result.groups), 20)}.")
-    if len(result.parts) > 60:
-        rows, caption = [row[:2] for row in rows], "Groups (the JSON has their centres)"
-    level = BRIEF if len(result.parts) <= 16 else VERBOSE
-    turned = len(rows[0]) - 2 > max(8, len(result.groups))
-    header, *cells = zip(*rows, strict=True) if turned else rows
-    document.table(caption, header, cells, level)
-
-
 def _assumptions(document: Document, result: Comparison) -> None:
     document.add("heading", "Can the answer be trusted?", VERBOSE)
     document.text(" ".join(result.assumptions))
@@ -80,7 +61,9 @@ def _assumptions(document: Document, result: Comparison) -> None:
         document.text(f"The lattice is left out, since {why} its normal models.", VERBOSE)
     if result.size_check:
         _size_check(document, result)
-    account.add_zeros(document, result.zeros, result.test.smallest_pvalue)
+    account.add_zeros(
+        document, result.zeros, {t.name: t.test.smallest_pvalue for t in result.terms}
+    )
     reasons: dict[str, list[str]] = {}
     for name, reason in result.not_computed.items():
         reasons.setdefault(reason, []).append(_SECTIONS[name])
@@ -97,15 +80,18 @@ def _size_check(document: Document, result: Comparison) -> None:
     low, high = binomial_band(result.alpha, replicates)
     for own in result.size_check:
         how = "too often" if own.rate > high else "too seldom" if own.rate < low else "as it should"
-        rows.append((own.test, own.calibration, f"{own.rate:.1%}", how, f"{own.no_solution:,}"))
+        cells = own.test, own.calibration, f"{own.rate:.1%}", how, f"{own.no_solution:,}"
+        rows.append((own.scenario, *cells) if result.by else cells)
     groups = "these groups with a common mean"
     if too_few_to_resample(result.test, main_method(result)):
         groups = "normal groups with these covariances (the rows are too few to resample)"
     caption = (
         f"False rejections at level {result.alpha:g}, in {replicates:,} simulations of {groups}"
     )
-    header = "Test", "Calibration", "Rate", "Rejects", "No solution"
-    document.table(caption, header, rows, labels=2)
+    header = ["Test", "Calibration", "Rate", "Rejects", "No solution"]
+    if result.by:
+        header.insert(0, "Term")
+    document.table(caption, header, rows, labels=len(header) - 3)
 
 
 def _published(result: Comparison) -> str:
@@ -131,32 +117,40 @@ def _published(result: Comparison) -> str:
 
 @describe.register
 def _comparison(result: Comparison) -> Document:
-    document = Document.opening(
-        f"{result.reading.source}: comparison by {result.group}", result.answer, result.warnings
-    )
-    document.text(f"Hypothesis tested: {result.hypothesis}")
-    document.text(f"{evidence(result.test)} {_published(result)}".rstrip())
+    title = f"{result.reading.source}: comparison by {listing([result.group, *result.by])}"
+    document = Document.opening(title, result.answer, result.warnings)
+    if result.by:
+        crossed.add_terms(document, result)
+        crossed.add_manova(document, result)
+    else:
+        document.text(f"Hypothesis tested: {result.hypothesis}")
+        document.text(f"{evidence(result.test)} {_published(result)}".rstrip())
+    crossed.add_covariates(document, result)
     if (beside := result.permanova) is not None and beside is not result.test:
         sizes = f"pseudo-F {number(beside.statistic)}, R² {number(beside.r2, 3)}"
         document.text(f"PERMANOVA: {sizes}, {stated_p(beside)}.")
-    results_table(document, "The tests side by side", result.tests)
-    geometry = GEOMETRIES.find(result.geometry)
+    of_group = f", for the main effect of {result.group}" if result.by else ""
+    results_table(document, f"The tests side by side{of_group}", result.tests)
+    geometry = geometry_of(result)
     noun = geometry.words.column
     document.add("heading", f"Which groups and {noun}s differ", VERBOSE)
-    _centres(document, result)
+    add_centres(document, result)
     document.items(result.findings)
-    if result.totals is not None and (totals := of_totals(result.totals)) not in result.findings:
+    totals = "" if result.totals is None else of_totals(result.totals, result.by)
+    if totals not in result.findings:
         document.text(totals)
+    crossed.add_interaction_ratios(document, result)
+    crossed.add_within(document, result)
     if len(result.groups) > 2:
         add_pairs(document, result, VERBOSE)
     add_ratios(document, result, VERBOSE)
     if result.scan is not None:
         features_table(document, result.scan, VERBOSE)
     add_balances(document, result, VERBOSE)
-    if result.manova is not None:
+    if result.manova is not None and not result.by:
         manova_table(document, result.manova, "MANCOVA" if result.covariates else "MANOVA", VERBOSE)
     if result.canonical is not None:
-        caption = "Canonical variates"
+        caption = "Canonical variates of the cells" if result.by else "Canonical variates"
         if geometry.takes_logs:
             caption += ", as log-contrasts of the parts"
         canonical_table(document, result.canonical, caption, VERBOSE)

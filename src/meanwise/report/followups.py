@@ -6,12 +6,14 @@ import numpy as np
 
 from meanwise.analysis.compare.on_arrays import FollowUpResult
 from meanwise.analysis.compare.pairs import PairTest
-from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.ratios import PartRatio, PartRatios
+from meanwise.analysis.compare.result import Comparison, geometry_of
 from meanwise.analysis.compare.wording import short_name
 from meanwise.base.choices import CORRECTIONS
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number, p_value, with_interval
 from meanwise.coda.geometries import GEOMETRIES
+from meanwise.coda.geometries.geometry import Geometry
 from meanwise.inference.results import DIFFER, at_floor
 from meanwise.report.document import BRIEF, Document, describe
 
@@ -22,13 +24,32 @@ _MOST_PAIRS = 15
 
 def add_pairs(document: Document, result: FollowUps, level: int) -> None:
     """The test of each pair of groups."""
-    classical = any(pair.hotelling for pair in result.pairs)
+    title = f"Pairs of groups{_averaged(result)}"
+    pairs_table(document, title, result.pairs, result.correction, level)
+
+
+def _averaged(result: FollowUps) -> str:
+    by = result.by if isinstance(result, Comparison) else ()
+    return f", averaged equally over {listing(by)}" if by else ""
+
+
+def _geometry(result: FollowUps) -> Geometry:
+    if isinstance(result, Comparison):
+        return geometry_of(result)
+    return GEOMETRIES.find(result.geometry)
+
+
+def pairs_table(
+    document: Document, title: str, pairs: Sequence[PairTest], correction: str, level: int
+) -> None:
+    """Of these pairs."""
+    classical = any(pair.hotelling for pair in pairs)
     header = ["Pair", "Verdict", "Statistic", "Effect size", "p", "Adjusted"]
-    mixed = len({short_name(pair.test) for pair in result.pairs}) > 1
+    mixed = len({short_name(pair.test) for pair in pairs}) > 1
     if classical:
         header.append("Hotelling, adjusted")
     rows = []
-    for pair in result.pairs:
+    for pair in pairs:
         test, name = pair.test, f"{pair.first} and {pair.second}"
         cells = [name, pair.verdict, number(test.statistic), number(test.effect_size, 3)]
         cells += (p_value(p, at_floor(test)) for p in (test.pvalue, pair.adjusted))
@@ -39,8 +60,8 @@ def add_pairs(document: Document, result: FollowUps, level: int) -> None:
         rows.append(cells)
     if mixed:
         header.insert(2, "Test")
-    how = "each by the test that suits it" if mixed else _tests_of(result.pairs)
-    caption = f"Pairs of groups ({how}; {CORRECTIONS[result.correction]})"
+    how = "each by the test that suits it" if mixed else _tests_of(pairs)
+    caption = f"{title} ({how}; {CORRECTIONS[correction]})"
     document.table(caption, header, rows, level, 3 if mixed else 2)
 
 
@@ -48,7 +69,7 @@ def _tests_of(pairs: Sequence[PairTest]) -> str:
     return "; ".join(dict.fromkeys(short_name(pair.test) for pair in pairs))
 
 
-def _by_pair(
+def add_by_pair(
     document: Document,
     caption: str,
     labels: Sequence[str],
@@ -69,22 +90,40 @@ def add_ratios(document: Document, result: FollowUps, level: int) -> None:
     """Each part's intervals. A few of them are shown at any level."""
     if (ratios := result.ratios) is None:
         return
-    geometry = GEOMETRIES.find(result.geometry)
-    sign, null = "/" if geometry.takes_logs else "−", ratios.null
-    scale = geometry.contrast_scale
+    caption, rows = _geometry(result).words.contrasts_caption, [(row, "") for row in ratios.rows]
+    brief = len(rows) <= 5 and not _averaged(result)
+    add_intervals(
+        document, result, caption + _averaged(result), ratios, rows, BRIEF if brief else level
+    )
+
+
+def add_intervals(
+    document: Document,
+    result: FollowUps,
+    title: str,
+    family: PartRatios,
+    rows: Sequence[tuple[PartRatio, str]],
+    level: int,
+) -> None:
+    """Intervals of this `family`, each with what follows its pair in the column's heading."""
+    geometry = _geometry(result)
+    sign = "/" if geometry.takes_logs else "−"
+    null, scale = family.null, geometry.contrast_scale
     columns: dict[str, list[str]] = {}
-    for row in ratios.rows:
-        value, low, high = with_interval(scale * row.estimate, scale * row.low, scale * row.high)
+    for row, where in rows:
+        numbers = scale * row.estimate, scale * row.low, scale * row.high
+        value, low, high = with_interval(*numbers, null if row.differs else None)
         ends = f"{low} to {high}" if row.status == "ok" else row.status
         cell = f"{'* ' if row.differs else ''}{value} ({ends})"
-        columns.setdefault(f"{row.group} {sign} {row.reference}", []).append(cell)
+        columns.setdefault(f"{row.group} {sign} {row.reference}{where}", []).append(cell)
     caption = (
-        f"{geometry.words.contrasts_caption}, with {ratios.interval} intervals at a simultaneous "
-        f"{100 * ratios.confidence_level:g}%; * excludes {null}"
+        f"{title}, with {family.interval} intervals at a simultaneous "
+        f"{100 * family.confidence_level:g}%; * excludes {null}"
     )
-    if any(not row.differs and (row.low > null or row.high < null) for row in ratios.rows):
-        caption += ", in a pair that differs"
-    _by_pair(document, caption, result.parts, columns, BRIEF if len(ratios.rows) <= 5 else level)
+    if any(not row.differs and (row.low > null or row.high < null) for row, _ in rows):
+        of_interaction = family.measure == geometry.words.interaction
+        caption += ", if they interact" if of_interaction else ", in a pair that differs"
+    add_by_pair(document, caption, result.parts, columns, level)
 
 
 def add_balances(document: Document, result: FollowUps, level: int) -> None:
@@ -98,8 +137,9 @@ def add_balances(document: Document, result: FollowUps, level: int) -> None:
     columns: dict[str, list[str]] = {}
     for test in (test for balance in result.balances for test in balance.tests):
         columns.setdefault(f"{test.group} and {test.reference}", []).append(p_value(test.adjusted))
-    caption = f"Balances: adjusted p-values of {kind} t-tests ({CORRECTIONS[result.correction]})"
-    _by_pair(document, caption, [b.name for b in result.balances], columns, level)
+    caption = f"Balances{_averaged(result)}: adjusted p-values of {kind} t-tests"
+    caption += f" ({CORRECTIONS[result.correction]})"
+    add_by_pair(document, caption, [b.name for b in result.balances], columns, level)
 
 
 def _answer(result: FollowUpResult) -> str:

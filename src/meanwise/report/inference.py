@@ -22,7 +22,8 @@ def _name(test: TestResult) -> str:
     return sentence(without_article(test.title))
 
 
-def _df(df: Any) -> str:
+def degrees_of_freedom(df: Any) -> str:
+    """One number or two, or nothing."""
     return "" if df is None else ", ".join(number(value, 5) for value in np.atleast_1d(df))
 
 
@@ -30,7 +31,7 @@ def evidence(test: TestResult) -> str:
     """The statistic and how its p-value was found."""
     facts = [f"statistic {number(test.statistic)}"]
     if test.df is not None:
-        facts.append(f"df {_df(test.df)}")
+        facts.append(f"df {degrees_of_freedom(test.df)}")
     if test.effect_size is not None:
         facts.append(f"{test.effect_measure} {number(test.effect_size, 3)}")
     if test.calibration == "permutation" and test.monte_carlo_error == 0:
@@ -53,7 +54,8 @@ def results_table(
     for test in tests:
         has_p = test.status == "ok" or test.pvalue >= 0
         p = p_value(test.pvalue, at_floor(test)) if has_p else test.status
-        rows.append((_name(test), test.calibration, number(test.statistic, 5), _df(test.df), p))
+        df = degrees_of_freedom(test.df)
+        rows.append((_name(test), test.calibration, number(test.statistic, 5), df, p))
     document.table(caption, ("Test", "Calibration", "Statistic", "df", "p"), rows, level, labels=2)
 
 
@@ -62,7 +64,8 @@ def manova_table(document: Document, result: ManovaResult, title: str, level: in
     rows = []
     for test in result.wilks, result.pillai, result.hotelling_lawley, result.roy:
         p = f"{p_value(test.pvalue)} (a lower bound)" if test.bound else p_value(test.pvalue)
-        rows.append((_name(test), number(test.statistic), number(test.f), _df(test.df), p))
+        df = degrees_of_freedom(test.df)
+        rows.append((_name(test), number(test.statistic), number(test.f), df, p))
     caption = f"{title}: {result.between_share:.1%} of the total variance lies between groups"
     document.table(caption, ("", "Statistic", "F", "df", "p"), rows, level)
 

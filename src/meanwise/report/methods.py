@@ -14,7 +14,7 @@ from meanwise.coda.geometries.geometry import Geometry
 from meanwise.design.kinds import KINDS
 from meanwise.inference.calibrations import CALIBRATIONS
 from meanwise.inference.means import find_method
-from meanwise.inference.results import stated_p
+from meanwise.inference.results import TestResult, stated_p
 from meanwise.prepare.dataset import Reading
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.report.document import PAGE, Document
@@ -102,22 +102,68 @@ class _Paragraph:
         document.items((REFERENCES.get(source, source) for source in sorted(self.cited)), PAGE)
 
 
+def _model(text: _Paragraph, result: Comparison) -> None:
+    if result.within_subjects and result.by:
+        between = [own for own in (result.group, *result.by) if own not in result.within_subjects]
+        others = f", and {listing(between)} between them" if between else ""
+        text.say(f"Within subjects, {listing(result.within_subjects)} varied{others}.")
+    if any(out.reason.startswith("of subjects not") for out in result.reading.left_out):
+        text.say("Subjects who missed an occasion counted only in the comparisons they completed.")
+    if covariates := listing(result.covariates):
+        text.say(f"Groups were adjusted for {covariates} in a linear model with common slopes.")
+    if result.covariates and result.within_subjects:
+        text.say("A covariate that changed within subjects entered as its change, taken at zero.")
+    if result.weights is not None:
+        sizes = listing(f"{group.effective_n:,.0f} in {group.name}" for group in result.groups)
+        text.say(
+            f"Means and tests used the sampling weights ({result.weights}), with a sandwich "
+            f"covariance; Kish's effective sample size was {sizes}. Strata and sampling clusters "
+            "were not modelled."
+        )
+
+
+def _terms(text: _Paragraph, result: Comparison, paired: bool) -> None:
+    def by_test(tests: Iterable[TestResult]) -> str:
+        each = (text.test(own.name, own.calibration, own.n_resamples, paired) for own in tests)
+        return ", or ".join(dict.fromkeys(each))
+
+    of_terms = by_test(term.test for term in result.terms)
+    text.say(
+        f"Each main effect and interaction of {listing([result.group, *result.by])} was tested at "
+        f"the level {result.alpha:g}, with each cell's own covariance and the cells weighted "
+        f"equally, by {of_terms}."
+    )
+    if result.second_look is not None or any(note.code == "second-look" for note in result.notes):
+        text.say(
+            "By a rule fixed beforehand, in small cells the other of the Wald and rotation tests "
+            f"overruled a verdict of no evidence at a level of {result.alpha * SECOND_LOOK:g}."
+        )
+    if result.within:
+        of_levels = by_test(own.test for own in result.within)
+        how = "likewise" if of_levels == of_terms else f"by {of_levels}"
+        text.say(
+            f"The groups were compared at each level {how}, with p-values adjusted by "
+            f"{text.correction(result.correction)}."
+        )
+
+
 def _tests(text: _Paragraph, result: Comparison, paired: bool) -> None:
     main = text.test(result.test.name, result.test.calibration, result.test.n_resamples, paired)
-    if looks := [note for note in result.notes if isinstance(note, SecondLook)]:
+    looks = [note for note in result.notes if isinstance(note, SecondLook) and not result.by]
+    if looks:
         look = looks[0]
         text.say(f"The groups were first compared by {look.first_title} ({look.first_p}).")
         text.say(f"A second look{look.without} was taken at a level of {look.level:g}, by {main}.")
-    else:
+    elif not result.by:
         text.say(f"The groups were compared by {main}.")
-    if result.second_look is not None and not looks:
+    if result.second_look is not None and not looks and not result.by:
         second, level = find_method(result.second_look, paired), result.alpha * SECOND_LOOK
         text.say(
             f"By a rule fixed beforehand, {second.title}{text.cite(second.source)} would overrule "
             f"a verdict of no evidence if its own p-value was at most {level:g}."
         )
     if result.zeros is not None:
-        changes = listing(check.change for check in result.zeros.sensitivity)
+        changes = listing(dict.fromkeys(check.change for check in result.zeros.sensitivity))
         text.say(f"The test was repeated with {changes}.")
     if len(result.pairs) > 1:
         kinds = {(pair.test.name, pair.test.calibration): pair.test for pair in result.pairs}
@@ -130,9 +176,10 @@ def _tests(text: _Paragraph, result: Comparison, paired: bool) -> None:
             how = f"the test that suited their sizes, {listing(dict.fromkeys(names), last='or')}"
         method = text.correction(result.correction)
         text.say(f"Pairs of groups were compared by {how}, with p-values adjusted by {method}.")
-    tests = result.test, *(pair.test for pair in result.pairs)
+    tests = [own.test for own in result.terms] + [own.test for own in result.pairs]
+    tests += [own.test for own in result.within] + [own.test for own in result.covariate_tests]
     text.own_procedures(test.calibration for test in tests)
-    if result.beside:
+    if result.beside and not result.by:
         given = listing(
             f"{stated_p(test)} by {_calibration(test.calibration, test.n_resamples)}"
             for test in result.beside
@@ -150,6 +197,11 @@ def _follow_ups(text: _Paragraph, result: Comparison, geometry: Geometry) -> Non
             f"The {ratios.measure} between groups in each {subject} has a {interval} interval, "
             f"at a simultaneous level of {100 * ratios.confidence_level:g}% by Bonferroni's "
             f"method{source}."
+        )
+    if (crossed := result.interaction_ratios) is not None:
+        text.say(
+            f"The intervals at each level, and those for each {noun}'s {crossed.measure}, make two "
+            "further simultaneous families."
         )
     for family in dict.fromkeys(own.chosen_from for own in result.separations):
         text.say(f"Where no one {noun} showed a difference, {_SEPARATIONS[family]}.")
@@ -169,8 +221,9 @@ def add_comparison_methods(document: Document, result: Comparison) -> None:
     kind = KINDS.find(result.design)
     if kind.analysed is not None:
         say(f"The units of analysis were {kind.analysed} ({result.subject}).")
-    if covariates := listing(result.covariates):
-        say(f"Groups were adjusted for {covariates} in a linear model with common slopes.")
+    _model(text, result)
+    if result.by:
+        _terms(text, result, kind.paired)
     _tests(text, result, kind.paired)
     _follow_ups(text, result, geometry)
     if result.permanova is not None and test.name != "permanova":

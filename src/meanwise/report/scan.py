@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from meanwise.analysis.compare.wording import hypothesis
+from meanwise.analysis.compare.wording import equal_groups
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.numbers import is_at_floor, number, p_value
 from meanwise.coda.geometries import GEOMETRIES
@@ -38,7 +38,7 @@ def _scan(result: ScanResult) -> Document:
     geometry = GEOMETRIES.find(result.geometry)
     kind = KINDS.find(result.design)
     ranks = find_method(result.test, kind.paired).ranks
-    tested = hypothesis(geometry, kind, (), ranks)
+    tested = f"{equal_groups(geometry, kind, ranks)}."
     if geometry.takes_logs and not ranks:
         tested = "The groups have equal means of its centred log-ratio (log-ratio geometry)"
         tested += f"{kind.qualifier}."

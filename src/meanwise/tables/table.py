@@ -75,6 +75,10 @@ class Table:
         stated = (self._codes == BELOW) & (self._numbers > 0)
         return np.where(stated, self._numbers, self._column_limits)
 
+    def _column(self, j: int) -> Floats:
+        """One column of `values`, without making them all."""
+        return np.where(self._codes[:, j] == NUMBER, self._numbers[:, j], np.nan)
+
     def _labels(self, j: int) -> Sequence[str]:
         """A column of labels, blank where the user has declared a code for a missing value."""
         codes = {code.casefold() for code in self._readings.missing}

@@ -1,5 +1,6 @@
 """Whether the assumptions hold, in words."""
 
+import math
 from collections.abc import Iterator
 
 from meanwise.analysis.compare.result import Comparison
@@ -20,7 +21,19 @@ def assumptions(result: Comparison) -> tuple[str, ...]:
     lines = list(_of_normality(result))
     if (lattice := reported_lattice(result)) is not None:
         lines.append(f"The lattice of normal models finds {FINDINGS[lattice.conclusion]}.")
-    return (*lines, *_of_dispersion(result))
+    return (*lines, *_of_dispersion(result), *_of_weights(result))
+
+
+def _of_weights(result: Comparison) -> Iterator[str]:
+    if result.weights is None:
+        return
+    own = result.cells or result.groups
+    least = min(float(each.effective_n or each.n) / each.n for each in own)
+    yield (
+        f"Unequal weights leave each {'cell' if result.by else 'group'} at least "
+        f"{math.floor(100 * least + 1e-9)}% of its size. The tests and intervals allow for that, "
+        "and for unequal spread."
+    )
 
 
 def _of_dispersion(result: Comparison) -> Iterator[str]:

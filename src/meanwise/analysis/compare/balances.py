@@ -15,7 +15,7 @@ from meanwise.base.rounding import LOG_NOISE
 from meanwise.coda.bases import sbp_basis
 from meanwise.coda.summaries import ward_partition
 from meanwise.inference.corrections import adjusted
-from meanwise.inference.intervals import Contrast, standard_errors
+from meanwise.inference.intervals import standard_errors
 from meanwise.prepare.response import Response
 from meanwise.tables.names import Names
 
@@ -69,26 +69,33 @@ def balance_tests(
     design, basis = response.design, sbp_basis(signs).T
     pooled = test == "pooled"
     if pooled and design.needs(design.equal_groups):
-        raise InputError("Pooled t-tests are for independent groups without covariates.")
+        raise InputError(
+            "Pooled t-tests are for independent groups, with no covariates or weights."
+        )
     by_pair = []
     for a, b in pairs:
-        of_parts = response.contrast(design.pair(a, b))
-        contrast = Contrast(
-            of_parts.means @ basis, of_parts.influence @ basis, of_parts.edges, False
-        )
+        contrast = response.contrast(design.pair(a, b)).mapped(basis)
         difference = contrast.parameter(contrast.means)
         error, df = standard_errors(contrast, pooled)
         t = difference / np.where(error > LOG_NOISE, error, np.nan)
         by_pair.append([difference, t, df, 2 * special.stdtr(df, -np.abs(t))])
     numbers = np.array(by_pair)  # (pairs, fields of a BalanceTest, balances)
     numbers = np.concatenate([numbers, adjusted(numbers[:, 3], correction)[:, None]], axis=1)
-    groups = [group @ basis for group in response.at_mean_covariates.by_group()]
+    means, variances = response.group_means @ basis, _variances(response, basis)
     parts = np.array(response.parts, object)
     balances, names = [], [(design.groups[a], design.groups[b]) for a, b in pairs]
     for i, name in enumerate(labels):
         sides = tuple(parts[signs[i] > 0]), tuple(parts[signs[i] < 0])
-        means = np.array([group[:, i].mean() for group in groups])
-        variances = np.array([group[:, i].var(ddof=1) for group in groups])
         tests = (BalanceTest(*pair, *numbers[p, :, i].tolist()) for p, pair in enumerate(names))
-        balances.append(Balance(name, *sides, means, variances, tuple(tests)))
+        balances.append(Balance(name, *sides, means[:, i], variances[:, i], tuple(tests)))
     return tuple(balances)
+
+
+def _variances(response: Response, basis: Floats) -> Floats:
+    """Of each group's balances, as (groups, balances): the mean of those in its cells."""
+    design, variances = response.design, []
+    cells = zip(response.at_mean_covariates.by_levels(), design.places.values(), strict=True)
+    for rows, (_, cell) in cells:
+        weights = None if design.weights is None else design.split(design.weights)[cell]
+        variances.append(np.diag(np.atleast_2d(np.cov((rows @ basis).T, aweights=weights))))
+    return np.reshape(variances, (len(design.groups), -1, basis.shape[1])).mean(axis=1)

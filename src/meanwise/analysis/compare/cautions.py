@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from meanwise.analysis.compare.crossed_wording import interacts, leading_term
 from meanwise.analysis.compare.main_test import ChosenTest
 from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.terms import Term, Tested
 from meanwise.base.notes import Note
 from meanwise.base.notes import analysis as notes
 from meanwise.inference.calibrations.sign_flip import rows_for_shape
@@ -27,26 +29,60 @@ _UNEQUAL_SPREAD = 1.5  # The ratio of two groups' standard deviations.
 _FAR_BELOW = 0.02  # Of alpha. In the worst settings studied, 1% of null p-values were under 0.001.
 
 
-def cautions(result: Comparison, prepared: Prepared, main: ChosenTest) -> Iterator[Note]:
-    """The notes of the main test and of the data, and what the checks found."""
-    reruns = result.zeros.sensitivity if result.zeros else ()
-    floor = main.result.smallest_pvalue or 0.0
-    if changes := [(r.verdict, r.change, r.pvalue) for r in reruns if r.verdict != result.verdict]:
-        yield notes.DependsOnZeros(tuple(changes), floor)
-    yield from (*main.notes, *main.result.notes, *prepared.data.notes)
-    d, method = main.result.dimension, main.procedure.method
-    if result.verdict != DIFFER and not method.inverts:
-        yield from (notes.FDisagrees(f.pvalue) for f in result.beside if f.pvalue <= result.alpha)
-    by_bootstrap = main.procedure.calibration.repeats_rows
-    if result.verdict != DIFFER and by_bootstrap and is_blunt(main.result, result.alpha):
-        yield notes.BluntBootstrap(d)
-    if len(result.parts) > 1 and not (prepared.response.geometry.compositional or method.inverts):
+def cautions(result: Comparison, prepared: Prepared, tested: Tested) -> Iterator[Note]:
+    """The notes of the tests and of the data, and what the checks found."""
+    response, leading = prepared.response, leading_term(result)
+    of_tests: dict[Note, list[str]] = {}
+    of_checks: dict[Note, list[str]] = {}
+    for term, own in zip(result.terms, tested.values(), strict=True):
+        for note in (*_of_zeros(result, term), *own.notes, *own.result.notes):
+            of_tests.setdefault(note, []).append(term.name)
+        samples = response.samples(response.design.effect(*term.factors))
+        weak = [
+            note for note in _of_level(samples, own) if term is leading or note.bears_on_verdict
+        ]
+        for note in (*_of_power(result, term, own), *weak, *_of_size(result, term)):
+            of_checks.setdefault(note, []).append(term.name)
+    yield from (*_naming_terms(result, of_tests), *prepared.data.notes)
+    inverts = all(own.procedure.method.inverts for own in tested.values())
+    if len(result.parts) > 1 and not (response.geometry.compositional or inverts):
         yield notes.DependsOnUnits()
-    yield from _of_level(prepared.response.samples(), main)
-    yield from _of_leads(result)
-    for own in result.size_check[:1]:
-        if own.rate > binomial_band(result.alpha, own.replicates)[1]:
-            yield notes.LiberalTest(own.rate, 100 * result.alpha)
+    yield from _naming_terms(result, of_checks)
+    if not interacts(result):
+        yield from _of_leads(result)
+
+
+def _naming_terms(result: Comparison, terms_of: dict[Note, list[str]]) -> Iterator[Note]:
+    """A note that is not about all the terms says which."""
+    for note, names in terms_of.items():
+        yield note if len(names) == len(result.terms) else notes.OfTerms(tuple(names), note)
+
+
+def _of_zeros(result: Comparison, term: Term) -> Iterator[Note]:
+    reruns = result.zeros.sensitivity if result.zeros else ()
+    changes = tuple(
+        (rerun.verdict, rerun.change, rerun.pvalue)
+        for rerun in reruns
+        if rerun.term == term.name and rerun.verdict != term.verdict
+    )
+    if changes:
+        yield notes.DependsOnZeros(changes, term.test.smallest_pvalue or 0.0)
+
+
+def _of_power(result: Comparison, term: Term, own: ChosenTest) -> Iterator[Note]:
+    """Where a test that found nothing could have missed something."""
+    if term.verdict == DIFFER:
+        return
+    if not own.procedure.method.inverts:
+        yield from (notes.FDisagrees(f.pvalue) for f in term.beside if f.pvalue <= result.alpha)
+    if own.procedure.calibration.repeats_rows and is_blunt(own.result, result.alpha):
+        yield notes.BluntBootstrap(own.result.dimension)
+
+
+def _of_size(result: Comparison, term: Term) -> Iterator[Note]:
+    rates = [rate for rate in result.size_check if not result.by or rate.scenario == term.name]
+    if rates and rates[0].rate > binomial_band(result.alpha, rates[0].replicates)[1]:
+        yield notes.LiberalTest(rates[0].rate, 100 * result.alpha)
 
 
 def is_blunt(bootstrap: TestResult, alpha: float) -> bool:
@@ -57,21 +93,24 @@ def is_blunt(bootstrap: TestResult, alpha: float) -> bool:
     return bool(bootstrap.dimension > 1 and beyond > alpha)
 
 
-def _of_level(samples: Samples, main: ChosenTest) -> Iterator[Note]:
+def _of_level(samples: Samples, main: ChosenTest) -> Iterator[notes.LiberalIfSkewed]:
     """Mark where our own calibrations are liberal. So few rows cannot show that they are skewed."""
     result, method, paired = main.result, main.procedure.method, samples.hypothesis.of_one_mean
     if main.procedure.calibration.published or result.status != "ok":
         return
     safe = rows_for_shape(result.dimension if method.inverts else 1)
-    if min(result.sizes) >= safe:
+    design = samples.design
+    if min(design.effective_sizes) >= safe:
         return
     if method.inverts and not main.wide:
         samples = whiten(samples)[0]
-    residuals = samples.design.split(samples.design.model.residuals(samples.values))
+    residuals = design.split(design.model.residuals(samples.values))
+    weighted = design.weights is not None
     spreads = [np.linalg.norm(own) / np.sqrt(len(own) - 1) for own in residuals]
-    if paired or max(spreads) > _UNEQUAL_SPREAD * min(spreads):
+    if paired or weighted or max(spreads) > _UNEQUAL_SPREAD * min(spreads):
         stands = result.pvalue <= _FAR_BELOW * main.options.alpha
-        yield notes.LiberalIfSkewed(safe, paired, result.pvalue > main.options.alpha, stands)
+        nothing = result.pvalue > main.options.alpha
+        yield notes.LiberalIfSkewed(safe, paired, nothing, stands, weighted, design.factorial)
 
 
 def _of_leads(result: Comparison) -> Iterator[Note]:

@@ -3,19 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from meanwise.analysis.compare import wording
+from meanwise.analysis.compare import crossed_wording, wording
 from meanwise.analysis.compare.assumptions import assumptions
 from meanwise.analysis.compare.cautions import cautions
+from meanwise.analysis.compare.centres import cells_of, groups_of, weights_by_group
 from meanwise.analysis.compare.checks import Checks
+from meanwise.analysis.compare.crossed_findings import crossed_findings
 from meanwise.analysis.compare.findings import findings
 from meanwise.analysis.compare.followups import FollowUps
 from meanwise.analysis.compare.main_test import ChosenTest, main_test
-from meanwise.analysis.compare.result import Comparison, Group
+from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.terms import term_tests
 from meanwise.analysis.specs import CompareSpec
 from meanwise.base.errors import check_choice
-from meanwise.base.labels import labelled
 from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
 from meanwise.base.spec import keywords_of
@@ -36,7 +36,13 @@ def compare(data: Any, *, spec: CompareSpec) -> Comparison:
     data : DataFrame, path, or what `read_table` returns
     group : str
         The column of groups. `groups` chooses and orders them; `where` keeps only the rows in
-        which other columns have given values.
+        which other columns have given values, or with "!" after a column's name, the other rows.
+    by : str or list of str, optional
+        Further factors, crossed with the group. Every main effect and interaction is tested.
+    weights : str, optional
+        The column of sampling weights. Strata and sampling clusters are not modelled.
+    total : float, optional
+        Print centres and differences out of this total, such as 1440, and not in percent.
     parts : list of str, or "A,B,C", or "FIRST..LAST", optional
         By default, the columns that are plainly one composition.
     geometry : {"logratio", "linear", "real"}
@@ -55,7 +61,7 @@ def compare(data: Any, *, spec: CompareSpec) -> Comparison:
     min_prevalence : float, optional
         Leave out the parts that are present in a smaller share of the rows.
     subject : str, optional
-        The column of subjects, which are either paired across groups or nested in them.
+        The column of subjects, within which each factor either varies or does not.
     adjust_for : str or list of str, optional
         Covariates: columns of numbers or of categories.
     reference : str, optional
@@ -100,38 +106,48 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
     data, response, design = prepared.data, prepared.response, prepared.response.design
     follow_ups = FollowUps(prepared, spec)  # It checks `reference` and `sbp`, before any test runs.
     main = main_test(response, spec, options)
-    checks = Checks(prepared, main)
+    tested = term_tests(response, spec, main)
+    checks = Checks(prepared, tested)
+    terms = checks.terms()
     ranks, second_look = main.procedure.method.ranks, main.choice.second_look
-    centres = response.geometry.centre(np.concatenate(response.means))
-    groups = zip(design.groups, design.group_sizes, centres, strict=True)
     pairs = follow_ups.pairs(main) or ()
     ratios, named = follow_ups.ratios(main, pairs), _named(spec, main)
     comparison = Comparison(
         test=main.result,
         verdict=verdict(main.result, options.alpha),
-        hypothesis=wording.hypothesis(response.geometry, design.kind, data.covariate_names, ranks),
+        hypothesis=wording.hypothesis(data, design, ranks),
         geometry=response.geometry.name,
         design=design.kind.name,
         group=data.group,
         subject=None if data.subject is None else table.columns[data.subject],
         covariates=data.covariate_names,
+        by=data.by_names,
+        within_subjects=tuple(factor.name for factor in design.factors if factor.within),
+        weights=data.weights_name,
+        total=response.geometry.total,
         parts=tuple(data.parts),
         units=tuple(data.units),
-        groups=tuple(Group(name, n, labelled(centre, data.parts)) for name, n, centre in groups),
+        groups=groups_of(response),
+        cells=cells_of(response, options.alpha),
+        coordinate_weights=weights_by_group(design),
         coordinates=tuple(response.at_mean_covariates.by_group()),
         alpha=options.alpha,
         correction=spec.correction,
+        terms=terms,
+        within=follow_ups.within(main) or (),
+        interaction_ratios=follow_ups.interaction_ratios(main, terms),
+        covariate_tests=follow_ups.covariate_tests(main) or (),
         pairs=pairs,
         ratios=ratios,
         separations=follow_ups.separations(main, pairs, ratios) or (),
         totals=follow_ups.totals(main),
         second_look=None if second_look is None else second_look.method.name,
-        beside=checks.beside() or (),
+        beside=terms[0].beside,
         balances=follow_ups.balances() or (),
         balance_test=follow_ups.balance_test,
         scan=follow_ups.scan(main),
         permanova=checks.permanova(),
-        manova=checks.manova(),
+        manova=terms[0].manova,
         canonical=checks.canonical(),
         box_m=checks.box_m(),
         radii=checks.radii(),
@@ -145,11 +161,11 @@ def run_comparison(table: Table, spec: CompareSpec) -> Comparison:
         command=python_call("compare", replace(spec, **named), seed),
         _named=named,
     )
-    comparison = comparison._with_notes(dict.fromkeys(cautions(comparison, prepared, main)))
+    comparison = comparison._with_notes(dict.fromkeys(cautions(comparison, prepared, tested)))
     return replace(
         comparison,
-        answer=wording.answer(comparison),
-        findings=findings(comparison),
+        answer=crossed_wording.answer(comparison) if data.by else wording.answer(comparison),
+        findings=crossed_findings(comparison) if data.by else findings(comparison),
         assumptions=assumptions(comparison),
     )
 
@@ -161,7 +177,8 @@ def _named(spec: CompareSpec, main: ChosenTest) -> dict[str, Any]:
     if spec.test == "all" and choice.notes and not spec.adapts:
         return {}  # The calibration that was asked for is what led to another test.
     named: dict[str, Any] = {"test": "all" if spec.test == "all" else test}
-    has_pairs = len(choice.situation.design.groups) > 2
-    if spec.adapts and (has_pairs or choice.second_look is not None or choice.notes):
+    design = choice.situation.design
+    has_more_tests = len(design.groups) > 2 or design.factorial
+    if spec.adapts and (has_more_tests or choice.second_look is not None or choice.notes):
         named["adaptive"] = True
     return named | {"calibration": calibration}

@@ -65,7 +65,7 @@ def _best_log_ratio(contrast: Contrast, level: float) -> tuple[Floats, float] | 
     """The ratio of two parts that is furthest from zero, with Welch's margin after Bonferroni's."""
     parts = np.eye(contrast.means.shape[1])
     ratios = np.array([top - bottom for top, bottom in combinations(parts, 2)]).T
-    own = Contrast(contrast.means @ ratios, contrast.influence @ ratios, contrast.edges, False)
+    own = contrast.mapped(ratios)
     differences, (errors, df) = own.parameter(own.means), standard_errors(own)
     margins = -special.stdtrit(df, level / (2 * len(errors))) * errors
     reach = np.nan_to_num(np.abs(differences) / margins)
@@ -83,7 +83,7 @@ def _best_contrast(
     strata = np.split(contrast.influence[:, 0] - contrast.influence[:, 1], contrast.edges[1:-1])
     shares = np.array([u.T @ u * len(u) / (len(u) - 1) for u in strata])
     covariance = shares.sum(axis=0)
-    critical = _critical(shares, np.diff(contrast.edges) - 1, test, level)
+    critical = _critical(shares, contrast.df, test, level)
 
     def best_among(parts: list[int]) -> Floats:
         basis = np.eye(len(gap))[parts]

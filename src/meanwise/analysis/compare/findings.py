@@ -2,46 +2,58 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from typing import TypeVar
 
 from meanwise.analysis.compare.contrasts import Separation
 from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.ratios import PartRatio, PartRatios
-from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.result import Comparison, geometry_of
 from meanwise.base.errors import counted, listing
 from meanwise.base.numbers import p_is, p_value, with_interval
-from meanwise.coda.geometries import GEOMETRIES
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.inference.results import DIFFER, UNDECIDED, at_floor
 from meanwise.tables.units import split_unit
 
-_MOST_PAIRS, _MOST_PARTS, _MOST_CONTRASTS, _MOST_TOTALS = 6, 4, 3, 3
+_MOST_PAIRS, MOST_PARTS, _MOST_CONTRASTS, _MOST_TOTALS = 6, 4, 3, 3
+Row = TypeVar("Row", bound=PartRatio)
 
 
 def findings(result: Comparison) -> tuple[str, ...]:
     """Which groups differ, and which parts drive it; and how the totals differ, if they do."""
+    return (*where_they_differ(result), *notable_totals(result))
+
+
+def notable_totals(result: Comparison) -> list[str]:
+    """The totals are a finding if they differ, or if the shares do."""
     totals = result.totals
+    if totals is None or not (result.verdict == DIFFER or any(row.differs for row in totals.rows)):
+        return []
+    return [of_totals(totals, result.by)]
+
+
+def where_they_differ(result: Comparison) -> list[str]:
+    """The pairs and the parts, if the groups differ."""
     if result.verdict != DIFFER:
-        apart = totals is not None and any(row.differs for row in totals.rows)
-        return (of_totals(totals),) if totals is not None and apart else ()
-    lines, geometry = [], GEOMETRIES.find(result.geometry)
+        return []
+    lines, geometry = [], geometry_of(result)
     pairs = [pair for pair in result.pairs if pair.verdict == DIFFER]
     if len(result.groups) > 2 and result.pairs:
-        lines.append(_pairs(result, pairs))
+        lines.append(of_pairs(result.pairs))
     if result.ratios is not None and pairs:
-        lines += _parts(result, result.ratios, pairs)
+        lines += of_parts(result, result.ratios, pairs)
     elif result.scan is not None and result.ratios is None:
         column = geometry.words.column
         none = f"No one {column} stands out after adjusting for their number."
         lines.append(result.scan.answer if result.scan.n_found else none)
     lines += [_separation(result, own) for own in result.separations[:_MOST_CONTRASTS]]
-    if totals is not None:
-        lines.append(of_totals(totals))
-    return tuple(lines)
+    return lines
 
 
-def _pairs(result: Comparison, apart: list[PairTest]) -> str:
-    rest = len(result.pairs) - len(apart)
-    undecided = sum(pair.verdict == UNDECIDED for pair in result.pairs)
+def of_pairs(pairs: Sequence[PairTest]) -> str:
+    """Which of them differ."""
+    apart = [pair for pair in pairs if pair.verdict == DIFFER]
+    rest, undecided = len(pairs) - len(apart), sum(pair.verdict == UNDECIDED for pair in pairs)
     caveat = f" For {undecided} of them, the rows or resamples are too few to decide."
     caveat = caveat if undecided else ""
     if not apart:
@@ -58,15 +70,26 @@ def _pairs(result: Comparison, apart: list[PairTest]) -> str:
     return f"These differ: {listing(named, _MOST_PAIRS)}.{others}"
 
 
-def _parts(result: Comparison, ratios: PartRatios, apart: list[PairTest]) -> list[str]:
-    """The largest differences in a part, between groups that were told apart."""
-    geometry = GEOMETRIES.find(result.geometry)
+def largest_first(rows: list[Row], geometry: Geometry) -> list[Row]:
+    """Each part's largest difference comes before any part's second."""
 
     def size(row: PartRatio) -> float:
         if geometry.takes_logs:
             return abs(math.log(row.estimate))
+        if geometry.total is not None:
+            return abs(row.estimate)
         return abs(row.estimate / (row.high - row.low))
 
+    rows = sorted(rows, key=size, reverse=True)
+    largest = {row.part: row for row in reversed(rows)}
+    return sorted(rows, key=lambda row: row is not largest[row.part])
+
+
+def of_parts(
+    result: Comparison, ratios: PartRatios, apart: list[PairTest], most: int = MOST_PARTS
+) -> list[str]:
+    """The largest differences in a part, between groups that were told apart."""
+    geometry = geometry_of(result)
     pairs = [{pair.first, pair.second} for pair in apart]
     rows = [row for row in ratios.rows if row.differs and {row.group, row.reference} in pairs]
     if not rows and any(row.status != "ok" and row.estimate != ratios.null for row in ratios.rows):
@@ -75,34 +98,36 @@ def _parts(result: Comparison, ratios: PartRatios, apart: list[PairTest]) -> lis
         return ["The interval for the difference, by another method, still reaches zero."]
     if not rows:
         return [f"No one {geometry.words.column}'s interval shows where the difference lies."]
-    rows.sort(key=size, reverse=True)
-    # Each part's largest difference comes before any part's second.
-    largest = {row.part: row for row in reversed(rows)}
-    rows.sort(key=lambda row: row is not largest[row.part])
-    names, units = _bare_names(result), dict(zip(result.parts, result.units, strict=True))
-    shown = rows[: _MOST_PARTS + 1]
-    lines = [_part(row, names[row.part], units[row.part], geometry) for row in shown]
+    names = bare_names(result)
+    shown = largest_first(rows, geometry)[: most + 1]
+    lines = [_part(result, row, names[row.part]) for row in shown]
     if len(rows) > len(lines):  # The count takes the last line, and so stands for two at least.
-        more = len(rows) - _MOST_PARTS
+        more = len(rows) - most
         lines[-1] = f"{more} more of the {geometry.words.column}s' intervals show a difference."
     return lines
 
 
-def _bare_names(result: Comparison) -> dict[str, str]:
+def bare_names(result: Comparison) -> dict[str, str]:
     """Each part's name without its unit, unless that would leave two alike."""
     bare = {part: split_unit(part)[0] or part for part in result.parts}
     counts = Counter(bare.values())
     return {part: name if counts[name] == 1 else part for part, name in bare.items()}
 
 
-def _part(row: PartRatio, name: str, unit: str, geometry: Geometry) -> str:
+def subject_and_unit(result: Comparison, part: str, name: str) -> tuple[str, str]:
+    """What differs in a part with this bare name, and the words that follow a difference in it."""
+    words, stated = geometry_of(result).words, result.units[result.parts.index(part)]
+    if geometry_of(result).compositional:
+        return words.amount.format(name), words.contrast_unit
+    if not stated:  # The name is then the only place where a unit can stand.
+        return part, ""
+    return name, " percentage points" if stated == "%" else f" {stated}"
+
+
+def _part(result: Comparison, row: PartRatio, name: str) -> str:
+    geometry, (subject, unit) = geometry_of(result), subject_and_unit(result, row.part, name)
     if geometry.takes_logs:
-        return f"The share of {name} is {_times_as_high(row)}."
-    subject, unit = name, {"%": " percentage points", "": ""}.get(unit, f" {unit}")
-    if geometry.compositional:
-        subject, unit = f"The share of {name}", geometry.words.contrast_unit
-    elif not unit:  # The name is then the only place where a unit can stand.
-        subject = row.part
+        return f"{subject} is {_times_as_high(row)}."
     sizes = (geometry.contrast_scale * abs(x) for x in (row.estimate, row.low, row.high))
     value, low, high = with_interval(next(sizes), *sorted(sizes))
     side = "higher" if row.estimate > 0 else "lower"
@@ -118,8 +143,8 @@ def _times_as_high(row: PartRatio) -> str:
 
 
 def _separation(result: Comparison, found: Separation) -> str:
-    geometry = GEOMETRIES.find(result.geometry)
-    names = _bare_names(result) if geometry.compositional else {p: p for p in result.parts}
+    geometry = geometry_of(result)
+    names = bare_names(result) if geometry.compositional else {p: p for p in result.parts}
     terms, signed, side = [], list(found.coefficients), "higher"
     if max(signed) < 0:
         signed, side = [-coefficient for coefficient in signed], "lower"
@@ -142,16 +167,20 @@ def _separation(result: Comparison, found: Separation) -> str:
     )
 
 
-def of_totals(totals: PartRatios) -> str:
-    """How the rows' totals differ between the groups."""
+def of_totals(totals: PartRatios, by: Sequence[str] = ()) -> str:
+    """How the rows' totals differ between the groups, averaged over any further factors."""
+    averaged = f", averaged over {listing(by)}," if by else ""
     rows = sorted(totals.rows, key=lambda row: -abs(math.log(row.estimate)))
     apart = [row for row in rows if row.differs]
     if not apart:
         return (
-            "The rows' totals vary, with no evidence that the groups differ in them: the total is "
-            f"{_times_as_high(rows[0])}."
+            "The rows' totals vary, with no evidence that the groups differ in them: the "
+            f"total{averaged} is {_times_as_high(rows[0])}."
         )
     named = "; ".join(map(_times_as_high, apart[:_MOST_TOTALS]))
     if len(apart) > _MOST_TOTALS:
         named += f"; and it differs in {counted(len(apart) - _MOST_TOTALS, 'more pair')}"
-    return f"The total of the parts is {named}. Shares leave that out, so they are not amounts."
+    return (
+        f"The total of the parts{averaged} is {named}. Shares leave that out, so they are not "
+        "amounts."
+    )

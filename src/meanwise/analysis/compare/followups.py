@@ -5,11 +5,14 @@ from dataclasses import replace
 from meanwise.analysis.choice import Choice, default_choice, situation_of
 from meanwise.analysis.compare.balances import Balance, balance_tests, partition
 from meanwise.analysis.compare.contrasts import Separation, separation
+from meanwise.analysis.compare.interactions import interaction_ratios
 from meanwise.analysis.compare.main_test import ChosenTest
 from meanwise.analysis.compare.pairs import PairTest, choose_pairs, pair_tests
-from meanwise.analysis.compare.ratios import PartRatios, part_ratios
+from meanwise.analysis.compare.ratios import PartRatios, confirmed, part_ratios
 from meanwise.analysis.compare.sections import Sections, section
+from meanwise.analysis.compare.terms import CovariateTest, Term, covariate_tests
 from meanwise.analysis.compare.totals import total_ratios
+from meanwise.analysis.compare.within import Levels, Within
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.analysis.scan.scanning import scan_design
 from meanwise.analysis.specs import CompareSpec
@@ -35,7 +38,7 @@ class FollowUps(Sections):
         self.partition, self.balance_test = None, None
         if self.response.geometry.takes_logs and (self.few_parts or spec.sbp is not None):
             self.partition = partition(spec.sbp, parts, prepared.filled)
-            self.balance_test = "paired" if self.design.kind.paired else spec.balance_test
+            self.balance_test = "paired" if self.design.factors[0].within else spec.balance_test
         elif spec.sbp is not None:
             raise InputError(
                 "A partition gives balances, which exist only in the log-ratio geometry."
@@ -66,12 +69,27 @@ class FollowUps(Sections):
         ratios = part_ratios(self.response, self.compared, self.spec.interval, main.options)
         if self.spec.interval is not None:
             return ratios
-        apart = [{pair.first, pair.second} for pair in pairs if pair.verdict == DIFFER]
-        rows = (
-            row if {row.group, row.reference} in apart else replace(row, differs=False)
-            for row in ratios.rows
-        )
-        return replace(ratios, rows=tuple(rows))
+        return confirmed(ratios, [pair for pair in pairs if pair.verdict == DIFFER])
+
+    @section
+    def within(self, main: ChosenTest) -> tuple[Within, ...]:
+        if not self.design.factorial:
+            return ()
+        with_ratios = self.few_parts or self.spec.interval is not None
+        return Levels(self.response, self.compared, self.spec, main.options).compare(with_ratios)
+
+    @section
+    def interaction_ratios(self, main: ChosenTest, terms: tuple[Term, ...]) -> PartRatios | None:
+        if not self.design.factorial or not (self.few_parts or self.spec.interval):
+            return None
+        found = [term.factors for term in terms if term.verdict == DIFFER]
+        interacting = [own[1] for own in found if len(own) == 2 and own[0] == terms[0].name]
+        interval, options = self.spec.interval, main.options
+        return interaction_ratios(self.response, self.compared, interval, options, interacting)
+
+    @section
+    def covariate_tests(self, main: ChosenTest) -> tuple[CovariateTest, ...]:
+        return covariate_tests(self.response, main.options)
 
     @section
     def separations(

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from meanwise.analysis.choice import Choice, main_choice, situation_of
+from meanwise.analysis.choice import Choice, default_choice, main_choice, situation_of
 from meanwise.analysis.defaults import SECOND_LOOK, default_procedure, named_procedure
 from meanwise.analysis.specs import CompareSpec
 from meanwise.base.errors import InputError
 from meanwise.base.notes import Note
 from meanwise.base.notes.analysis import SecondLook, SwitchedForUnsolved
+from meanwise.coda.geometries.geometry import Geometry
 from meanwise.inference.oneway import only_cells
 from meanwise.inference.options import Options
 from meanwise.inference.procedure import Procedure
@@ -65,6 +66,16 @@ def _groups_over(samples: Samples, dimension: int) -> Samples:
     return samples if kept == compared else only_cells(samples, kept)
 
 
+def further_test(
+    samples: Samples, geometry: Geometry, spec: CompareSpec, options: Options
+) -> ChosenTest:
+    """Of another hypothesis than the group's: by the test that suits it, unless one was named."""
+    situation = situation_of(samples, geometry, options.alpha / options.n_tests)
+    if spec.adapts:
+        return run_choice(default_choice(situation), samples, options)
+    return run_choice(main_choice(situation, spec), samples, options)
+
+
 def main_test(response: Response, spec: CompareSpec, options: Options) -> ChosenTest:
     """Run the main test. Unless one was named, turn to another if a bootstrap cannot decide."""
     design, samples = response.design, response.samples()
@@ -77,7 +88,7 @@ def main_test(response: Response, spec: CompareSpec, options: Options) -> Chosen
     if not (had_no_chance and replaceable and main.procedure.calibration.repeats_rows):
         return main
     other = default_procedure(situation, inverting=False)
-    if result.dimension == 1 and not design.has_covariates:
+    if result.dimension == 1 and design.plain:
         other = named_procedure(design, "welch", "t")
     unsolved = (result.n_degenerate or 0) / options.n_resamples
     note = SwitchedForUnsolved(unsolved, result.title, other.method.name, other.method.title)

@@ -79,10 +79,15 @@ def pair_tests(
         if main is not None and p <= options.alpha < main.result.pvalue:
             p = main.result.pvalue  # As in a closed test, no pair differs unless the groups do.
         first, second = (names[j] for j in sorted(pair))
-        # A pair that could not have passed the correction is undecided, not alike.
-        said = verdict(replace(test, pvalue=p), options.alpha if p <= options.alpha else level)
+        said = adjusted_verdict(test, p, options.alpha, len(pairs))
         rows.append(PairTest(first, second, test, p, said, classical[i], hotelling_pvalues[i]))
     return tuple(rows)
+
+
+def adjusted_verdict(test: TestResult, adjusted_p: float, alpha: float, n_tests: int) -> str:
+    """A test that could not have passed the correction is undecided, and not "no evidence"."""
+    level = alpha if adjusted_p <= alpha else alpha / n_tests
+    return verdict(replace(test, pvalue=adjusted_p), level)
 
 
 def _hotelling(samples: Samples, options: Options) -> TestResult | None:

@@ -1,14 +1,17 @@
 """Which parts differ, and by how much."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from meanwise.analysis.compare.pairs import Pairs
+from meanwise.analysis.compare.pairs import Pairs, PairTest
+from meanwise.analysis.defaults import LARGE_ROWS
 from meanwise.base.errors import InputError
 from meanwise.base.voice import option
-from meanwise.inference.intervals import contrast_intervals
+from meanwise.design.design import At
+from meanwise.inference.intervals import Contrast, contrast_intervals
 from meanwise.inference.options import Options
 from meanwise.prepare.response import Response
 
@@ -39,7 +42,8 @@ class PartRatio:
 class PartRatios:
     """Intervals that all hold at once with chance `confidence_level`.
 
-    `measure` is "ratio" or "difference", and `interval` is their kind.
+    `measure` is "ratio" or "difference"; of an interaction, "ratio of ratios" or "difference of
+    differences". `interval` is their kind.
     """
 
     measure: str
@@ -51,7 +55,56 @@ class PartRatios:
     @property
     def null(self) -> int:
         """The value that means no difference."""
-        return int(self.measure == "ratio")
+        return int(self.measure.startswith("ratio"))
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """How a family of intervals is found. Each misses with chance `level` (Bonferroni)."""
+
+    kind: str
+    level: float
+    options: Options
+
+    @classmethod
+    def planned(
+        cls, response: Response, n_contrasts: int, interval: str | None, options: Options
+    ) -> "Intervals":
+        """For every part in so many contrasts: of the kind named, or else of one that suits."""
+        design, level = response.design, options.alpha / (n_contrasts * len(response.parts))
+        needed = max(options.n_resamples, math.ceil(2 * _TAIL_RESAMPLES / level))
+        if needed > max(options.n_resamples, _MOST_RESAMPLES):
+            if interval not in (None, "t"):
+                raise InputError(
+                    f"So many intervals need {option('n_resamples', needed)}, or "
+                    f"{option('interval', 't')}."
+                )
+            interval = "t"
+        fewest = min(design.effective_sizes)
+        large = fewest >= LARGE_ROWS and (design.factorial or design.weights is not None)
+        interval = interval or ("t" if fewest < _FEWEST_ROWS or large else "symmetric-t")
+        return cls(interval, level, replace(options, n_resamples=needed))
+
+    def rows(
+        self, contrast: Contrast, group: str, reference: str, parts: list[str]
+    ) -> list[PartRatio]:
+        """One for each part."""
+        estimate, low, high, flat = contrast_intervals(
+            contrast, self.kind, self.level, self.options
+        )
+        differs, ends = (low > 0) | (high < 0), np.array([estimate, low, high])
+        with np.errstate(over="ignore"):
+            estimate, low, high = (np.exp(ends) if contrast.of_logs else ends).tolist()
+        pair, status = (group, reference), np.where(flat, "degenerate", "ok")
+        return [
+            PartRatio(*pair, part, estimate[j], low[j], high[j], bool(differs[j]), str(status[j]))
+            for j, part in enumerate(parts)
+        ]
+
+    def of(self, rows: Sequence[PartRatio], measure: str) -> PartRatios:
+        """The family that these rows make."""
+        n_resamples = None if self.kind == "t" else self.options.n_resamples
+        return PartRatios(measure, self.kind, 1 - self.options.alpha, n_resamples, tuple(rows))
 
 
 def part_ratios(
@@ -60,35 +113,28 @@ def part_ratios(
     interval: str | None,
     options: Options,
     default: str = "symmetric-t",
+    at: At | None = None,
+    families: int = 1,
 ) -> PartRatios:
-    """Intervals for every part and pair, at the level corrected for their number (Bonferroni)."""
-    design, of_logs = response.design, response.geometry.takes_logs
-    level = options.alpha / (len(pairs) * len(response.parts))
-    needed = max(options.n_resamples, math.ceil(2 * _TAIL_RESAMPLES / level))
-    if needed > max(options.n_resamples, _MOST_RESAMPLES):
-        if interval not in (None, "t"):
-            raise InputError(
-                f"So many intervals need {option('n_resamples', needed)}, or "
-                f"{option('interval', 't')}."
-            )
-        interval = "t"
-    interval = interval or ("t" if min(design.sizes) < _FEWEST_ROWS else default)
-    rows, options = [], replace(options, n_resamples=needed)
+    """Intervals for every part and pair, which hold at once with so many `families` like them."""
+    design, rows = response.design, []
+    intervals = Intervals.planned(response, families * len(pairs), interval, options)
+    if interval is None and intervals.kind != "t":
+        intervals = replace(intervals, kind=default)
     for a, b in pairs:
-        contrast = response.contrast(design.pair(a, b))
-        estimate, low, high, flat = contrast_intervals(contrast, interval, level, options)
-        differs, ends = (low > 0) | (high < 0), np.array([estimate, low, high])
-        with np.errstate(over="ignore"):
-            estimate, low, high = (np.exp(ends) if of_logs else ends).tolist()
-        pair, status = (design.groups[a], design.groups[b]), np.where(flat, "degenerate", "ok")
-        rows += [
-            PartRatio(*pair, part, estimate[j], low[j], high[j], bool(differs[j]), str(status[j]))
-            for j, part in enumerate(response.parts)
-        ]
-    measure = "ratio" if of_logs else "difference"
-    return PartRatios(
-        measure, interval, 1 - options.alpha, None if interval == "t" else needed, tuple(rows)
+        contrast = response.contrast(design.pair(a, b, at))
+        rows += intervals.rows(contrast, design.groups[a], design.groups[b], response.parts)
+    return intervals.of(rows, "ratio" if response.geometry.takes_logs else "difference")
+
+
+def confirmed(ratios: PartRatios, apart: Sequence[PairTest]) -> PartRatios:
+    """With a part said to differ only in one of these pairs."""
+    pairs = [{pair.first, pair.second} for pair in apart]
+    rows = (
+        row if {row.group, row.reference} in pairs else replace(row, differs=False)
+        for row in ratios.rows
     )
+    return replace(ratios, rows=tuple(rows))
 
 
 def ratios_of_logs(differences: PartRatios) -> PartRatios:

@@ -4,12 +4,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from meanwise.analysis.compare.balances import Balance
+from meanwise.analysis.compare.centres import Cell, Group
 from meanwise.analysis.compare.contrasts import Separation
 from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.ratios import PartRatios
+from meanwise.analysis.compare.terms import CovariateTest, Term
+from meanwise.analysis.compare.within import Within
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.arrays import Floats
 from meanwise.base.records import BULKY, Noted
+from meanwise.coda.geometries import GEOMETRIES
+from meanwise.coda.geometries.geometry import Geometry
 from meanwise.inference.diagnostics.canonical import CanonicalVariates
 from meanwise.inference.diagnostics.lattice import LatticeResult
 from meanwise.inference.diagnostics.radii import RadiiResult
@@ -22,15 +27,6 @@ from meanwise.studies.rates import Rate
 from meanwise.version import __version__
 
 
-@dataclass(frozen=True)
-class Group:
-    """A group's `name`, its `n` rows or subjects, and its `centre`, a Series over the parts."""
-
-    name: str
-    n: int
-    centre: Any
-
-
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Comparison(Noted):
     """A whole comparison. A section that does not apply, or cannot be computed, is None or empty.
@@ -39,19 +35,28 @@ class Comparison(Noted):
     ----------
     answer, verdict, hypothesis : str
         The answer in a sentence; "differ", "no evidence" or "cannot decide" at level `alpha`;
-        and what was tested, in words.
+        and what was tested, in words. With `by`, the verdict is that of the group's main effect.
     findings, assumptions, warnings : tuple of str
         Which groups and parts differ, whether the assumptions hold, and what needs care.
     notes : tuple
         The same as `warnings`, each with a stable `code`.
     geometry, design, group, subject, covariates, parts, units
-        What was compared. `design` is "independent", "paired" or "nested". `units` has each part's
-        own, or "".
-    groups : tuple of Group
+        What was compared. `design` is "independent", "paired", "nested" or "mixed". `units` has
+        each part's own, or "".
+    by, within_subjects, weights, total
+        The further factors; those of all the factors that vary within subjects; the column of
+        weights; and the total that centres and differences are printed out of.
+    groups, cells : tuples of Group and of Cell
         Centres are closed to one, except in the real geometry, and adjusted for any covariates.
+        With `by`, a group's centre and its follow-ups give each level the same weight.
+    terms, within, interaction_ratios, covariate_tests
+        The test of each main effect and interaction; the groups at each level of `by`; each part's
+        ratio of ratios; and each covariate's own test.
     coordinates : tuple of (n, parts) arrays
         Each group's rows or subjects as analysed: centred log-ratios, shares or plain values, at
-        the mean covariates.
+        the mean covariates. With `by`, those of one cell follow those of another.
+    coordinate_weights : tuple of (n,) arrays
+        Their sampling weights, if there are any.
     test, beside, tests
         The main test; published ones to set beside it; and with ``test="all"``, every test and
         calibration.
@@ -83,11 +88,20 @@ class Comparison(Noted):
     group: str
     subject: str | None
     covariates: tuple[str, ...]
+    by: tuple[str, ...] = ()
+    within_subjects: tuple[str, ...] = ()
+    weights: str | None = None
+    total: float | None = None
     parts: tuple[str, ...]
     units: tuple[str, ...]
     groups: tuple[Group, ...]
+    cells: tuple[Cell, ...] = ()
     alpha: float
     test: TestResult
+    terms: tuple[Term, ...] = ()
+    within: tuple[Within, ...] = ()
+    interaction_ratios: PartRatios | None = None
+    covariate_tests: tuple[CovariateTest, ...] = ()
     second_look: str | None = None
     beside: tuple[TestResult, ...] = ()
     tests: tuple[TestResult, ...] = ()
@@ -113,4 +127,10 @@ class Comparison(Noted):
     version: str = __version__
     command: str = field(default="", metadata=BULKY)
     coordinates: tuple[Floats, ...] = field(metadata=BULKY)
+    coordinate_weights: tuple[Floats, ...] = field(default=(), metadata=BULKY)
     _named: dict[str, Any] = field(default_factory=dict, metadata=BULKY)  # What `command` adds.
+
+
+def geometry_of(result: Comparison) -> Geometry:
+    """With the scale and the words of its total."""
+    return GEOMETRIES.find(result.geometry).out_of(result.total)

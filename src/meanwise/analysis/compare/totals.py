@@ -21,5 +21,5 @@ def total_ratios(prepared: Prepared, pairs: Pairs, options: Options) -> PartRati
     logs = np.log(data.values.sum(axis=1, keepdims=True))
     if logs.std(ddof=1) < _STEADY:
         return None
-    y = prepared.units.average(logs).reshape(len(design.occasions), -1, 1)
+    y = prepared.units.average(logs)
     return ratios_of_logs(part_ratios(Response(y, design, REAL, ["total"]), pairs, "t", options))

@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Floats
-from meanwise.base.errors import InputError
+from meanwise.base.errors import InputError, listing
 from meanwise.base.labels import as_floats
 from meanwise.prepare.response import Response
 from meanwise.studies.pilot import Pilot
 from meanwise.tables.names import Names
 
 
-def _stated_means(response: Response, pilot: Pilot, effect: Mapping[str, float]) -> Floats:
-    """The groups alike, but for the last, whose parts change as stated."""
+def _stated_means(
+    response: Response, last: dict[int, int], pilot: Pilot, effect: Mapping[str, float]
+) -> Floats:
+    """The cells alike, but for those at the `last` levels, whose parts change as stated."""
     parts, geometry = response.parts, response.geometry
     places = Names(parts, "part", "this comparison").find_all(list(effect))
     changes, stated = np.zeros(len(parts)), np.isin(range(len(parts)), places)
@@ -27,22 +29,36 @@ def _stated_means(response: Response, pilot: Pilot, effect: Mapping[str, float])
     shift = geometry.shift(changes, stated, np.concatenate(response.means).mean(axis=0))
     shift = geometry.variables(shift)
     means = np.zeros((*response.means.shape[:2], len(shift)))
-    means[-1, -1] = shift
+    for levels, place in response.design.places.items():
+        if all(levels[factor] == level for factor, level in last.items()):
+            means[place] = shift
     return pilot.whitened(pilot.samples.hypothesis.times_m(means))
 
 
-def effect_means(response: Response, pilot: Pilot, effect: Any) -> tuple[Floats, str]:
+def effect_means(
+    response: Response, term: tuple[str, ...], pilot: Pilot, effect: Any
+) -> tuple[Floats, str]:
     """Each group's mean under the effect, in the pilot's coordinates, and the effect in words."""
+    factors, observed = response.design.factors, "the observed effect"
+    if len(term) > 1:
+        observed = f"the observed interaction of {listing(term)}"
+    elif response.design.factorial:
+        observed = f"the observed effect of {term[0]}"
     if effect is None:
-        return pilot.means, "the observed effect"
+        return pilot.means, observed
     if isinstance(effect, Mapping):
         by = "×" if response.geometry.takes_logs else "by"
-        changes = ", ".join(f"{part} {by} {value}" for part, value in effect.items())
-        described = f"a change in {response.design.groups[-1]} of {changes}"
-        return _stated_means(response, pilot, effect), described
+        unit = "" if response.geometry.total is None else response.geometry.words.contrast_unit
+        changes = ", ".join(f"{part} {by} {value}{unit}" for part, value in effect.items())
+        last = {j: len(own.levels) - 1 for j, own in enumerate(factors) if own.name in term}
+        where = " at ".join(factors[j].levels[-1] for j in last)
+        described = f"a change in {where} of {changes}"
+        if len(term) > 1:
+            described += ", as an interaction"
+        return _stated_means(response, last, pilot, effect), described
     if not isinstance(effect, int | float) or not 0 <= effect < math.inf:
         raise InputError(
             "effect must be a multiple of the observed effect, or a mapping of parts, not "
             f"{effect!r}."
         )
-    return effect * pilot.means, f"{effect:g} times the observed effect"
+    return effect * pilot.means, f"{effect:g} times {observed}"

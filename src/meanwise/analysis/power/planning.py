@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 from scipy import special
@@ -14,6 +15,7 @@ from meanwise.analysis.power.small_pilot import Multiples, multiples, noncentral
 from meanwise.analysis.specs import PowerSpec
 from meanwise.base.arrays import Floats
 from meanwise.base.seeds import derive
+from meanwise.design.design import Design
 from meanwise.inference.calibrations.sign_flip import rows_for_shape
 from meanwise.inference.method import Method
 from meanwise.inference.procedure import Procedure, find_procedure
@@ -23,6 +25,7 @@ from meanwise.studies.engine import Plan
 from meanwise.studies.pilot import Pilot, rejection_rates
 from meanwise.studies.rates import Rate
 from meanwise.studies.setting import Setting
+from meanwise.tables.names import Names
 
 
 @dataclass(frozen=True)
@@ -30,13 +33,15 @@ class Populations:
     """What a pilot says of the groups, in the coordinates that one test works in."""
 
     response: Response
+    term: tuple[str, ...]
     method: Method
     spec: PowerSpec
 
     @cached_property
     def pilot(self) -> Pilot:
         """A small one gives normal rows: it shows no shape, and its resamples would repeat rows."""
-        pilot = Pilot.of(self.response.samples(), self.method)
+        samples = self.response.samples(self.response.design.effect(*self.term))
+        pilot = Pilot.of(samples, self.method)
         dimension = pilot.means.shape[1] if self.method.inverts else 1
         small = min(pilot.samples.sizes) < rows_for_shape(dimension)
         return replace(pilot, normal=small and not self.method.ranks)
@@ -44,7 +49,7 @@ class Populations:
     @cached_property
     def effect(self) -> tuple[Floats, str]:
         """The groups' means as the pilot has them, and the effect in words."""
-        return effect_means(self.response, self.pilot, self.spec.effect)
+        return effect_means(self.response, self.term, self.pilot, self.spec.effect)
 
     @cached_property
     def multiples(self) -> Multiples:
@@ -61,8 +66,17 @@ class Populations:
             return None
         means = self.means
         q = self.pilot.samples.hypothesis.rank * means.shape[1]
-        centrality = min(noncentrality(self.pilot, means, np.full(len(means), n)), 1e6)
+        design = self.pilot.samples.design.resized(n)
+        centrality = min(noncentrality(self.pilot, means, design), 1e6)
         return float(1 - special.chndtr(special.chdtri(q, self.spec.alpha), q, centrality))
+
+
+def _term(design: Design, name: str | None) -> tuple[str, ...]:
+    """The one named, in any order of its factors; or the group's, with any first further factor."""
+    if name is None:
+        return tuple(factor.name for factor in design.factors[:2])
+    terms = {":".join(order): term for term in design.terms for order in permutations(term)}
+    return list(terms.values())[Names(list(terms), "term", "this design").find(name)]
 
 
 class Planner:
@@ -70,7 +84,9 @@ class Planner:
 
     def __init__(self, response: Response, spec: PowerSpec, seed: int) -> None:
         self.response, self.spec, self.seed = response, spec, seed
-        self.situation = situation_of(response.samples(), response.geometry, spec.alpha)
+        self.term = _term(response.design, spec.term)
+        self.samples = response.samples(response.design.effect(*self.term))
+        self.situation = situation_of(self.samples, response.geometry, spec.alpha)
         self.for_pilot = choose_test(self.situation, spec.test, spec.calibration)
         self._populations: dict[str, Populations] = {}
 
@@ -85,7 +101,9 @@ class Planner:
         """Those for this test."""
         method = procedure.method
         if method.name not in self._populations:
-            self._populations[method.name] = Populations(self.response, method, self.spec)
+            self._populations[method.name] = Populations(
+                self.response, self.term, method, self.spec
+            )
         return self._populations[method.name]
 
     def point(self, n: int) -> PowerPoint:

@@ -55,8 +55,11 @@ def power(data: Any, *, spec: PowerSpec) -> PowerResult:
     effect : number or mapping, optional
         By default the observed effect. A number multiplies it. A mapping states how parts of the
         last group differ from the other groups': ratios for log-ratios, otherwise differences.
+    term : str, optional
+        With `by`, the effect to detect: "diet", "diet:time". By default the interaction of the
+        group and the first further factor. A stated effect is at the last level of each factor.
     sizes : list of int, optional
-        Rows (or subjects) in each group. By default they grow until the power passes the target,
+        Rows (or subjects) in each cell. By default they grow until the power passes the target,
         up to 2,000 (500 for wide data).
     target : float
         The power wanted.
@@ -95,10 +98,10 @@ def run_power(table: Table, spec: PowerSpec) -> PowerResult:
     procedure = planner.procedure_of(point)
     populations = planner.populations(procedure)
     low, high = size_range(populations, needed, curve[0].n)
-    named, covariates = _named(planner, curve), prepared.data.covariate_names
+    named = _named(planner, curve)
     result = PowerResult(
         answer="",
-        hypothesis=hypothesis(response.geometry, design.kind, covariates, procedure.method.ranks),
+        hypothesis=hypothesis(prepared.data, design, procedure.method.ranks, planner.term),
         n_needed=needed,
         n_low=low,
         n_high=high,
@@ -109,6 +112,8 @@ def run_power(table: Table, spec: PowerSpec) -> PowerResult:
         geometry=response.geometry.name,
         design=design.kind.name,
         groups=design.groups,
+        by=prepared.data.by_names,
+        term=":".join(planner.term),
         parts=tuple(response.parts),
         test=procedure.method.name,
         calibration=procedure.calibration.name,
@@ -124,11 +129,12 @@ def run_power(table: Table, spec: PowerSpec) -> PowerResult:
     )
     title = without_article(procedure.method.title)
     title = f"{title} as a second look" if point.second_look else title
-    return replace(result, answer=answer(result, title))
+    between = [factor.name for factor in design.factors if not factor.within]
+    return replace(result, answer=answer(result, title, between))
 
 
 def _check_pilot(planner: Planner, options: Options) -> None:
-    procedure, samples = planner.for_pilot.procedure, planner.response.samples()
+    procedure, samples = planner.for_pilot.procedure, planner.samples
     if procedure.method.ranks and planner.spec.effect is not None:
         raise InputError("A rank test does not test means, so its only effect is the observed one.")
     if min(samples.sizes) < procedure.method.least_rows:  # The planned groups will have enough.

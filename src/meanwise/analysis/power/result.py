@@ -32,7 +32,8 @@ class PowerResult(Noted):
 
     Both allow for the pilot's size: the effect was multiplied by `shrinkage`. The true need lies
     from `n_low` to `n_high` with about 95% confidence; `n_high` is None if it has no bound. `test`
-    and `calibration` are those at `n_needed`, or else at the largest size.
+    and `calibration` are those at `n_needed`, or else at the largest size. With further factors
+    `by`, the power is that of one `term`, and a size is that of each cell of independent units.
     """
 
     answer: str
@@ -47,6 +48,8 @@ class PowerResult(Noted):
     geometry: str
     design: str
     groups: tuple[str, ...]
+    by: tuple[str, ...] = ()
+    term: str = ""
     parts: tuple[str, ...]
     test: str
     calibration: str

@@ -4,13 +4,14 @@ Power depends on a non-centrality, which is the square of the effect over the sp
 here bounds the true one, as a multiple of the pilot's. The theory is that of normal rows.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, special, stats
 
 from meanwise.base.arrays import Floats
 from meanwise.design.cells import cell_weights
+from meanwise.design.design import Design
 from meanwise.inference.means.rotation import observed_ratio
 from meanwise.inference.method import Method
 from meanwise.inference.oneway import as_batch
@@ -41,9 +42,25 @@ def multiples(pilot: Pilot, method: Method, stated: bool) -> Multiples:
     return Multiples(*found.tolist())
 
 
-def noncentrality(pilot: Pilot, means: Floats, sizes: Floats) -> float:
+def noncentrality(pilot: Pilot, means: Floats, design: Design) -> float:
+    """T for cells with these means, the pilot's spreads, and the sizes of this design."""
+    if _is_one_way(design):
+        return _of_groups(means, _spreads(pilot) / np.array(design.sizes)[:, None, None])
+    hypothesis = pilot.samples.hypothesis
+    squares = cell_weights([replace(design, weights=None)], hypothesis.L).squares[0]
+    covariance = np.sum(list(map(np.kron, squares, _spreads(pilot))), axis=0)
+    orthonormal = np.linalg.qr(hypothesis.L.T)[0].T  # As `cell_weights` has it.
+    effects = (orthonormal[:, : len(means)] @ means).ravel()
+    return float(effects @ np.linalg.pinv(covariance, hermitian=True) @ effects)
+
+
+def _is_one_way(design: Design) -> bool:
+    """Whether the cells' means are independent, and are all compared."""
+    return not design.factorial and not design.uncentred
+
+
+def _of_groups(means: Floats, variances: Floats) -> float:
     """Σ n (μ_j - μ)' Σ_j⁻¹ (μ_j - μ), where μ is James's common mean (Tsagris et al., 2017)."""
-    variances = _spreads(pilot) / sizes[:, None, None]
     if len(means) == 1:
         return float(means[0] @ np.linalg.pinv(variances[0], hermitian=True) @ means[0])
     # The groups are merged one at a time, which inverts only sums of their covariances.
@@ -57,7 +74,12 @@ def noncentrality(pilot: Pilot, means: Floats, sizes: Floats) -> float:
 
 
 def _spreads(pilot: Pilot) -> Floats:
-    return np.array([errors.T @ errors / len(errors) for errors in pilot.errors])
+    """n times the covariance of each cell's mean."""
+    design, cells = pilot.samples.design, pilot.errors
+    if design.weights is not None:
+        weighted = zip(cells, design.split(design.weights), strict=True)
+        cells = [errors * (weights / weights.mean())[:, None] for errors, weights in weighted]
+    return np.array([errors.T @ errors / len(errors) for errors in cells])
 
 
 def _of_inverse(pilot: Pilot, method: Method) -> Floats:
@@ -68,8 +90,11 @@ def _of_inverse(pilot: Pilot, method: Method) -> Floats:
     """
     design, d = pilot.samples.design, pilot.means.shape[1]
     freedom = cell_weights([design], pilot.samples.hypothesis.L).freedom[0]
-    if method.pools or len(freedom) == 1:
+    if method.pools or len(freedom) == 1 or design.factorial:
         nu = max(freedom.sum(), d)
+        if design.factorial:  # Satterthwaite's, for a contrast that weighs all the cells alike.
+            shares = 1 / np.array(design.effective_sizes)
+            nu = max(shares.sum() ** 2 / (shares**2 / freedom).sum(), d)
         return special.chdtri(nu - d + 1, 1 - _QUANTILES) / nu
     rng, count = np.random.default_rng(0), _DRAWS // d
 
@@ -89,7 +114,7 @@ def _of_wald(pilot: Pilot) -> Floats:
     q = hypothesis.rank * pilot.means.shape[1]
     weights = cell_weights([design], hypothesis.L)
     nu = float(welch_freedom(weights, _spreads(pilot)[None])[0])
-    statistic = noncentrality(pilot, pilot.means, np.array(design.sizes, float))
+    statistic = noncentrality(pilot, pilot.means, design)
     return _of_f(statistic * (nu - q + 1) / (nu * q), q, nu - q + 1, statistic)
 
 

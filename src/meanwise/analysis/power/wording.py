@@ -1,11 +1,14 @@
 """The answer of a power analysis, in plain words."""
 
+from collections.abc import Sequence
+
 from meanwise.analysis.power.result import PowerResult
+from meanwise.base.errors import listing
 from meanwise.base.voice import option
 from meanwise.design.kinds import KINDS
 
 
-def answer(result: PowerResult, test: str) -> str:
+def answer(result: PowerResult, test: str, between: Sequence[str]) -> str:
     """The size that is needed by this test, and how sure of it the pilot is."""
     kind, needed = KINDS.find(result.design), result.n_needed
     if result.shrinkage == 0:
@@ -13,7 +16,9 @@ def answer(result: PowerResult, test: str) -> str:
             f"By {test}, the pilot's own effect cannot be told from chance, so it gives no size to "
             f"plan for. Give {option('effect')} the change in a part that would matter."
         )
-    units = f"{kind.unit}s" if kind.paired else f"{kind.unit}s in each group"
+    units = f"{kind.unit}s"
+    if not kind.paired:
+        units += f" {_in_each(result, between)}"
     goal = f"{100 * result.target:g}% power to detect {result.effect}"
     goal += f" ({test}, level {result.alpha:g})"
     if needed is None:
@@ -21,6 +26,12 @@ def answer(result: PowerResult, test: str) -> str:
     if needed == result.curve[0].n:
         return f"As few as {needed:,} {units}, the fewest tried, give {goal}.{_range(result)}"
     return f"About {needed:,} {units} give {goal}.{_range(result)}"
+
+
+def _in_each(result: PowerResult, between: Sequence[str]) -> str:
+    if not result.by:
+        return "in each group"
+    return f"for each {'combination' if len(between) > 1 else 'level'} of {listing(between)}"
 
 
 def _range(result: PowerResult) -> str:

@@ -116,8 +116,11 @@ def run_scan(source: Columns, task: Task, correction: str, workers: Workers) -> 
 def scan_design(response: Response, alpha: float, n_jobs: int) -> ScanResult:
     """Follow up a wide comparison: a t-test of each part's coordinate, with FDR control."""
     design = response.design
-    if design.has_covariates or len(design.occasions) > 2:
-        raise InputError("A scan is for independent groups, or for two paired ones.")
+    if not design.plain or len(design.occasions) > 2:
+        raise InputError(
+            "A scan is for independent groups or two paired ones, with no further factor, "
+            "covariate or weights."
+        )
     samples = response.samples() if design.kind.paired else response.in_parts()
     procedure = find_procedure("welch", "t", design.kind.paired)
     task = Task(procedure, design, Options(np.zeros(1, np.uint64), alpha=alpha))

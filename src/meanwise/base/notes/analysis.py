@@ -72,12 +72,23 @@ class LiberalIfSkewed(Note, code="liberal-if-skewed"):
     paired: bool
     found_nothing: bool
     far_below_alpha: bool
+    weighted: bool
+    factorial: bool
     words = """With under {safe_rows} {region}, this test is liberal if the data are skewed: it can
         reject several times as often as it should. {consequence}"""
 
     @property
     def region(self) -> str:
-        return "subjects" if self.paired else "rows in a group, and unequal spread"
+        place = "in a cell" if self.factorial else "in a group"
+        if self.weighted:
+            return "effective subjects" if self.paired else f"effective rows {place}"
+        if self.paired:
+            return f"subjects {place}" if self.factorial else "subjects"
+        return f"rows {place}, and unequal spread"
+
+    @property
+    def bears_on_verdict(self) -> bool:
+        return not (self.found_nothing or self.far_below_alpha)
 
     @property
     def consequence(self) -> str:
@@ -127,6 +138,18 @@ class LiberalTest(Note, code="liberal-test"):
     percent_level: float
     words = """For groups like these, the main test wrongly rejects {rate:.1%} of the time, not
         {percent_level:g}%."""
+
+
+class OfTerms(Note):
+    """Another note, with its code, about some of the main effects and interactions."""
+
+    terms: tuple[str, ...]
+    note: Note
+    words = "For {terms:quoted}: {note}"
+
+    @property
+    def code(self) -> str:  # type: ignore[override]
+        return self.note.code
 
 
 class OddStatuses(Note, code="odd-statuses"):

@@ -148,6 +148,34 @@ class CovariateApart(Note, code="covariate-apart"):
         and the adjustment rests on a straight line beyond the data."""
 
 
+class CovariateAlwaysChanges(Note, code="covariate-always-changes"):
+    covariate: str
+    words = """In every subject '{covariate}' changes the same way, so it is nearly confounded with
+        the occasion, and the test at no change rests on a straight line beyond the data."""
+
+
+class WeightsAlone(Note, code="weights-alone"):
+    column: str
+    words = """Only the weights in '{column}' are used. Strata and sampling clusters are not
+        modelled, and clusters would widen the intervals."""
+
+
+class RowsShareSubjects(Note, code="rows-share-subjects"):
+    column: str
+    n_labels: int
+    n_rows: int
+    others: tuple[str, ...]
+    words = """The {n_rows:,} rows have only {n_labels:,} values of '{column}'{also}. If rows that
+        share one are not independent, the p-values and intervals cannot be trusted: name it
+        with {option:subject}."""
+
+    @property
+    def also(self) -> str:
+        if not self.others:
+            return ""
+        return f", and they repeat in {listing(map(repr, self.others), 3)} too"
+
+
 class LooksClosed(Note, code="looks-closed"):
     words = """The rows look closed: their totals are equal but for rounding, which the test takes
         for a variable. Use log-ratio coordinates, or close the rows exactly."""

@@ -1,12 +1,19 @@
 """What every geometry provides: coordinates, a centre, a contrast, and the words for them."""
 
+import math
 from abc import ABC, abstractmethod
+from copy import copy
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
 from meanwise.base.arrays import EPS, Flags, Floats
+from meanwise.base.errors import InputError
 from meanwise.base.rounding import flattened
+from meanwise.base.voice import option, option_name
+
+_USUAL_TOTALS: dict[float, str] = {1440: "minutes a day", 24: "hours a day"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +31,10 @@ class Words:
     departure_axis: str
     single_name: str = "{0}"  # Of the one variable that two parts carry, from their names.
     contrast_unit: str = ""
+    total_unit: str = ""  # Of centres that are shown out of a total, while contrasts are ratios.
+    centre_axis: str
+    interaction: str  # The contrast of two contrasts.
+    amount: str = "{0}"  # What differs, from a column's name.
     methods: str | None = None  # For the methods paragraph, with its `source`.
     source: str | None = None
 
@@ -36,7 +47,9 @@ class Geometry(ABC):
     compositional = False  # A row is the parts of one whole, so its total says nothing.
     takes_logs = False  # A zero must be replaced, a contrast is a ratio, and balances exist.
     noise: float | None = None  # The least rounding error of coordinates that we computed.
-    centre_scale = contrast_scale = 1  # 100, where they are shown in percent.
+    centre_scale: float = 1  # 100, where they are shown in percent.
+    contrast_scale: float = 1
+    total: float | None = None  # Shares are shown out of this, and not in percent.
 
     @abstractmethod
     def coordinates(self, values: Floats) -> Floats:
@@ -55,8 +68,17 @@ class Geometry(ABC):
         """How far the `mean` coordinates move if the `stated` columns change by these contrasts."""
 
     @abstractmethod
-    def departures(self, means: Floats, units: Floats) -> Floats:
+    def departures(self, means: Floats, overall: Floats, units: Floats) -> Floats:
         """How far each group's mean is from that of all the units, on a scale fit to plot."""
+
+    def out_of(self, total: float | None) -> "Geometry":
+        """The same geometry, with shares shown out of this total if there is one."""
+        if total is not None:
+            raise InputError(
+                f"{option_name('total')} is for the parts of a whole. Leave it out, or use "
+                f"{option('geometry', 'linear')}."
+            )
+        return self
 
     def dimension(self, columns: int) -> int:
         """The most directions in which rows of so many columns can vary."""
@@ -96,6 +118,20 @@ class Compositional(Geometry):
     @abstractmethod
     def single_variable(self, coordinates: Floats) -> Floats:
         """The one number that two parts carry."""
+
+    @abstractmethod
+    def _show_in(self, unit: str) -> None:
+        """Word centres and differences in the unit of the `total`."""
+
+    def out_of(self, total: float | None) -> Geometry:
+        if total is None:
+            return self
+        if isinstance(total, bool) or not isinstance(total, Real) or not 0 < total < math.inf:
+            raise InputError(f"{option_name('total')} must be a positive number, not {total!r}.")
+        geometry = copy(self)
+        geometry.total = geometry.centre_scale = float(total)
+        geometry._show_in(_USUAL_TOTALS.get(total, f"out of {total:,.10g}"))
+        return geometry
 
     def dimension(self, columns: int) -> int:
         return columns - 1

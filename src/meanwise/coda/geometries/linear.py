@@ -1,9 +1,12 @@
 """The linear geometry of shares (Tsagris, Preston and Wood, 2017)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from meanwise.base.arrays import Flags, Floats
 from meanwise.base.errors import InputError
+from meanwise.base.voice import option_name
 from meanwise.coda.bases import helmert_coordinates
 from meanwise.coda.geometries.geometry import Compositional, Words
 from meanwise.coda.simplex import close
@@ -25,10 +28,26 @@ class Linear(Compositional):
         contrasts_caption="Differences in mean share, in points",
         contrast_axis="Difference in mean share (points)",
         contrast_unit=" percentage points",
+        centre_axis="Mean share (%)",
+        interaction="difference of differences",
+        amount="The share of {0}",
         departure_axis="Share less overall share (points)",
         methods="Each row was closed to one, and arithmetic mean shares were compared",
         source="Tsagris et al. (2017)",
     )
+
+    def _show_in(self, unit: str) -> None:
+        self.contrast_scale = self.centre_scale
+        self.words = replace(
+            self.words,
+            centres_caption=f"Means, {unit}",
+            contrasts_caption=f"Differences in means, {unit}",
+            contrast_axis=f"Difference in means ({unit})",
+            contrast_unit=f" {unit}",
+            departure_axis=f"Mean less overall mean ({unit})",
+            centre_axis=f"Mean ({unit})",
+            amount="The mean of {0}",
+        )
 
     def coordinates(self, values: Floats) -> Floats:
         return self._steadied(close(values))
@@ -41,6 +60,7 @@ class Linear(Compositional):
 
     def shift(self, changes: Floats, stated: Flags, mean: Floats) -> Floats:
         """The other parts make room, in proportion to their shares."""
+        changes = changes / (self.total or 1)
         others = np.where(stated, 0.0, mean)
         if not others.any() and abs(changes.sum()) > 1e-9:
             raise InputError("Changes in the shares of all the parts must sum to zero.")
@@ -48,12 +68,12 @@ class Linear(Compositional):
         if (mean + shift).min() < 0:
             raise InputError(
                 "That effect takes a share outside 0 to 1. State it as a fraction: 0.02 is 2 "
-                "points."
+                f"points. With {option_name('total')}, state it out of that total."
             )
         return shift
 
-    def departures(self, means: Floats, units: Floats) -> Floats:
-        return 100 * (means - units.mean(axis=0))
+    def departures(self, means: Floats, overall: Floats, units: Floats) -> Floats:
+        return self.contrast_scale * (means - overall)
 
     def row_level(self, values: Floats, columns: int) -> Floats:
         return values.sum(axis=1, keepdims=True)

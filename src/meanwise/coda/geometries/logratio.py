@@ -1,5 +1,7 @@
 """The log-ratio geometry (Aitchison, 1986)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from meanwise.base.arrays import Flags, Floats
@@ -26,10 +28,21 @@ class LogRatio(Compositional):
         contrasts_caption="Ratios of the centres' shares",
         contrast_axis="Ratio of shares",
         departure_axis="log(group centre / overall centre)",
+        centre_axis="Share of the centre (%)",
+        interaction="ratio of ratios",
+        amount="The share of {0}",
         single_name="{0}/{1}",
         methods="Compositions were analysed through their log-ratios",
         source="Aitchison (1986)",
     )
+
+    def _show_in(self, unit: str) -> None:
+        self.words = replace(
+            self.words,
+            centres_caption=f"Geometric centres, {unit}",
+            centre_axis=f"Geometric centre ({unit})",
+            total_unit=unit,
+        )
 
     def coordinates(self, values: Floats) -> Floats:
         return self._steadied(centred_logs(values))
@@ -46,8 +59,8 @@ class LogRatio(Compositional):
         logs = np.log(np.where(stated, changes, 1.0))
         return logs - logs.mean()
 
-    def departures(self, means: Floats, units: Floats) -> Floats:
-        return np.log(from_logs(means) / from_logs(units.mean(axis=0)))
+    def departures(self, means: Floats, overall: Floats, units: Floats) -> Floats:
+        return np.log(from_logs(means) / from_logs(overall))
 
     def centre(self, means: Floats) -> Floats:
         return from_logs(means)

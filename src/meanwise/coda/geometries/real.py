@@ -21,6 +21,8 @@ class Real(Geometry):
         contrasts_caption="Differences in means",
         contrast_axis="Difference in means",
         departure_axis="Mean less overall mean (SDs)",
+        centre_axis="Mean",
+        interaction="difference of differences",
     )
 
     def coordinates(self, values: Floats) -> Floats:
@@ -35,10 +37,10 @@ class Real(Geometry):
     def shift(self, changes: Floats, stated: Flags, mean: Floats) -> Floats:
         return changes
 
-    def departures(self, means: Floats, units: Floats) -> Floats:
+    def departures(self, means: Floats, overall: Floats, units: Floats) -> Floats:
         """In standard deviations, since the variables need not share a unit."""
         spread = units.std(axis=0, ddof=1)
-        return (means - units.mean(axis=0)) / np.where(spread > 0, spread, 1)
+        return (means - overall) / np.where(spread > 0, spread, 1)
 
 
 REAL = Real()

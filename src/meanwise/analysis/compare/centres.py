@@ -1,0 +1,94 @@
+"""The centre of each group, and of each combination of the factors' levels."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from meanwise.base.arrays import Floats
+from meanwise.base.labels import labelled
+from meanwise.design.design import Design
+from meanwise.design.linear_model import effective_size
+from meanwise.inference.intervals import standard_errors
+from meanwise.prepare.response import Response
+
+
+@dataclass(frozen=True)
+class Group:
+    """A group's `name`, its `n` rows or subjects, and its `centre`, a Series over the parts.
+
+    With sampling weights, `effective_n` is Kish's effective size.
+    """
+
+    name: str
+    n: int
+    centre: Any
+    effective_n: float | None = None
+
+
+@dataclass(frozen=True)
+class Cell:
+    """As a `Group`, for the `levels` of the group and of each further factor.
+
+    `low` and `high` are t intervals for the centre, each at 1 - alpha on its own.
+    """
+
+    levels: tuple[str, ...]
+    n: int
+    centre: Any
+    low: Any
+    high: Any
+    effective_n: float | None = None
+
+
+def groups_of(response: Response) -> tuple[Group, ...]:
+    """The levels of any further factor count equally in a centre."""
+    design, centres = response.design, response.geometry.centre(response.group_means)
+    groups = []
+    for j, (name, n) in enumerate(zip(design.groups, design.group_sizes, strict=True)):
+        effective = None
+        if design.weights is not None:
+            cells = {cell for levels, (_, cell) in design.places.items() if levels[0] == j}
+            effective = effective_size(design.weights[design.units_in(sorted(cells))])
+        groups.append(Group(name, n, labelled(centres[j], response.parts), effective))
+    return tuple(groups)
+
+
+def cells_of(response: Response, alpha: float) -> tuple[Cell, ...]:
+    """With the last factor changing fastest. A design of one factor has only its groups."""
+    design, cells = response.design, []
+    if not design.factorial:
+        return ()
+    on_all = np.ones(len(design.occasions), bool)
+    for levels, (occasion, cell) in design.places.items():
+        side = np.zeros((1, len(design.occasions), len(design.sizes)))
+        side[0, occasion, cell] = 1
+        mean = response.combination(side, (1,), on_all)
+        errors, df = standard_errors(mean)
+        margin = -special.stdtrit(df, alpha / 2) * errors
+        ends = mean.parameter(mean.means) + np.array([0 * mean.means[0], -margin, margin])
+        ends = np.exp(ends) if mean.of_logs else ends
+        centre, low, high = (labelled(own, response.parts) for own in ends)
+        cells.append(
+            Cell(
+                tuple(own.levels[j] for own, j in zip(design.factors, levels, strict=True)),
+                design.sizes[cell],
+                centre,
+                low,
+                high,
+                None if design.weights is None else design.effective_sizes[cell],
+            )
+        )
+    return tuple(cells)
+
+
+def weights_by_group(design: Design) -> tuple[Floats, ...]:
+    """Those of `Response.by_group`, with a mean of one over the units."""
+    if design.weights is None:
+        return ()
+    cells = design.split(design.weights / design.weights.mean())
+    return tuple(
+        np.concatenate([cells[c] for levels, (_, c) in design.places.items() if levels[0] == j])
+        for j in range(len(design.groups))
+    )

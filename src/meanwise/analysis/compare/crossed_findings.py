@@ -1,0 +1,123 @@
+"""In a design with several factors: which parts interact, and which differ at each level."""
+
+from collections.abc import Iterator
+
+from meanwise.analysis.compare import findings
+from meanwise.analysis.compare.crossed_wording import interacts
+from meanwise.analysis.compare.interactions import RatioOfRatios
+from meanwise.analysis.compare.ratios import PartRatios
+from meanwise.analysis.compare.result import Comparison, geometry_of
+from meanwise.analysis.compare.within import Within
+from meanwise.base.errors import counted, listing
+from meanwise.base.numbers import to_digits, with_interval
+from meanwise.base.voice import option
+from meanwise.coda.geometries.geometry import Geometry
+from meanwise.inference.results import DIFFER, stated_p
+
+_MOST_LEVELS, _PARTS_A_LEVEL = 4, 2
+
+
+def crossed_findings(result: Comparison) -> tuple[str, ...]:
+    """With an interaction, an average over the levels would mislead, and so is not quoted."""
+    if result.ratios is None and (interacts(result) or result.verdict == DIFFER):
+        column = geometry_of(result).words.column
+        return (f"To see in which {column}s, add {option('interval', 't')}.",)
+    if not interacts(result):
+        averaged = f"Averaged over {listing(result.by)}"
+        of_groups = [_after(averaged, line, result) for line in findings.where_they_differ(result)]
+        return (*of_groups, *findings.notable_totals(result), *_other_terms(result))
+    lines = []
+    if result.interaction_ratios is not None:
+        lines += _interacting_parts(result, result.interaction_ratios)
+    apart = [level for level in result.within if level.verdict == DIFFER]
+    for level in apart[:_MOST_LEVELS]:
+        lines += _at_level(result, level)
+    if rest := apart[_MOST_LEVELS:]:
+        lines.append(f"The groups also differ at {counted(len(rest), 'more level')}.")
+    return tuple(lines)
+
+
+def _after(opening: str, line: str, result: Comparison) -> str:
+    """One sentence. A variable's name keeps its capital."""
+    names = tuple(f"{name} is " for name in (*result.parts, *findings.bare_names(result).values()))
+    return f"{opening}, {line if line.startswith(names) else line[0].lower() + line[1:]}"
+
+
+def _other_terms(result: Comparison) -> Iterator[str]:
+    centres, factors = geometry_of(result).words.centres, (result.group, *result.by)
+    for term in result.terms[1:]:
+        if term.verdict == DIFFER and len(term.factors) == 1:
+            others = listing(name for name in factors if name != term.name)
+            yield (
+                f"Averaged over {others}, the {centres} differ by {term.name} "
+                f"({stated_p(term.test)}). To see where, use {option('group', term.name)}."
+            )
+        elif term.verdict == DIFFER:
+            yield f"{listing(term.factors)} interact ({stated_p(term.test)})."
+
+
+def _at_level(result: Comparison, level: Within) -> list[str]:
+    pairs, lines = [pair for pair in level.pairs if pair.verdict == DIFFER], []
+    if len(result.groups) > 2:
+        lines.append(findings.of_pairs(level.pairs))
+    if level.ratios is not None and pairs:
+        lines += findings.of_parts(result, level.ratios, pairs, _PARTS_A_LEVEL)
+    return [_after(f"For {':'.join(result.by)} '{level.level}'", line, result) for line in lines]
+
+
+def _interacting_parts(result: Comparison, ratios: PartRatios) -> list[str]:
+    geometry, names = geometry_of(result), findings.bare_names(result)
+    rows = [row for row in ratios.rows if row.differs and isinstance(row, RatioOfRatios)]
+    if not rows:
+        return [f"No one {geometry.words.column}'s interval shows where the interaction lies."]
+    rows = findings.largest_first(rows, geometry)
+    shown = rows[: findings.MOST_PARTS + 1]
+    lines = [_interacting_part(result, row, names[row.part]) for row in shown]
+    if len(rows) > len(shown):
+        more = len(rows) - findings.MOST_PARTS
+        lines[-1] = f"{more} more of the {geometry.words.column}s' intervals show the interaction."
+    return lines
+
+
+def _interacting_part(result: Comparison, row: RatioOfRatios, name: str) -> str:
+    """Two changes, if a factor varies within subjects; otherwise the groups' two differences."""
+    geometry, (subject, unit) = (
+        geometry_of(result),
+        findings.subject_and_unit(result, row.part, name),
+    )
+    at_levels = f"for {row.by} '{row.level}'", f"for '{row.reference_level}'"
+    if result.group in result.within_subjects:
+        first, second = (_changes(geometry, size) for size in row.at_levels)
+        first += f"{unit} from {row.reference} to {row.group} {at_levels[0]}"
+        second += f" {at_levels[1]}"
+    elif row.by in result.within_subjects:
+        first, second = (_changes(geometry, size) for size in row.in_groups)
+        first += f"{unit} from {row.reference_level} to {row.level} in {row.group}"
+        second += f" in {row.reference}"
+    else:
+        than = "as" if geometry.takes_logs else "than"
+        first = f"is {_stands(geometry, row.at_levels[0], unit)} in {row.group} {than} in "
+        first += f"{row.reference} {at_levels[0]}"
+        second = f"{_stands(geometry, row.at_levels[1], '')} {at_levels[1]}"
+    others = [factor for factor in result.by if factor != row.by]
+    averaged = f", averaged over {listing(others)}" if others else ""
+    scale, null = geometry.contrast_scale, int(geometry.takes_logs)
+    value, low, high = with_interval(scale * row.estimate, scale * row.low, scale * row.high, null)
+    return (
+        f"{subject} {first}, and {second.removeprefix('is multiplied ')}{averaged}: a "
+        f"{geometry.words.interaction} of {value}, {low} to {high}."
+    )
+
+
+def _changes(geometry: Geometry, size: float) -> str:
+    amount = to_digits(geometry.contrast_scale * abs(size), 3)
+    if geometry.takes_logs:
+        return f"is multiplied by {amount}"
+    return f"{'falls' if size < 0 else 'rises'} by {amount}"
+
+
+def _stands(geometry: Geometry, size: float, unit: str) -> str:
+    amount = to_digits(geometry.contrast_scale * abs(size), 3)
+    if geometry.takes_logs:
+        return f"{amount} times as high"
+    return f"{amount}{unit} {'lower' if size < 0 else 'higher'}"

@@ -1,0 +1,64 @@
+"""The table of a comparison's centres."""
+
+from itertools import product
+
+from meanwise.analysis.compare.centres import Cell
+from meanwise.analysis.compare.result import Comparison, geometry_of
+from meanwise.base.errors import listing
+from meanwise.base.numbers import number
+from meanwise.design.kinds import KINDS
+from meanwise.report.document import BRIEF, VERBOSE, Document
+from meanwise.report.followups import add_by_pair
+
+_BRIEF_PARTS, _MOST_PARTS = 16, 60
+
+
+def add_centres(document: Document, result: Comparison) -> None:
+    """Of the groups; or with further factors, of the cells."""
+    geometry, parts = geometry_of(result), result.parts
+    scale, caption = geometry.centre_scale, geometry.words.centres_caption
+    if result.weights is not None:
+        caption += f", weighted by '{result.weights}'"
+    if result.covariates:
+        caption += f", adjusted for {listing(result.covariates)}"
+    if len(parts) > _MOST_PARTS:
+        parts, caption = (), "Groups (the JSON has their centres)"
+    labels = [result.group, *result.by]
+    counts = ["n" if KINDS.find(result.design).analysed is None else "subjects"]
+    if result.weights is not None:
+        counts.append("effective n")
+    names, rows, sizes = [tuple(labels)], [[*counts, *parts]], []
+    for own in result.cells or result.groups:
+        n = [f"{own.n:,}", *([] if own.effective_n is None else [_effective(own.effective_n)])]
+        names.append(own.levels if isinstance(own, Cell) else (own.name,))
+        rows.append([*n, *(number(scale * value) for value in own.centre[: len(parts)])])
+        sizes.append(f"{':'.join(names[-1])} ({', effectively '.join(n)})")
+    if len(result.parts) > _BRIEF_PARTS:
+        document.summary(f"{'Cells' if result.by else 'Groups'}: {listing(sizes, 20)}.")
+    level = BRIEF if len(result.parts) <= _BRIEF_PARTS else VERBOSE
+    if len(rows[0]) - 1 > max(8, len(rows) - 1):
+        document.table(caption, list(map(", ".join, names)), zip(*rows, strict=True), level)
+    else:
+        header, *cells = ([*own, *row] for own, row in zip(names, rows, strict=True))
+        document.table(caption, header, cells, level, len(labels))
+    if geometry.takes_logs and result.total is not None and parts:
+        _add_differences(document, result, level)
+
+
+def _add_differences(document: Document, result: Comparison, level: int) -> None:
+    """Log-ratios are tested as ratios, but a share of a stated total is read as an amount."""
+    geometry = geometry_of(result)
+    centres = {cell.levels: cell.centre for cell in result.cells}
+    centres = centres or {(group.name,): group.centre for group in result.groups}
+    rows = result.ratios.rows if result.ratios else ()
+    pairs = dict.fromkeys((row.group, row.reference) for row in rows)
+    columns = {}
+    for (group, reference), at in product(pairs, dict.fromkeys(own[1:] for own in centres)):
+        gaps = geometry.centre_scale * (centres[group, *at] - centres[reference, *at])
+        columns[", ".join([f"{group} − {reference}", *at])] = [number(gap, 3) for gap in gaps]
+    caption = f"Differences between the centres, {geometry.words.total_unit}"
+    add_by_pair(document, caption, result.parts, columns, level)
+
+
+def _effective(n: float) -> str:
+    return f"{n:,.0f}" if n >= 100 else f"{n:.1f}"
