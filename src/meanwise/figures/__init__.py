@@ -10,6 +10,7 @@ from meanwise.figures.canonical import canonical
 from meanwise.figures.dendrogram import dendrogram
 from meanwise.figures.densities import densities
 from meanwise.figures.gallery import save
+from meanwise.figures.interaction import interaction
 from meanwise.figures.lattice import lattice
 from meanwise.figures.null_distribution import null_distribution
 from meanwise.figures.power_curve import power_curve
@@ -28,6 +29,7 @@ __all__ = [
     "canonical",
     "dendrogram",
     "densities",
+    "interaction",
     "lattice",
     "null_distribution",
     "power_curve",

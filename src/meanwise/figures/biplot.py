@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import InputError, check_choice
 from meanwise.coda.geometries import GEOMETRIES
-from meanwise.figures import style
+from meanwise.figures import layers, style
 
 _MOST_RAYS = 15
 
@@ -19,7 +19,8 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
     The rays have their own scale, on the top and right axes.
     """
     check_choice("scaling", scaling, ("covariance", "form"))
-    groups = style.section(result, "coordinates", "groups")
+    drawn = layers.layers(result)
+    groups = [layer.rows for layer in drawn]
     values = np.concatenate(groups)
     centred = values - values.mean(axis=0)
     if not GEOMETRIES.find(result.geometry).compositional:
@@ -36,7 +37,9 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
     lengths = np.linalg.norm(rays, axis=1)
     shown = style.largest(lengths, ax, _MOST_RAYS if max(map(len, result.parts)) <= 12 else 8)
     stretch = 1.15 * np.quantile(np.linalg.norm(rows, axis=1), 0.98) / lengths.max()
-    style.scatter(ax, style.split_like(groups, rows))
+    style.scatter(ax, style.split_like(groups, rows), looks=[layer.look for layer in drawn])
+    if result.weights is not None:
+        style.remark(ax, "rows not weighted")
     for x, y in stretch * rays[shown]:
         ax.plot([0, x], [0, y], color=style.INK, linewidth=0.9, gid="ray")
     every = np.vstack([rows, stretch * rays])
@@ -54,5 +57,5 @@ def biplot(result: Comparison, *, scaling: str = "covariance", ax: Axes | None =
     ):
         side.tick_params(labelsize=8, colors="#555555")
     ax.set_anchor("W")  # Any slack that the square shape leaves goes to the legend's side.
-    style.legend(ax, [group.name for group in result.groups], x=1.12)
+    layers.legend(ax, drawn, x=1.12)
     return ax

@@ -12,7 +12,7 @@ from meanwise.analysis.compare.result import Comparison
 from meanwise.base.arrays import Floats
 from meanwise.base.numbers import number
 from meanwise.coda.bases import sbp_basis
-from meanwise.figures import style
+from meanwise.figures import layers, style
 
 _TREE, _BOXES, _BARS = (0.0, 0.18), (0.33, 0.77), (0.87, 1.0)
 """Where each panel lies along the one Axes."""
@@ -64,15 +64,16 @@ def dendrogram(result: Comparison, *, sphericised: bool = False, ax: Axes | None
     signs = [
         [(part in b.numerator) - (part in b.denominator) for part in result.parts] for b in balances
     ]
-    basis, k = sbp_basis(signs).T, len(result.groups)
-    groups = [group @ basis for group in result.coordinates]
+    basis, drawn = sbp_basis(signs).T, layers.layers(result)
+    groups, k = [layer.rows @ basis for layer in drawn], len(drawn)
     groups = _sphericised(groups) if sphericised else groups
     height = min(20.0, 1.2 + len(result.parts) * (0.2 + 0.09 * k))
     ax = style.axes(ax, 8, height)
     leaves, heights = _draw_tree(ax, balances)
-    quantiles = np.array([np.quantile(group, [0.05, 0.25, 0.75, 0.95], axis=0) for group in groups])
-    means = np.array([group.mean(axis=0) for group in groups])
-    variances = np.array([group.var(axis=0, ddof=1) for group in groups])
+    own = list(zip(drawn, groups, strict=True))
+    quantiles = np.array([layer.quantiles(rows, [0.05, 0.25, 0.75, 0.95]) for layer, rows in own])
+    means = np.array([layer.mean(rows) for layer, rows in own])
+    variances = np.array([np.diag(layer.covariance(rows)) for layer, rows in own])
     low = np.minimum(quantiles[:, 0], means).min(axis=0)
     high = np.maximum(quantiles[:, 3], means).max(axis=0)
     rows = np.array([heights[balance.name] for balance in balances])
@@ -82,12 +83,13 @@ def dendrogram(result: Comparison, *, sphericised: bool = False, ax: Axes | None
         return _BOXES[0] + (_BOXES[1] - _BOXES[0]) * (values - low) / span
 
     thickness = 0.75 / k
-    for j in range(k):
-        y, x, colour = rows + thickness * (j + 0.5 - k / 2), across(quantiles[j]), style.colour(j)
+    for j, layer in enumerate(drawn):
+        y, x = rows + thickness * (j + 0.5 - k / 2), across(quantiles[j])
+        colour = layer.look["color"]
         ax.hlines(y, x[0], x[3], colour, linewidth=0.8)
         ax.barh(y, x[2] - x[1], 0.8 * thickness, x[1], color=colour, alpha=0.5)
         size = float(np.clip(72 * thickness * (height - 1) / len(leaves), 2.5, 6.5))
-        look = style.centre_style(j, markersize=size, markeredgewidth=0.4)
+        look = style.centre_style(j, markersize=size, markeredgewidth=0.4, **layer.look)
         ax.plot(across(means[j]), y, gid="means", **look)
         lengths = (_BARS[1] - _BARS[0]) * variances[j] / (variances.max() or 1)
         ax.barh(y, lengths, 0.8 * thickness, _BARS[0], color=colour, label="variances")
@@ -104,5 +106,5 @@ def dendrogram(result: Comparison, *, sphericised: bool = False, ax: Axes | None
     ax.set_xticks([sum(panel) / 2 for panel in (_TREE, _BOXES, _BARS)], titles, fontsize=9)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     ax.spines[:].set_visible(False)
-    style.legend(ax, [group.name for group in result.groups])
+    layers.legend(ax, drawn)
     return ax

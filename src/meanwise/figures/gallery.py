@@ -26,6 +26,7 @@ from meanwise.figures.biplot import biplot
 from meanwise.figures.canonical import canonical
 from meanwise.figures.dendrogram import dendrogram
 from meanwise.figures.densities import densities
+from meanwise.figures.interaction import interaction
 from meanwise.figures.lattice import lattice
 from meanwise.figures.null_distribution import null_distribution
 from meanwise.figures.power_curve import power_curve
@@ -66,7 +67,7 @@ def _scan() -> Iterator[Plate]:
 
 
 def _distributions() -> Iterator[Plate]:
-    caption = """The statistic in resamples for which the groups do not differ. The fewer of them
+    caption = """The statistic in resamples for which the hypothesis holds. The fewer of them
         are as extreme as the observed line, the smaller is the p-value."""
     yield Plate("null-distribution", "The main test", caption, null_distribution)
     caption = """Normal residuals with one covariance follow the line. Points above it at the right
@@ -83,7 +84,17 @@ def _comparison(result: Comparison) -> Iterator[Plate]:
     geometry = GEOMETRIES.find(result.geometry)
     logs, noun = geometry.takes_logs, geometry.words.column
     subject = "a part's share" if geometry.compositional else f"a {noun}"
-    caption = f"""All the intervals hold at once with {100 * (1 - result.alpha):g}% confidence. A
+    level = f"{100 * (1 - result.alpha):g}%"
+    caption = f"""Each centre has a {level} interval of its own. Where the lines are parallel, the
+        groups differ alike at every level. Judge that by the next figure, not by overlap."""
+    if logs:
+        caption += " The scale is logarithmic."
+    yield Plate("interaction", "The groups at each level", caption, interaction)
+    caption = f"""All the intervals hold at once with {level} confidence. A filled marker is
+        {subject} in which the groups' difference was found to depend on the level."""
+    title = f"The interaction in each {noun}"
+    yield Plate("interaction-ratios", title, caption, partial(ratios, of_interaction=True))
+    caption = f"""All the intervals hold at once with {level} confidence. A
         filled marker is {subject} that was found to differ, and its interval excludes
         {"a ratio of one" if logs else "zero"}."""
     yield Plate("ratios", f"How each {noun} differs", caption, ratios)

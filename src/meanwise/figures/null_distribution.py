@@ -3,16 +3,23 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from meanwise.analysis.compare.crossed_wording import leading_term
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import InputError
 from meanwise.base.numbers import number
+from meanwise.base.text import shortened
 from meanwise.figures import style
 from meanwise.inference.results import TestResult, stated_p
 
 
 def null_distribution(result: Comparison | TestResult, *, ax: Axes | None = None) -> Axes:
-    """The histogram of the resampled statistics. What lies off its scale is counted above it."""
+    """The histogram of the resampled statistics. What lies off its scale is counted above it.
+
+    With further factors, it is that of the term with which the answer begins.
+    """
+    term = leading_term(result) if isinstance(result, Comparison) and result.by else None
     test = result.test if isinstance(result, Comparison) else result
+    test = test if term is None else term.test
     null = style.section(test, "null_distribution", "resampled statistics")
     finite = null[np.isfinite(null)]
     if not len(finite) or np.isnan(test.statistic):
@@ -33,9 +40,14 @@ def null_distribution(result: Comparison | TestResult, *, ax: Axes | None = None
     offset, frame = (-6 if right else 6, 0), ax.get_xaxis_transform()
     label = ax.annotate(text, (mark, 0.97), offset, xycoords=frame, textcoords="offset points")
     label.set(ha="right" if right else "left", va="top")
+    hypothesis = "the groups did not differ"
+    if term is not None:
+        effect = "interaction" if len(term.factors) > 1 else "main effect"
+        style.remark(ax, f"The {effect} {shortened(term.name)}")
+        hypothesis = f"there were no {effect}"
     if outside := len(null) - counts.sum():
         unsolved = f", {test.n_degenerate:,} with no solution" if test.n_degenerate else ""
         style.remark(ax, f"{outside:,} of {len(null):,} resamples off the scale{unsolved}")
-    ax.set(xlabel="Statistic, if the groups did not differ", ylabel="Resamples")
+    ax.set(xlabel=f"Statistic, if {hypothesis}", ylabel="Resamples")
     ax.set_ylim(0, 1.3 * max(1, counts.max()))
     return ax

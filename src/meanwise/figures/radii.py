@@ -1,12 +1,15 @@
 """The χ² Q-Q plot of the radii."""
 
+from itertools import compress
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
 from meanwise.analysis.compare.result import Comparison
 from meanwise.base.errors import counted
-from meanwise.figures import style
+from meanwise.figures import layers, style
 from meanwise.inference.diagnostics.radii import RadiiResult
 
 
@@ -20,12 +23,23 @@ def radii(result: Comparison | RadiiResult, *, ax: Axes | None = None) -> Axes:
     ranks = np.unique(np.r_[0 : n : -(-n // 1500), max(0, n - 300) : n])
     points = np.c_[special.chdtri(d, 1 - (ranks + 0.5) / n), values[order[ranks]]]
     ax = style.axes(ax, 7, 4)
-    style.scatter(ax, [points[groups[order[ranks]] == j] for j in range(len(found.radii))])
+    names, looks = _cells(result, len(found.radii))
+    style.scatter(ax, [points[groups[order[ranks]] == j] for j in range(len(names))], looks=looks)
     ax.axline((0, 0), slope=1, color=style.INK, linewidth=0.8)
     ax.set_xlabel(f"χ² quantile, {counted(d, 'degree')} of freedom")
     ax.set_ylabel("Squared Mahalanobis distance")
-    if len(found.radii) > 1 and isinstance(result, Comparison):
-        style.legend(ax, [group.name for group in result.groups])
-    elif len(found.radii) > 1:
-        style.legend(ax, [str(j + 1) for j in range(len(found.radii))])
+    if len(names) > 1:
+        style.legend(ax, names, [style.key(0, **look) for look in looks])
     return ax
+
+
+def _cells(result: Comparison | RadiiResult, count: int) -> tuple[list[str], list[dict[str, Any]]]:
+    """The names and the looks of the cells of independent units."""
+    names = [str(j + 1) for j in range(count)]
+    if isinstance(result, Comparison) and not result.within_subjects:
+        drawn = layers.layers(result)
+        return [layer.name for layer in drawn], [layer.look for layer in drawn]
+    if isinstance(result, Comparison) and result.cells:
+        between = [name not in result.within_subjects for name in (result.group, *result.by)]
+        names = list(dict.fromkeys(", ".join(compress(c.levels, between)) for c in result.cells))
+    return names, [style.look(j) for j in range(count)]

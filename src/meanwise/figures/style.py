@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -38,6 +39,16 @@ def colour(j: int) -> str:
 def marker(j: int) -> str:
     """Group j's marker. Past twelve groups, the pairing with colours shifts."""
     return _MARKERS[(j + j // 12) % 12]
+
+
+def look(j: int, level: int = 0, levels: int = 1) -> dict[str, Any]:
+    """Group j's colour and marker. Of several levels each has a marker, and the last is darkest."""
+    if levels == 1:
+        return {"color": colour(j), "marker": marker(j)}
+    white = 0.55 * (1 - level / (levels - 1))
+    red, green, blue = (white + (1 - white) * own for own in to_rgb(colour(j)))
+    shade = to_hex((red, green, blue))
+    return {"color": shade, "marker": marker(level)}
 
 
 def axes(ax: Axes | None, width: float = 7.0, height: float = 4.4) -> Axes:
@@ -112,23 +123,25 @@ def largest(sizes: Floats, ax: Axes | None = None, most: int = MOST_PARTS) -> In
     return np.sort(np.argsort(-np.nan_to_num(sizes), kind="stable")[:most])
 
 
-def scatter(ax: Axes, groups: Sequence[Floats], faint: bool = False) -> None:
+def scatter(
+    ax: Axes, groups: Sequence[Floats], faint: bool = False, looks: Sequence[dict[str, Any]] = ()
+) -> None:
     """Each group's rows, thinned evenly where there are too many to see."""
     total = sum(map(len, groups))
     stride = -(-total // _MOST_POINTS)
     size, alpha = (24, 0.75) if total < 300 else (12, 0.55) if total < 1500 else (6, 0.4)
     for j, rows in enumerate(groups):
         shown = rows[:: min(stride, max(1, len(rows) // 50))]
-        look: dict[str, Any] = {"color": colour(j), "marker": marker(j), "linewidths": 0}
-        ax.scatter(*shown.T, sizes=[size], alpha=alpha * (0.6 if faint else 1), **look)
+        own: dict[str, Any] = {"linewidths": 0} | (looks[j] if looks else look(j))
+        ax.scatter(*shown.T, sizes=[size], alpha=alpha * (0.6 if faint else 1), **own)
     if stride > 1:
         remark(ax, f"about 1 row in {stride} shown")
 
 
 def centre_style(j: int, **changes: Any) -> dict[str, Any]:
     """How group j's centre is marked."""
-    look = {"color": colour(j), "marker": marker(j), "markersize": 8, "markeredgecolor": "white"}
-    return look | {"linestyle": "", "zorder": 5} | changes
+    usual = {"markersize": 8, "markeredgecolor": "white", "linestyle": "", "zorder": 5}
+    return look(j) | usual | changes
 
 
 def place_labels(ax: Axes, points: Floats, names: Sequence[str]) -> None:

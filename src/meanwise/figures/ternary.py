@@ -13,7 +13,7 @@ from meanwise.base.errors import InputError, check_fraction
 from meanwise.base.text import shortened
 from meanwise.coda.bases import helmert_basis
 from meanwise.coda.geometries import GEOMETRIES
-from meanwise.figures import style
+from meanwise.figures import layers, style
 from meanwise.tables.names import Names
 
 
@@ -30,14 +30,14 @@ def _ternary_axes(ax: Axes | None) -> Any:
     return add(place, projection="ternary")  # type: ignore[arg-type]
 
 
-def _region(rows: Floats, level: float) -> Floats:
+def _region(layer: layers.Layer, rows: Floats, level: float) -> Floats:
     """The outline of Hotelling's confidence region for the mean of three coordinates."""
-    basis, n = helmert_basis(3), len(rows)
-    spreads, axes = np.linalg.eigh(np.cov(rows @ basis.T, rowvar=False) / n)
+    basis, n = helmert_basis(3), layer.effective_n
+    spreads, axes = np.linalg.eigh(layer.covariance(rows @ basis.T) / n)
     radius = np.sqrt(2 * (n - 1) / (n - 2) * special.fdtri(2, n - 2, level))
     angles = np.linspace(0, 2 * np.pi, 120)
     circle = radius * np.c_[np.cos(angles), np.sin(angles)]
-    return rows.mean(axis=0) + circle * np.sqrt(np.maximum(spreads, 0)) @ axes.T @ basis
+    return layer.mean(rows) + circle * np.sqrt(np.maximum(spreads, 0)) @ axes.T @ basis
 
 
 def ternary(
@@ -54,14 +54,15 @@ def ternary(
     rest. With `centred`, log-ratio data are first divided by their overall centre, which spreads
     out rows that crowd an edge. A plain `ax` is replaced by ternary Axes in the same place.
     """
-    groups = style.section(result, "coordinates", "groups")
+    drawn = layers.layers(result)
+    groups = [layer.rows for layer in drawn]
     geometry = GEOMETRIES.find(result.geometry)
     logs, shares = geometry.takes_logs, geometry.centre
     if not geometry.compositional or len(result.parts) < 3:
         raise InputError("A ternary diagram needs a composition of at least three parts.")
     level = check_fraction("confidence_level", confidence_level)
     count = 3 if logs or len(result.parts) == 3 else 2
-    values, means = np.concatenate(groups), [group.mean(axis=0) for group in groups]
+    values, means = np.concatenate(groups), [layer.mean() for layer in drawn]
     evidence = np.ptp(means, axis=0) / (values.std(axis=0) + 1e-12)
     chosen = style.largest(evidence, most=count)
     if parts is not None:
@@ -75,12 +76,13 @@ def ternary(
         values = values - values.mean(axis=0)
 
     plot, groups = _ternary_axes(ax), style.split_like(groups, values)
-    style.scatter(plot, [shares(group) for group in groups], faint=True)
-    for j, group in enumerate(groups):
-        if len(group) > 2:
-            outline = shares(_region(group, level))
-            plot.plot(*outline.T, color=style.colour(j), linewidth=1.5, gid="region")
-        plot.plot(*shares(group.mean(axis=0)), gid="centre", **style.centre_style(j, markersize=6))
+    style.scatter(plot, list(map(shares, groups)), True, [layer.look for layer in drawn])
+    for layer, group in zip(drawn, groups, strict=True):
+        if layer.effective_n >= 3:
+            outline = shares(_region(layer, group, level))
+            plot.plot(*outline.T, color=layer.look["color"], linewidth=1.5, gid="region")
+        look = style.centre_style(0, markersize=6, **layer.look)
+        plot.plot(*shares(layer.mean(group)), gid="centre", **look)
     low = shares(values).min(axis=0)
     low = np.maximum(low - 0.05 * (1 - low.sum()) - 1e-6, 0)
     plot.set_ternary_lim(*np.c_[low, 1 - low.sum() + low].ravel())
@@ -90,5 +92,5 @@ def ternary(
         axis.set_label_position("tick1")
     plot.grid(color="#eeeeee")
     plot.set_axisbelow(True)
-    style.legend(plot, [group.name for group in result.groups], x=0.95)
+    layers.legend(plot, drawn, x=0.95)
     return plot
