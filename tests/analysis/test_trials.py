@@ -108,6 +108,7 @@ def test_a_subject_who_misses_an_occasion_counts_in_the_other_pairs():
     assert result.pairs[0].test.statistic == pytest.approx(expected.statistic)
     arms = mw.compare(frame, calibration="f", **ARMS)
     assert arms.terms[2].test.sizes == (15, 17)
+    assert "of the subjects who have every occasion" in str(arms)
     assert [own.test.sizes for own in arms.within] == [(16, 18), (16, 18), (15, 17)]
 
 
@@ -150,3 +151,31 @@ def test_a_stated_interaction_needs_the_size_that_theory_gives():
     assert result.curve[0].power == pytest.approx(0.795, abs=0.09)
     with pytest.raises(mw.InputError, match="term"):
         mw.power(frame, term="diet", **options)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [("Pre", "Post"), ("before", "after"), ("baseline", "week 4", "week 12"), ("2", "10")],
+)
+def test_time_runs_forward_whatever_the_order_of_the_rows(times):
+    result = mw.compare(trial(times=times)[::-1], calibration="f", interval="t", **ARMS)
+    assert tuple(own.level for own in result.within) == times
+
+
+def test_an_order_that_is_only_the_files_is_stated_and_can_be_changed():
+    frame = trial(times=("wet", "dry"))
+    result = mw.compare(frame, calibration="f", **ARMS)
+    assert "The levels of 'time' are in the file's order" in result.reading.notes[0]
+    result = mw.compare(frame, calibration="f", where={"time": "dry,wet"}, **ARMS)
+    assert "from dry to wet" in result.answer
+
+
+def test_each_claim_says_how_a_changing_covariate_was_held():
+    frame = trial(effect=2).assign(kg=np.random.default_rng(0).normal(size=68))
+    result = mw.compare(frame, adjust_for="kg", **ARMS)
+    assert "between a and b at no change in kg (" in result.answer
+    assert "they differ at equal kg (" in result.answer
+    assert "at no change in kg" in result.findings[0]
+    assert "two-adjustments" in [note.code for note in result.notes]
+    paired = mw.compare(frame.query("g == 'b'"), group="time", adjust_for="kg", **QUICK)
+    assert paired.findings[0].startswith("At no change in kg, the share of")

@@ -69,6 +69,7 @@ def test_a_row_of_no_weight_is_listed():
 
 def test_a_total_changes_what_is_printed_and_no_number():
     frame = two_factors(interaction=2)
+    frame[PARTS] = mw.coda.closure(frame[PARTS])
     plain, in_hours = (mw.compare(frame, total=total, **QUICK) for total in (None, 24))
     assert in_hours.to_dict()["ratios"] == plain.to_dict()["ratios"]
     a, b = (24 * group.centre["p0"] for group in plain.groups[:2])
@@ -80,3 +81,11 @@ def test_a_total_changes_what_is_printed_and_no_number():
 def test_a_total_that_means_nothing_is_refused(options):
     with pytest.raises(mw.InputError, match="total"):
         mw.compare(two_factors(), **QUICK | options)
+
+
+def test_some_of_a_days_activities_are_not_scaled_up_to_minutes_a_day():
+    options = {"group": "sex", "geometry": "linear", "total": 1440, "weights": "weight"}
+    result = mw.compare(shared("data/atus_2016.csv"), parts="work,leisure,sleep", **options)
+    assert "minutes a day" not in result.to_text(verbose=True)
+    assert result.findings[0].startswith("The share of sleep is 102 parts per 1,440 lower")
+    assert "not-the-total" in [note.code for note in result.notes]

@@ -9,7 +9,7 @@ from support import shared, trial, two_factors
 
 import meanwise as mw
 
-FRAME = two_factors()
+FRAME, VISITS = two_factors(), trial(times=("t0", "t1", "t2"))
 IN_CELL = (FRAME["g"] == "c") & (FRAME["diet"] == "high")
 QUICK = {"group": "g", "parts": "p0..p2", "calibration": "f", "interval": "t", "rng": 1}
 
@@ -27,6 +27,12 @@ FAULTS = {
     "The weight 'w' at line 5 is negative": (with_weight(-2), "--weights w --by diet"),
     "The weight 'w' at line 5 is missing": (with_weight(np.nan), "--weights w"),
     "The weight 'w' at line 5 is not a number": (with_weight("lost"), "--weights w"),
+    "The weight 'w' at line 5 ('400') leaves 'a' an": (with_weight(400), "--weights w"),
+    "The cell with g 'b' and time 't2' has no rows": (VISITS[:-18], "--by time --subject who"),
+    "Left out in all: 68 rows with no 'age'": (
+        VISITS.assign(age=pd.Series(range(34))),
+        "--by time --subject who --adjust-for age",
+    ),
     "g 'a' has only 1 complete subject": (trial().drop(range(1, 16)), "--by time --subject who"),
 }
 

@@ -123,6 +123,11 @@ class Design:
         return self.has_covariates or bool(self.measured)
 
     @property
+    def changing_covariates(self) -> tuple[str, ...]:
+        """Those that change within units."""
+        return tuple(own.name for own in self.measured if own.changes(self.all_changes).size)
+
+    @property
     def terms(self) -> list[tuple[str, ...]]:
         """The factors in each main effect, and then in each interaction."""
         names = [factor.name for factor in self.factors]

@@ -9,6 +9,7 @@ from meanwise.base.notes.data import (
     CovariateAlwaysChanges,
     CovariateApart,
     CovariateNonDetects,
+    TwoAdjustments,
 )
 from meanwise.base.voice import option, reading_option
 from meanwise.design.design import Design
@@ -94,3 +95,5 @@ def note_changes(data: Dataset, design: Design) -> None:
             )
         if (changes > 0).all(axis=0).any() or (changes < 0).all(axis=0).any():
             data.notes.append(CovariateAlwaysChanges(name))
+    if design.changing_covariates and not design.kind.paired:
+        data.notes.append(TwoAdjustments(design.changing_covariates))

@@ -147,6 +147,11 @@ class Dataset:
         """Drop the rows that have no shares."""
         self.leave_out(~self.values.any(axis=1), "in which every part is zero")
 
+    def losses(self) -> str:
+        """For the end of a message: any rows that were left out unasked."""
+        lost = [f"{counted(out.n, 'row')} {out.reason}" for out in self.left_out if out.rows]
+        return f" Left out in all: {listing(lost)}." if lost else ""
+
     def check_sizes(self, least: int = 2) -> None:
         """Refuse a group that has too few rows left."""
         sizes = dict(zip(self.names, self.sizes, strict=True))
@@ -155,8 +160,7 @@ class Dataset:
             return
         usable = counted(sizes[small[0]], "usable row")
         message = f"Group '{small[0]}' has {usable}, and needs at least {least}."
-        if lost := [f"{counted(out.n, 'row')} {out.reason}" for out in self.left_out if out.rows]:
-            message += f" Left out in all: {listing(lost)}."
+        message += self.losses()
         others = [name for name in sizes if name not in small]
         remedy = "Add rows"
         if len(others) > 1:

@@ -10,8 +10,9 @@ import numpy as np
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import counted, listing
 from meanwise.base.limits import limit
-from meanwise.design.design import Design
+from meanwise.design.design import Design, Factor
 from meanwise.prepare.dataset import Dataset
+from meanwise.prepare.level_order import natural_order
 from meanwise.prepare.remedies import DesignError, Remedy, leaving_out
 from meanwise.tables.names import categories
 
@@ -23,6 +24,7 @@ class Grouping:
     name: str
     levels: tuple[str, ...]
     codes: Ints
+    as_seen: bool = False  # Nothing but the file gives the levels an order.
 
     def nested_in(self, other: "Grouping") -> bool:
         """Whether each of its levels occurs with only one of the other's."""
@@ -30,7 +32,7 @@ class Grouping:
 
 
 def grouping(data: Dataset, column: int) -> Grouping:
-    """Its levels are in the order that `where` chose; or of size, if numbers; or as first seen."""
+    """Its levels are in the order that `where` chose; or in their own; or as first seen."""
     labels = data.table._labels(column)
     names, codes, _ = categories(labels)
     present, firsts = np.unique(codes[np.sort(data.rows)], return_index=True)
@@ -38,11 +40,12 @@ def grouping(data: Dataset, column: int) -> Grouping:
     if column in data.chosen_levels:
         chosen = data.chosen_levels[column]
         keys = np.array([chosen.index(names[j]) for j in present])
-    present = present[np.argsort(firsts if np.isnan(keys).any() else keys, kind="stable")]
+    own = natural_order([names[j] for j in present]) if np.isnan(keys).any() else keys
+    present = present[np.argsort(firsts if own is None else own, kind="stable")]
     places = np.zeros(len(names), int)
     places[present] = range(len(present))
     levels = tuple(names[j] for j in present)
-    return Grouping(data.table.columns[column], levels, places[codes[data.rows]])
+    return Grouping(data.table.columns[column], levels, places[codes[data.rows]], own is None)
 
 
 def groupings(data: Dataset) -> list[Grouping]:
@@ -101,22 +104,35 @@ def check_cells(data: Dataset, design: Design) -> None:
     """Refuse a cell that has too few units to show its own spread."""
     between = [factor for factor in design.factors if not factor.within]
     small = np.flatnonzero(np.array(design.sizes) < 2)
-    if not between or not len(small):
-        return
-    levels = np.unravel_index(small, [len(factor.levels) for factor in between])
+    if between and len(small):
+        unit = design.kind.unit if len(design.occasions) == 1 else "complete subject"
+        has = f"only 1 {unit}" if design.sizes[small[0]] else f"no {unit}s"
+        _refuse_cells(data, between, small, has)
+
+
+def check_combinations(data: Dataset, factors: Sequence[Grouping]) -> None:
+    """Refuse a combination of levels, within subjects or between them, that has no rows."""
+    n_cells = math.prod(len(factor.levels) for factor in factors)
+    empty = np.setdiff1d(range(n_cells), crossed(factors, len(data.rows)))
+    if len(empty):
+        _refuse_cells(data, factors, empty, "no rows")
+
+
+def _refuse_cells(
+    data: Dataset, factors: Sequence[Factor | Grouping], cells: Ints, has: str
+) -> None:
+    levels = np.unravel_index(cells, [len(factor.levels) for factor in factors])
     which = listing(
-        f"{f.name} '{f.levels[own[0]]}'" for f, own in zip(between, levels, strict=True)
+        f"{f.name} '{f.levels[own[0]]}'" for f, own in zip(factors, levels, strict=True)
     )
-    unit = design.kind.unit if len(design.occasions) == 1 else "complete subject"
-    has = f"only 1 {unit}" if design.sizes[small[0]] else f"no {unit}s"
     cause = f"The cell with {which} has {has}, and each cell needs at least two."
-    if len(small) > 1:
-        cause += f" The same goes for {counted(len(small) - 1, 'more cell')}."
+    if len(cells) > 1:
+        cause += f" The same goes for {counted(len(cells) - 1, 'more cell')}."
     remedies = []
-    for factor, own in zip(between, levels, strict=True):
+    for factor, own in zip(factors, levels, strict=True):
         lost = [factor.levels[j] for j in np.unique(own)]
         options = leaving_out(data.spec, factor.name, lost)
-        if factor is design.factors[0]:
+        if factor.name == data.group:
             options = {"groups": [name for name in factor.levels if name not in lost]}
         remedies.append(Remedy(f"leave out {factor.name} {listing(map(repr, lost), 4)}", options))
     raise DesignError(cause, [*remedies[::-1], *other_roles(data, data.by_names)])

@@ -9,6 +9,7 @@ from meanwise.tables.parsing.cells import NUMBER, TEXT
 from meanwise.tables.parsing.rowkinds import is_id_name
 
 _MOST_COLUMNS = 60
+_LEAST_CROSSED = 6  # Fewer sites or plots, each in every group, are blocks to adjust for.
 _ROWS_A_NUMBER = 3  # On average. A measured whole number, such as age, repeats less.
 
 
@@ -54,7 +55,9 @@ def _repeats(labels: Grouping, factors: list[Grouping]) -> bool:
     shared = np.bincount(labels.codes)[labels.codes] > 1
     if shared.mean() < 0.5:
         return False
-    if len(labels.levels) > 2 and (is_id_name(labels.name) or _names_a_unit(labels.name)):
+    if len(labels.levels) >= _LEAST_CROSSED and (
+        is_id_name(labels.name) or _names_a_unit(labels.name)
+    ):
         return not any(factor.nested_in(labels) for factor in factors)
     return any(_several_in_each(labels, factor) for factor in factors)
 

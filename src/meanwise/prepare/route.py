@@ -13,7 +13,7 @@ from meanwise.prepare.covariates import complete_covariates, note_changes
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.merging import Merge, merge_parts
 from meanwise.prepare.parts import check_repeats, complete_rows, take_parts, thin_parts
-from meanwise.prepare.remedies import DesignError, RemediableError
+from meanwise.prepare.remedies import DesignError, RemediableError, Remedy
 from meanwise.prepare.repeats import note_repeats
 from meanwise.prepare.response import Response, checked
 from meanwise.prepare.rows import select_groups
@@ -21,6 +21,8 @@ from meanwise.prepare.spec import DataSpec
 from meanwise.prepare.stated_limits import explain_unused_limits
 from meanwise.prepare.subjects import arrange
 from meanwise.prepare.units import Units, check_squares
+from meanwise.prepare.weights import check_effective_sizes
+from meanwise.prepare.whole import note_whole
 from meanwise.prepare.zeros import ZeroReport, filled_alike, replace_in
 from meanwise.tables.table import Table
 
@@ -65,6 +67,7 @@ def prepare(table: Table, spec: DataSpec, by_column: bool = False, least_rows: i
         raise RemediableError(cause, remedies) from None
     if data.subject is None and not by_column:
         note_repeats(data)
+    note_whole(data)
     note_non_detects(data)
     explain_unused_limits(data, spec.zeros, given=spec.limits is not None)
     note_apparent_limits(data, spec.zeros)
@@ -93,8 +96,15 @@ def _designed(
     check_repeats(data, by_column)
     thin_parts(data, spec.min_prevalence)
     data.check_sizes(least_rows)
-    units = arrange(data)
+    try:
+        units = arrange(data)
+    except DesignError as error:
+        remedies = error.remedies
+        if data.covariates and data.losses():
+            remedies = [Remedy("use no covariates", {"adjust_for": None}), *remedies]
+        raise DesignError(error.cause + data.losses(), remedies) from None
     design = units.design(data)
+    check_effective_sizes(data, design, units.places)
     note_changes(data, design)
     for term in design.terms:
         checked(design, design.effect(*term))

@@ -15,6 +15,7 @@ from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.factors import (
     Grouping,
     check_cells,
+    check_combinations,
     check_crossing,
     crossed,
     groupings,
@@ -23,6 +24,7 @@ from meanwise.prepare.factors import (
 from meanwise.prepare.remedies import DesignError
 from meanwise.prepare.units import Units
 
+INCOMPLETE = "of subjects not"  # How the reason for leaving out their rows begins.
 _LEAST_REPEATED = 0.25  # Of the subjects. With fewer, a label is more likely shared by accident.
 _SORTED_PARTS = 60  # Enough to tell rows apart.
 
@@ -89,9 +91,17 @@ def _arrange_subjects(data: Dataset, column: int) -> Units:
     occasions = everyone.places // sum(everyone.layout.sizes)
     attended, layout = _levels_of_each(subjects, occasions), everyone.layout
     complete = attended == len(layout.occasions)
+    if data.by and any(within):
+        check_combinations(data, factors)
     if complete.sum() < 2:
         _refuse_incomplete(data, name, layout, complete)
     data.account += _account(name, everyone, len(labels))
+    for factor, varies in zip(factors[1:], within[1:], strict=True):
+        if varies and factor.as_seen:
+            chosen = option("where")
+            data.account.append(
+                f"The levels of '{factor.name}' are in the file's order, which {chosen} can change."
+            )
     units, kept = everyone, complete[subjects]
     if not complete.all():
         fewer = [replace(factor, codes=factor.codes[kept]) for factor in factors]
@@ -100,9 +110,9 @@ def _arrange_subjects(data: Dataset, column: int) -> Units:
         # A pair of occasions needs two of them; a pair of groups at one level may need only one.
         if (attended[~complete] >= (2 if within[0] else 1)).any():
             units = replace(units, everyone=(copy(data), everyone))
-            data.account.append("Those subjects still count in each pair that they complete.")
+            data.account.append("Those subjects count only in each pair that they complete.")
         where = "at every occasion" if data.by else "in every group"
-        data.leave_out(~kept, f"of subjects not {where} ({lost})")
+        data.leave_out(~kept, f"{INCOMPLETE} {where} ({lost})")
     if data.by:
         check_cells(data, units.layout)
     elif min(sizes := units.layout.sizes) < 2:
@@ -134,6 +144,7 @@ def _varies_within(
 def _refuse_incomplete(data: Dataset, name: str, layout: Design, complete: Flags) -> None:
     within = [factor.name for factor in layout.factors if factor.within]
     what = f"combination of {listing(map(repr, within))}" if within[1:] else repr(within[0])
+    what += f" ({listing(map(repr, layout.occasions))})"
     cause = (
         f"The design is neither paired nor nested: of the {len(complete)} subjects in '{name}', "
         f"{'only 1' if complete.any() else 'none'} has every {what}, and at least two must. "

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from meanwise.base.arrays import Ints
 from meanwise.base.errors import counted
 from meanwise.base.notes.data import WeightsAlone
+from meanwise.design.design import Design
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.remedies import DesignError, Remedy, leaving_out
 
@@ -32,3 +34,20 @@ def take_weights(data: Dataset, column: int) -> None:
     data.weights = weights / weights[data.rows].max(initial=1e-300)
     data.weights_name = name
     data.notes.append(WeightsAlone(name))
+
+
+def check_effective_sizes(data: Dataset, design: Design, places: Ints) -> None:
+    """Refuse a cell in which one weight so outweighs the others that no spread can be seen."""
+    cell = int(np.argmin(design.effective_sizes))
+    if data.weights is None or data.weights_name is None or design.effective_sizes[cell] > 2 - 1e-9:
+        return
+    rows = data.rows[np.isin(places % sum(design.sizes), design.units_in([cell]))]
+    row, name = int(rows[data.weights[rows].argmax()]), data.weights_name
+    text = data.table._texts(data.table.columns.index(name))[row]
+    cause = (
+        f"The weight '{name}' at {data.table._row_name(row)} ('{text}') leaves "
+        f"'{design.cells[cell]}' an effective size of {design.effective_sizes[cell]:.3g}, and a "
+        "spread needs at least two."
+    )
+    remedy = Remedy("leave out the rows of that weight", leaving_out(data.spec, name, [text]))
+    raise DesignError(cause, [remedy, Remedy("use no weights", {"weights": None})])

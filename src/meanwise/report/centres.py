@@ -3,7 +3,7 @@
 from itertools import product
 
 from meanwise.analysis.compare.centres import Cell
-from meanwise.analysis.compare.result import Comparison, geometry_of
+from meanwise.analysis.compare.result import Comparison, geometry_of, has_incomplete_subjects
 from meanwise.base.errors import listing
 from meanwise.base.numbers import number
 from meanwise.design.kinds import KINDS
@@ -21,6 +21,8 @@ def add_centres(document: Document, result: Comparison) -> None:
         caption += f", weighted by '{result.weights}'"
     if result.covariates:
         caption += f", adjusted for {listing(result.covariates)}"
+    if has_incomplete_subjects(result):
+        caption += ", of the subjects who have every occasion"
     if len(parts) > _MOST_PARTS:
         parts, caption = (), "Groups (the JSON has their centres)"
     labels = [result.group, *result.by]

@@ -1,7 +1,7 @@
 """The tables of a design with further factors or covariates."""
 
 from meanwise.analysis.compare.interactions import RatioOfRatios
-from meanwise.analysis.compare.result import Comparison, geometry_of
+from meanwise.analysis.compare.result import Comparison, geometry_of, has_incomplete_subjects
 from meanwise.analysis.compare.terms import CHANGES, MEANS, ROWS, Term
 from meanwise.analysis.compare.wording import centres_in_words, short_name
 from meanwise.base.choices import CORRECTIONS
@@ -117,6 +117,8 @@ def add_within(document: Document, result: Comparison) -> None:
     if (first := levels[0].ratios) is not None:
         rows = [(row, f", {own.level}") for own in levels if own.ratios for row in own.ratios.rows]
         caption = f"{geometry_of(result).words.contrasts_caption}, at each level of {by}"
+        if has_incomplete_subjects(result):
+            caption += " (of all the subjects who were there)"
         add_intervals(document, result, caption, first, rows, VERBOSE)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from importlib.resources import files
 
-from meanwise.analysis.compare.result import Comparison
+from meanwise.analysis.compare.result import Comparison, has_incomplete_subjects
 from meanwise.analysis.defaults import SECOND_LOOK
 from meanwise.analysis.scan.result import ScanResult
 from meanwise.base.choices import SCAN_CORRECTIONS, ZERO_METHODS
@@ -107,7 +107,7 @@ def _model(text: _Paragraph, result: Comparison) -> None:
         between = [own for own in (result.group, *result.by) if own not in result.within_subjects]
         others = f", and {listing(between)} between them" if between else ""
         text.say(f"Within subjects, {listing(result.within_subjects)} varied{others}.")
-    if any(out.reason.startswith("of subjects not") for out in result.reading.left_out):
+    if has_incomplete_subjects(result):
         text.say("Subjects who missed an occasion counted only in the comparisons they completed.")
     if covariates := listing(result.covariates):
         text.say(f"Groups were adjusted for {covariates} in a linear model with common slopes.")

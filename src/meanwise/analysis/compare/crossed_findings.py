@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from meanwise.analysis.compare import findings
-from meanwise.analysis.compare.crossed_wording import interacts
+from meanwise.analysis.compare.crossed_wording import interactions, interacts
 from meanwise.analysis.compare.interactions import RatioOfRatios
 from meanwise.analysis.compare.ratios import PartRatios
 from meanwise.analysis.compare.result import Comparison, geometry_of
 from meanwise.analysis.compare.within import Within
+from meanwise.analysis.compare.wording import condition
 from meanwise.base.errors import counted, listing
 from meanwise.base.numbers import to_digits, with_interval
 from meanwise.base.voice import option
@@ -23,11 +24,14 @@ def crossed_findings(result: Comparison) -> tuple[str, ...]:
         column = geometry_of(result).words.column
         return (f"To see in which {column}s, add {option('interval', 't')}.",)
     if not interacts(result):
-        averaged = f"Averaged over {listing(result.by)}"
-        of_groups = [_after(averaged, line, result) for line in findings.where_they_differ(result)]
+        averaged = f"Averaged over {listing(result.by)}{_of_groups(result)}"
+        of_groups = [
+            findings.after(averaged, line, result) for line in findings.where_they_differ(result)
+        ]
         return (*of_groups, *findings.notable_totals(result), *_other_terms(result))
     lines = []
-    if result.interaction_ratios is not None:
+    of_two = [term for term in interactions(result) if len(term.factors) == 2]
+    if result.interaction_ratios is not None and any(term.verdict == DIFFER for term in of_two):
         lines += _interacting_parts(result, result.interaction_ratios)
     apart = [level for level in result.within if level.verdict == DIFFER]
     for level in apart[:_MOST_LEVELS]:
@@ -35,12 +39,6 @@ def crossed_findings(result: Comparison) -> tuple[str, ...]:
     if rest := apart[_MOST_LEVELS:]:
         lines.append(f"The groups also differ at {counted(len(rest), 'more level')}.")
     return tuple(lines)
-
-
-def _after(opening: str, line: str, result: Comparison) -> str:
-    """One sentence. A variable's name keeps its capital."""
-    names = tuple(f"{name} is " for name in (*result.parts, *findings.bare_names(result).values()))
-    return f"{opening}, {line if line.startswith(names) else line[0].lower() + line[1:]}"
 
 
 def _other_terms(result: Comparison) -> Iterator[str]:
@@ -62,7 +60,12 @@ def _at_level(result: Comparison, level: Within) -> list[str]:
         lines.append(findings.of_pairs(level.pairs))
     if level.ratios is not None and pairs:
         lines += findings.of_parts(result, level.ratios, pairs, _PARTS_A_LEVEL)
-    return [_after(f"For {':'.join(result.by)} '{level.level}'", line, result) for line in lines]
+    opening = f"For {':'.join(result.by)} '{level.level}'{_of_groups(result)}"
+    return [findings.after(opening, line, result) for line in lines]
+
+
+def _of_groups(result: Comparison) -> str:
+    return condition(result, result.group in result.within_subjects)
 
 
 def _interacting_parts(result: Comparison, ratios: PartRatios) -> list[str]:
@@ -101,6 +104,8 @@ def _interacting_part(result: Comparison, row: RatioOfRatios, name: str) -> str:
         second = f"{_stands(geometry, row.at_levels[1], '')} {at_levels[1]}"
     others = [factor for factor in result.by if factor != row.by]
     averaged = f", averaged over {listing(others)}" if others else ""
+    if given := condition(result, bool({result.group, row.by} & {*result.within_subjects})):
+        averaged += f",{given}"
     scale, null = geometry.contrast_scale, int(geometry.takes_logs)
     value, low, high = with_interval(scale * row.estimate, scale * row.low, scale * row.high, null)
     return (

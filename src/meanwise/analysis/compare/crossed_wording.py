@@ -72,22 +72,25 @@ def _dependence(result: Comparison, terms: list[Term], last: str = "and") -> str
         times = levels_of(result, time)
         arms = levels_of(result, result.by[0] if time == result.group else result.group)
         span = f"from {times[0]} to {times[1]}" if len(times) == 2 else f"over {time}"
-        return f"the change in {centres} {span} differs between {named_groups(arms)} ({evidence})"
+        claim = f"the change in {centres} {span} differs between {named_groups(arms)}"
+        return f"{claim}{wording.condition(result, True)} ({evidence})"
     who = named_groups([group.name for group in result.groups])
     on = [name for name in result.by if any(name in term.factors for term in terms)]
     factors = listing(on, last=last)
-    return f"the difference in {centres} between {who} depends on {factors} ({evidence})"
+    given = wording.condition(result, bool({result.group, *on} & {*result.within_subjects}))
+    return f"the difference in {centres} between {who} depends on {factors}{given} ({evidence})"
 
 
 def _at_levels(result: Comparison) -> Iterator[str]:
     """A sentence for each level; or if they are many, for each verdict."""
     who, by = named_groups([group.name for group in result.groups]), f"{':'.join(result.by)} "
+    given = wording.condition(result, result.group in result.within_subjects)
     if len(result.within) > _MOST_LEVELS:
         for said, claim in _CLAIMS.items():
             if levels := [repr(own.level) for own in result.within if own.verdict == said]:
-                yield f"For {by}{listing(levels, 6)}, {claim.format(who)}."
+                yield f"For {by}{listing(levels, 6)}, {claim.format(who)}{given}."
         return
     for own in result.within:
-        evidence = f"adjusted {p_is(own.adjusted, at_floor(own.test))}"
-        yield f"For {by}'{own.level}', {_CLAIMS[own.verdict].format(who)} ({evidence})."
+        evidence = p_is(own.adjusted, at_floor(own.test)).replace("p ", "adjusted p ")
+        yield f"For {by}'{own.level}', {_CLAIMS[own.verdict].format(who)}{given} ({evidence})."
         who, by = "they", ""

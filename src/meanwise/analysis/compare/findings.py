@@ -9,8 +9,10 @@ from meanwise.analysis.compare.contrasts import Separation
 from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.compare.ratios import PartRatio, PartRatios
 from meanwise.analysis.compare.result import Comparison, geometry_of
+from meanwise.analysis.compare.wording import condition
 from meanwise.base.errors import counted, listing
 from meanwise.base.numbers import p_is, p_value, with_interval
+from meanwise.base.text import sentence
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.inference.results import DIFFER, UNDECIDED, at_floor
 from meanwise.tables.units import split_unit
@@ -21,7 +23,16 @@ Row = TypeVar("Row", bound=PartRatio)
 
 def findings(result: Comparison) -> tuple[str, ...]:
     """Which groups differ, and which parts drive it; and how the totals differ, if they do."""
-    return (*where_they_differ(result), *notable_totals(result))
+    lines = where_they_differ(result)
+    if given := condition(result, of_changes=True):
+        lines = [after(sentence(given.strip()), line, result) for line in lines]
+    return (*lines, *notable_totals(result))
+
+
+def after(opening: str, line: str, result: Comparison) -> str:
+    """One sentence. A variable's name keeps its capital."""
+    names = tuple(f"{name} is " for name in (*result.parts, *bare_names(result).values()))
+    return f"{opening}, {line if line.startswith(names) else line[0].lower() + line[1:]}"
 
 
 def notable_totals(result: Comparison) -> list[str]:

@@ -22,6 +22,7 @@ from meanwise.inference.means.manova import ManovaResult
 from meanwise.inference.means.permanova import PermanovaResult
 from meanwise.inference.results import TestResult
 from meanwise.prepare.dataset import Reading
+from meanwise.prepare.subjects import INCOMPLETE
 from meanwise.prepare.zeros import ZeroReport
 from meanwise.studies.rates import Rate
 from meanwise.version import __version__
@@ -46,6 +47,9 @@ class Comparison(Noted):
     by, within_subjects, weights, total
         The further factors; those of all the factors that vary within subjects; the column of
         weights; and the total that centres and differences are printed out of.
+    shows_amounts, changing_covariates
+        Whether they then have a unit, such as minutes a day; and the covariates that change within
+        subjects.
     groups, cells : tuples of Group and of Cell
         Centres are closed to one, except in the real geometry, and adjusted for any covariates.
         With `by`, a group's centre and its follow-ups give each level the same weight.
@@ -88,10 +92,12 @@ class Comparison(Noted):
     group: str
     subject: str | None
     covariates: tuple[str, ...]
+    changing_covariates: tuple[str, ...] = ()
     by: tuple[str, ...] = ()
     within_subjects: tuple[str, ...] = ()
     weights: str | None = None
     total: float | None = None
+    shows_amounts: bool = False
     parts: tuple[str, ...]
     units: tuple[str, ...]
     groups: tuple[Group, ...]
@@ -133,4 +139,9 @@ class Comparison(Noted):
 
 def geometry_of(result: Comparison) -> Geometry:
     """With the scale and the words of its total."""
-    return GEOMETRIES.find(result.geometry).out_of(result.total)
+    return GEOMETRIES.find(result.geometry).out_of(result.total, result.shows_amounts)
+
+
+def has_incomplete_subjects(result: Comparison) -> bool:
+    """Whether some subjects miss an occasion."""
+    return any(out.reason.startswith(INCOMPLETE) for out in result.reading.left_out)

@@ -62,20 +62,30 @@ def centres_in_words(result: Comparison) -> str:
     return centres if result.weights is None else f"weighted {centres}"
 
 
+def condition(result: Comparison, of_changes: bool) -> str:
+    """The words without which a claim would be false, if a covariate changes within subjects."""
+    if not result.changing_covariates:
+        return ""
+    return (
+        f" {'at no change in' if of_changes else 'at equal'} {listing(result.changing_covariates)}"
+    )
+
+
 def answer(result: Comparison) -> str:
     """The answer, in a sentence."""
     test, who = result.test, named_groups([group.name for group in result.groups])
     what = "distributions" if main_method(result).ranks else centres_in_words(result)
     evidence = f"({short_name(test)}, {stated_p(test)})"
+    differ = f"differ{condition(result, result.group in result.within_subjects)}"
     if result.verdict == DIFFER:
-        return f"The {what} of {who} differ {evidence}."
+        return f"The {what} of {who} {differ} {evidence}."
     if result.verdict == UNDECIDED:
         why = f"the test cannot reach p = {result.alpha:g}"
         if math.isnan(test.pvalue):
             why = "the test gives no p-value"
         elif test.n_degenerate:
             why = "too many resamples have no solution"
-        return f"Cannot decide whether the {what} of {who} differ: {why} {evidence}."
+        return f"Cannot decide whether the {what} of {who} {differ}: {why} {evidence}."
     if test.status == "constant":
         return f"Every row of {who} is the same, so there is no difference to test."
-    return f"There is no evidence that the {what} of {who} differ {evidence}."
+    return f"There is no evidence that the {what} of {who} {differ} {evidence}."

@@ -51,7 +51,9 @@ def effect_means(
         unit = "" if response.geometry.total is None else response.geometry.words.contrast_unit
         changes = ", ".join(f"{part} {by} {value}{unit}" for part, value in effect.items())
         last = {j: len(own.levels) - 1 for j, own in enumerate(factors) if own.name in term}
-        where = " at ".join(factors[j].levels[-1] for j in last)
+        where = factors[0].levels[-1]
+        if response.design.factorial:
+            where = " at ".join(f"{factors[j].name} '{factors[j].levels[-1]}'" for j in last)
         described = f"a change in {where} of {changes}"
         if len(term) > 1:
             described += ", as an interaction"

@@ -154,6 +154,21 @@ class CovariateAlwaysChanges(Note, code="covariate-always-changes"):
         the occasion, and the test at no change rests on a straight line beyond the data."""
 
 
+class TwoAdjustments(Note, code="two-adjustments"):
+    covariates: tuple[str, ...]
+    words = """Changes, and the centres, are those at no change in {covariates:quoted}. But at one
+        occasion, subjects are compared at equal values on that occasion, so the two need not agree.
+        If the treatment itself moves a covariate, adjusting hides part of its effect."""
+
+
+class NotTheTotal(Note, code="not-the-total"):
+    middle: float
+    total: float
+    words = """The parts sum to {middle:.4g} in the median row, and each row was scaled to
+        {total:g}. So these are shares of those parts alone, and not amounts. For amounts, add the
+        rest as a part ({option:merge}), or use {option:geometry=real} with no total."""
+
+
 class WeightsAlone(Note, code="weights-alone"):
     column: str
     words = """Only the weights in '{column}' are used. Strata and sampling clusters are not

@@ -50,6 +50,7 @@ class Geometry(ABC):
     centre_scale: float = 1  # 100, where they are shown in percent.
     contrast_scale: float = 1
     total: float | None = None  # Shares are shown out of this, and not in percent.
+    shows_amounts = False  # Out of that total, they have a unit, such as minutes a day.
 
     @abstractmethod
     def coordinates(self, values: Floats) -> Floats:
@@ -71,8 +72,8 @@ class Geometry(ABC):
     def departures(self, means: Floats, overall: Floats, units: Floats) -> Floats:
         """How far each group's mean is from that of all the units, on a scale fit to plot."""
 
-    def out_of(self, total: float | None) -> "Geometry":
-        """The same geometry, with shares shown out of this total if there is one."""
+    def out_of(self, total: float | None, whole: bool = True) -> "Geometry":
+        """With shares shown out of this total. They are amounts only if the parts are `whole`."""
         if total is not None:
             raise InputError(
                 f"{option_name('total')} is for the parts of a whole. Leave it out, or use "
@@ -123,14 +124,16 @@ class Compositional(Geometry):
     def _show_in(self, unit: str) -> None:
         """Word centres and differences in the unit of the `total`."""
 
-    def out_of(self, total: float | None) -> Geometry:
+    def out_of(self, total: float | None, whole: bool = True) -> Geometry:
         if total is None:
             return self
         if isinstance(total, bool) or not isinstance(total, Real) or not 0 < total < math.inf:
             raise InputError(f"{option_name('total')} must be a positive number, not {total!r}.")
         geometry = copy(self)
         geometry.total = geometry.centre_scale = float(total)
-        geometry._show_in(_USUAL_TOTALS.get(total, f"out of {total:,.10g}"))
+        geometry.shows_amounts = whole and total in _USUAL_TOTALS
+        shares = f"parts per {total:,.10g}"
+        geometry._show_in(_USUAL_TOTALS[total] if geometry.shows_amounts else shares)
         return geometry
 
     def dimension(self, columns: int) -> int:

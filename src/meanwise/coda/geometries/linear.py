@@ -46,7 +46,7 @@ class Linear(Compositional):
             contrast_unit=f" {unit}",
             departure_axis=f"Mean less overall mean ({unit})",
             centre_axis=f"Mean ({unit})",
-            amount="The mean of {0}",
+            amount="The mean of {0}" if self.shows_amounts else self.words.amount,
         )
 
     def coordinates(self, values: Floats) -> Floats:
