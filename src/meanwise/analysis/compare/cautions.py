@@ -26,6 +26,7 @@ but their fewness: a resample repeats rows, and its covariance comes out nearly 
 """
 
 _UNEQUAL_SPREAD = 1.5  # The ratio of two groups' standard deviations.
+_SAFE_IF_WEIGHTED = 50  # Effective rows in a cell: see the study `weighted-size`.
 _FAR_BELOW = 0.02  # Of alpha. In the worst settings studied, 1% of null p-values were under 0.001.
 
 
@@ -100,12 +101,14 @@ def _of_level(samples: Samples, main: ChosenTest) -> Iterator[notes.LiberalIfSke
         return
     safe = rows_for_shape(result.dimension if method.inverts else 1)
     design = samples.design
+    weighted = design.weights is not None
+    if weighted:
+        safe = max(safe, _SAFE_IF_WEIGHTED)
     if min(design.effective_sizes) >= safe:
         return
     if method.inverts and not main.wide:
         samples = whiten(samples)[0]
     residuals = design.split(design.model.residuals(samples.values))
-    weighted = design.weights is not None
     spreads = [np.linalg.norm(own) / np.sqrt(len(own) - 1) for own in residuals]
     if paired or weighted or max(spreads) > _UNEQUAL_SPREAD * min(spreads):
         stands = result.pvalue <= _FAR_BELOW * main.options.alpha
