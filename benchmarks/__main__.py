@@ -6,7 +6,7 @@ import subprocess
 import sys
 from importlib.metadata import version
 
-NAMES = ("bootstrap", "scan", "reading", "scaling", "startup", "simplex", "default_path")
+NAMES = ("bootstrap", "scan", "reading", "scaling", "startup", "simplex", "default_path", "designs")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from: {', '.join(NAMES)}.")

@@ -5,10 +5,14 @@ import subprocess
 import sys
 import tempfile
 from functools import partial
+from pathlib import Path
 
 from benchmarks.timing import best, heading, row, seconds
 
 EXAMPLE = "-m meanwise compare glass.csv --group type --groups WinF,WinNF,Veh --parts Na..Ca"
+IMPORTS = ["-c", "import scipy.stats, pandas"]
+DAYS = Path(os.environ.get("MEANWISE_REFERENCE_DIR", "../shared"), "data/atus_2016.csv").resolve()
+SURVEY = "--group sex --by day_type --weights weight --geometry linear --total 1440"
 
 with tempfile.TemporaryDirectory() as folder:
 
@@ -24,15 +28,21 @@ with tempfile.TemporaryDirectory() as folder:
         python(EXAMPLE), python(f"{EXAMPLE} --test all", "all"), rounds=1, warm=False
     )
     peer, ours, report = best(
-        python(["-c", "import scipy.stats, pandas"]),
+        python(IMPORTS),
         python(EXAMPLE),
         python(f"{EXAMPLE} --report r.html"),
         rounds=5,
     )
+    if DAYS.exists():
+        survey = ["-m", "meanwise", "compare", str(DAYS), *SURVEY.split()]
+        imports, weighted = best(python(IMPORTS), python(survey), rounds=5)
 
 heading(__doc__, "Run", "Time", "Target")
 row("`import scipy.stats, pandas`", seconds(peer), "")
 row("The example", f"{seconds(ours)}, {ours / peer:.2f} times that", "2 times")
 row("With its report", seconds(report), "5 s")
+if DAYS.exists():
+    ratio = f"{weighted / imports:.2f} times the imports"
+    row("Weighted time use, by two factors", f"{seconds(weighted)}, {ratio}", "3 times")
 row("The first run ever", seconds(first), "20 s")
 row("The first run ever, with `--test all`", seconds(every), "20 s")
