@@ -95,11 +95,12 @@ def test_a_missing_or_empty_file(run):
 @pytest.mark.parametrize("case", ["glass", "merged", "atus"])
 def test_the_advice_for_absent_parts_works_when_followed(run, case):
     words = ["glass.csv", "--group", "type", "--groups", "WinF,WinNF", "--parts", "Na..Fe"]
-    words = (
-        [shared("data/atus_2016.csv"), "--group", "sex"]
-        if case == "atus"
-        else words + ["--merge", "trace=Ba+Fe"] * (case == "merged")
-    )
+    if case == "merged":
+        words += ["--merge", "trace=Ba+Fe"]
+    if case == "atus":
+        lines = shared("data/atus_2016.csv").read_text().splitlines()
+        Path("days.csv").write_text("\n".join(lines[:1000]))
+        words = ["days.csv", "--group", "sex"]
     advice = run("compare --resamples 99 --interval t", *words, status=2)
     commands = [
         shlex.split(line) for line in advice.splitlines() if line.startswith("    meanwise")
