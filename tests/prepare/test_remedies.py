@@ -71,3 +71,11 @@ def test_a_label_that_repeats_is_hinted_at_and_a_crossed_factor_is_not():
     assert hints(FRAME.assign(tank=FRAME["g"] + pd.Series(FRAME.index % 3).map(str))) == ["tank"]
     assert hints(trial(), by="time") == ["who"]
     assert hints(trial().rename(columns={"who": "patient"}), group="time") == ["patient"]
+
+
+def test_a_long_table_gets_the_same_hints():
+    frame = two_factors(sizes=[400] * 6)
+    tanks = frame["g"] + pd.Series(frame.index % 7).map(str)
+    assert hints(frame.assign(day=frame.index % 9)) == []
+    assert hints(frame.assign(tank=tanks)) == ["tank"]
+    assert hints(frame.assign(tank=pd.factorize(tanks)[0])) == ["tank"]
