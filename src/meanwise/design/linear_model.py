@@ -27,9 +27,8 @@ class LinearModel:
         left, spreads, right = np.linalg.svd(self.matrix * self.roots, full_matrices=False)
         kept = spreads > 1e-12 * spreads[0]
         self.basis = left[:, kept]
-        self.pseudo_inverse: Floats = (
-            right[kept].T / spreads[kept] @ (self.basis * self.roots).T
-        )  # X⁺
+        weighted_basis = self.basis * self.roots
+        self.pseudo_inverse: Floats = right[kept].T / spreads[kept] @ weighted_basis.T  # X⁺
         leverage = (self.basis**2).sum(axis=1)
         # A row that is alone in its category is fitted exactly, and says nothing about spread.
         self.leverage_correction: Floats = np.where(

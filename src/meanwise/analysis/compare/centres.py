@@ -67,7 +67,8 @@ def cells_of(response: Response, alpha: float) -> tuple[Cell, ...]:
         mean = response.combination(side, (1,), on_all)
         errors, df = standard_errors(mean)
         margin = -special.stdtrit(df, alpha / 2) * errors
-        ends = mean.parameter(mean.means) + np.array([0 * mean.means[0], -margin, margin])
+        middle = mean.parameter(mean.means)
+        ends = np.array([middle, middle - margin, middle + margin])
         ends = np.exp(ends) if mean.of_logs else ends
         centre, low, high = (labelled(own, response.parts) for own in ends)
         cells.append(

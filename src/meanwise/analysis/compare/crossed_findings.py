@@ -24,7 +24,7 @@ def crossed_findings(result: Comparison) -> tuple[str, ...]:
         column = geometry_of(result).words.column
         return (f"To see in which {column}s, add {option('interval', 't')}.",)
     if not interacts(result):
-        averaged = f"Averaged over {listing(result.by)}{_of_groups(result)}"
+        averaged = f"Averaged over {listing(result.by)}{condition(result, result.group)}"
         of_groups = [
             findings.after(averaged, line, result) for line in findings.where_they_differ(result)
         ]
@@ -60,12 +60,8 @@ def _at_level(result: Comparison, level: Within) -> list[str]:
         lines.append(findings.of_pairs(level.pairs))
     if level.ratios is not None and pairs:
         lines += findings.of_parts(result, level.ratios, pairs, _PARTS_A_LEVEL)
-    opening = f"For {':'.join(result.by)} '{level.level}'{_of_groups(result)}"
+    opening = f"For {':'.join(result.by)} '{level.level}'{condition(result, result.group)}"
     return [findings.after(opening, line, result) for line in lines]
-
-
-def _of_groups(result: Comparison) -> str:
-    return condition(result, result.group in result.within_subjects)
 
 
 def _interacting_parts(result: Comparison, ratios: PartRatios) -> list[str]:
@@ -83,41 +79,41 @@ def _interacting_parts(result: Comparison, ratios: PartRatios) -> list[str]:
 
 
 def _interacting_part(result: Comparison, row: RatioOfRatios, name: str) -> str:
-    """Two changes, if a factor varies within subjects; otherwise the groups' two differences."""
-    geometry, (subject, unit) = (
-        geometry_of(result),
-        findings.subject_and_unit(result, row.part, name),
-    )
-    at_levels = f"for {row.by} '{row.level}'", f"for '{row.reference_level}'"
-    if result.group in result.within_subjects:
-        first, second = (_changes(geometry, size) for size in row.at_levels)
-        first += f"{unit} from {row.reference} to {row.group} {at_levels[0]}"
-        second += f" {at_levels[1]}"
-    elif row.by in result.within_subjects:
-        first, second = (_changes(geometry, size) for size in row.in_groups)
-        first += f"{unit} from {row.reference_level} to {row.level} in {row.group}"
-        second += f" in {row.reference}"
-    else:
-        than = "as" if geometry.takes_logs else "than"
-        first = f"is {_stands(geometry, row.at_levels[0], unit)} in {row.group} {than} in "
-        first += f"{row.reference} {at_levels[0]}"
-        second = f"{_stands(geometry, row.at_levels[1], '')} {at_levels[1]}"
-    others = [factor for factor in result.by if factor != row.by]
-    averaged = f", averaged over {listing(others)}" if others else ""
-    if given := condition(result, bool({result.group, row.by} & {*result.within_subjects})):
-        averaged += f",{given}"
+    geometry = geometry_of(result)
+    subject, unit = findings.subject_and_unit(result, row.part, name)
+    clauses = [f"{subject} {_two_contrasts(result, row, unit)}"]
+    if others := [factor for factor in result.by if factor != row.by]:
+        clauses.append(f"averaged over {listing(others)}")
+    if given := condition(result, result.group, row.by):
+        clauses.append(given.strip())
     scale, null = geometry.contrast_scale, int(geometry.takes_logs)
     value, low, high = with_interval(scale * row.estimate, scale * row.low, scale * row.high, null)
-    return (
-        f"{subject} {first}, and {second.removeprefix('is multiplied ')}{averaged}: a "
-        f"{geometry.words.interaction} of {value}, {low} to {high}."
-    )
+    return f"{', '.join(clauses)}: a {geometry.words.interaction} of {value}, {low} to {high}."
+
+
+def _two_contrasts(result: Comparison, row: RatioOfRatios, unit: str) -> str:
+    """Two changes, if a factor varies within subjects; otherwise the groups' two differences."""
+    geometry = geometry_of(result)
+    here, there = f"for {row.by} '{row.level}'", f"for '{row.reference_level}'"
+    if result.group in result.within_subjects:
+        sizes, span = row.at_levels, f"from {row.reference} to {row.group}"
+    elif row.by in result.within_subjects:
+        sizes, span = row.in_groups, f"from {row.reference_level} to {row.level}"
+        here, there = f"in {row.group}", f"in {row.reference}"
+    else:
+        first = _stands(geometry, row.at_levels[0], unit)
+        second = _stands(geometry, row.at_levels[1], "")
+        than = "as" if geometry.takes_logs else "than"
+        return f"is {first} in {row.group} {than} in {row.reference} {here}, and {second} {there}"
+    first, second = (_changes(geometry, size) for size in sizes)
+    verb = "is multiplied " if geometry.takes_logs else ""
+    return f"{verb}{first}{unit} {span} {here}, and {second} {there}"
 
 
 def _changes(geometry: Geometry, size: float) -> str:
     amount = to_digits(geometry.contrast_scale * abs(size), 3)
     if geometry.takes_logs:
-        return f"is multiplied by {amount}"
+        return f"by {amount}"
     return f"{'falls' if size < 0 else 'rises'} by {amount}"
 
 

@@ -1,5 +1,6 @@
 """The answer of a design with several factors, in plain words."""
 
+import math
 from collections.abc import Iterator
 
 from meanwise.analysis.compare import wording
@@ -73,24 +74,26 @@ def _dependence(result: Comparison, terms: list[Term], last: str = "and") -> str
         arms = levels_of(result, result.by[0] if time == result.group else result.group)
         span = f"from {times[0]} to {times[1]}" if len(times) == 2 else f"over {time}"
         claim = f"the change in {centres} {span} differs between {named_groups(arms)}"
-        return f"{claim}{wording.condition(result, True)} ({evidence})"
+        return f"{claim}{wording.condition(result, time)} ({evidence})"
     who = named_groups([group.name for group in result.groups])
     on = [name for name in result.by if any(name in term.factors for term in terms)]
     factors = listing(on, last=last)
-    given = wording.condition(result, bool({result.group, *on} & {*result.within_subjects}))
+    given = wording.condition(result, result.group, *on)
     return f"the difference in {centres} between {who} depends on {factors}{given} ({evidence})"
 
 
 def _at_levels(result: Comparison) -> Iterator[str]:
     """A sentence for each level; or if they are many, for each verdict."""
     who, by = named_groups([group.name for group in result.groups]), f"{':'.join(result.by)} "
-    given = wording.condition(result, result.group in result.within_subjects)
+    given = wording.condition(result, result.group)
     if len(result.within) > _MOST_LEVELS:
         for said, claim in _CLAIMS.items():
             if levels := [repr(own.level) for own in result.within if own.verdict == said]:
                 yield f"For {by}{listing(levels, 6)}, {claim.format(who)}{given}."
         return
     for own in result.within:
-        evidence = p_is(own.adjusted, at_floor(own.test)).replace("p ", "adjusted p ")
+        evidence = p_is(own.adjusted, at_floor(own.test))
+        if not math.isnan(own.adjusted):
+            evidence = f"adjusted {evidence}"
         yield f"For {by}'{own.level}', {_CLAIMS[own.verdict].format(who)}{given} ({evidence})."
         who, by = "they", ""

@@ -24,7 +24,7 @@ Row = TypeVar("Row", bound=PartRatio)
 def findings(result: Comparison) -> tuple[str, ...]:
     """Which groups differ, and which parts drive it; and how the totals differ, if they do."""
     lines = where_they_differ(result)
-    if given := condition(result, of_changes=True):
+    if given := condition(result, result.group):
         lines = [after(sentence(given.strip()), line, result) for line in lines]
     return (*lines, *notable_totals(result))
 

@@ -62,13 +62,13 @@ def centres_in_words(result: Comparison) -> str:
     return centres if result.weights is None else f"weighted {centres}"
 
 
-def condition(result: Comparison, of_changes: bool) -> str:
-    """The words without which a claim would be false, if a covariate changes within subjects."""
+def condition(result: Comparison, *factors: str) -> str:
+    """How any covariate that changes within subjects was held, in a claim about these factors."""
     if not result.changing_covariates:
         return ""
-    return (
-        f" {'at no change in' if of_changes else 'at equal'} {listing(result.changing_covariates)}"
-    )
+    of_changes = any(factor in result.within_subjects for factor in factors)
+    held = "at no change in" if of_changes else "at equal"
+    return f" {held} {listing(result.changing_covariates)}"
 
 
 def answer(result: Comparison) -> str:
@@ -76,7 +76,7 @@ def answer(result: Comparison) -> str:
     test, who = result.test, named_groups([group.name for group in result.groups])
     what = "distributions" if main_method(result).ranks else centres_in_words(result)
     evidence = f"({short_name(test)}, {stated_p(test)})"
-    differ = f"differ{condition(result, result.group in result.within_subjects)}"
+    differ = f"differ{condition(result, result.group)}"
     if result.verdict == DIFFER:
         return f"The {what} of {who} {differ} {evidence}."
     if result.verdict == UNDECIDED:
