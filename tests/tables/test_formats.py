@@ -15,7 +15,6 @@ from hypothesis import strategies as st
 from support import GLASS, SAMPLES
 
 import meanwise as mw
-from meanwise.tables.parsing import clean
 
 FRAME = pd.read_csv(GLASS)
 NAMED = FRAME.set_axis([f"s{i}" for i in range(len(FRAME))]).rename_axis("id")
@@ -232,41 +231,6 @@ def test_fuzz(source):
         except mw.InputError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
-
-
-@pytest.mark.parametrize("flaw", ["", "NA", "<0.5", "1,5", "inf", "\n", "short", "quote"])
-def test_the_short_cuts_for_large_files_change_nothing(tmp_path, monkeypatch, flaw):
-    rng = np.random.default_rng(0)
-    frame = (
-        pd.DataFrame(rng.lognormal(0, 9, (3000, 12)))
-        .add_prefix("x")
-        .assign(g=rng.choice(["01", "1.10"], 3000))
-    )
-    lines = frame.set_axis([f"{i:05}" for i in range(3000)]).to_csv(sep="\t").split("\n")
-    cells = lines[700].split("\t")
-    changes = {
-        "": cells,
-        "\n": ["\n" + cells[0], *cells[1:]],
-        "short": cells[:3] + cells[4:],
-        "quote": ['"a', *cells[1:]],
-    }
-    lines[700] = "\t".join(changes.get(flaw, [cells[0], flaw, *cells[2:]]))
-    (path := tmp_path / "large.tsv").write_text("\n".join(lines))
-
-    def read():
-        try:
-            table = mw.read_table(path)
-        except mw.InputError as error:
-            return str(error)
-        return table.values.tobytes(), table.states.tolist(), table.text("g"), table._row_name(2000)
-
-    middling = read()
-    monkeypatch.setattr(clean, "_LEAST_BYTES", 0)
-    assert (clean.read_clean(path, path.read_bytes()) is None) == bool(flaw)
-    fast = read()
-    monkeypatch.setattr(clean, "_LEAST_BYTES", 10**9)
-    monkeypatch.setattr("meanwise.tables.parsing.parsed._CHUNK_CELLS", 10**9)
-    assert fast == middling == read()
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 from meanwise.base.errors import InputError
 from meanwise.tables.formats.format import Builder, File, Format
-from meanwise.tables.parsing.clean import read_clean
 from meanwise.tables.parsing.sheet import text_sheet
 from meanwise.tables.table import Table
 
@@ -13,10 +12,7 @@ def _read(file: File, builder: Builder) -> Table:
         raise InputError(
             f"{file.name} is HDF5 or JSON. For a BIOM table, run 'biom convert --to-tsv'."
         )
-    unaided = {spec.encoding, spec.separator, spec.header_row, spec.decimal} == {None}
-    if unaided and file.path is not None and (layout := read_clean(file.path, file.data)):
-        return builder.from_layout(layout)
-    text, account = file.take_text()
+    text, account = file.take_utf8()
     return builder.from_sheet(text_sheet(file.name, text, spec.separator_mark), account)
 
 

@@ -23,6 +23,11 @@ class File:
     path: Path | None = None
     encoding: str | None = None  # Where the user has said, or the stream was text already.
 
+    def take_utf8(self) -> tuple[str | bytes, list[str]]:
+        """As `take_text`; but plain ASCII, which needs no decoding, is left as it is."""
+        is_plain = self.data.isascii() and b"\0" not in self.data and self.data[-1:] != b"\x1a"
+        return (self.data, []) if is_plain and self.encoding is None else self.take_text()
+
     def take_text(self) -> tuple[str, list[str]]:
         """The text, and an account of any guess at its encoding. The bytes are let go."""
         data, self.data = self.data, b""

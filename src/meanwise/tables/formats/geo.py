@@ -71,7 +71,7 @@ def _series_table(name: str, text: str, decimal: str | None) -> Table:
             f"{name} describes samples but holds no values. See the series' other files."
         )
     header = [cell.strip() for cell in sheet.cells(0)]
-    table = transposed_table(Layout(header, sheet.take(range(1, len(sheet.rows)))), decimal or ".")
+    table = transposed_table(Layout(header, sheet.between(1, len(sheet.rows))), decimal or ".")
     described, places = _describe(name, head, list(table._texts(0)))
     if not described:
         return table

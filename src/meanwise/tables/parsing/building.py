@@ -103,7 +103,7 @@ def assemble(
 def _parse(layout: Layout, decimal: str | None) -> tuple[Parsed, dict[str, np.ndarray]]:
     """The body's cells and the limit rows', which share one way of writing numbers."""
     body, width = layout.body, len(layout.header)
-    parsed = layout.parsed or parse_rows(body, width, decimal)
+    parsed = parse_rows(body, width)
     if not layout.limits:
         settle_decimals(parsed, decimal, body.separator)
         return parsed, {}
@@ -167,6 +167,7 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
     first = next(j for j in range(len(header)) if any(parsed.texts(j)) or j == len(header) - 1)
     names = list(parsed.texts(first))
     has_number = ((parsed.codes == c.NUMBER) | (parsed.codes == c.BELOW)).any(axis=0)
+    is_plain = has_number & (parsed.codes.max(axis=0) < c.TEXT)
     samples, units, stated, annotations = [], [""] * len(names), {}, {}
     for j in range(first + 1, len(header)):
         if re.fullmatch("units?", header[j].lower()) and not has_number[j]:
@@ -175,7 +176,7 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
             given = (parsed.codes[:, j] <= c.BELOW) & (parsed.numbers[:, j] > 0)
             stated[kind] = np.where(given, parsed.numbers[:, j], np.nan)
             layout.notes.append(f"Took {kind} limits from the column '{header[j]}'.")
-        elif _describes_features(header[j], parsed.codes[:, j], known):
+        elif not is_plain[j] and _describes_features(header[j], parsed.codes[:, j], known):
             annotations[header[j] or f"column {j + 1}"] = np.array(parsed.texts(j), object)
         elif header[j] or has_number[j]:
             samples.append(j)
@@ -188,7 +189,7 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
         layout.notes.append(f"Set aside the text in {listing(map(repr, annotations))}.")
     ids = [header[j] for j in samples]
     texts = ColumnTexts(_transposed_text, body, header, samples)
-    turned = Parsed.empty(len(samples), len(names) + 1, texts)
+    turned = Parsed.empty(len(samples), len(names) + 1, texts, order="F")
     run = slice(samples[0], samples[-1] + 1) if samples[-1] - samples[0] < len(samples) else samples
     turned.numbers[:, 1:], turned.numbers[:, 0] = parsed.numbers[:, run].T, np.nan
     turned.codes[:, 1:], turned.codes[:, 0] = parsed.codes[:, run].T, c.TEXT

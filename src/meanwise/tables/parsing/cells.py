@@ -4,7 +4,12 @@ import datetime
 import math
 import numbers
 import re
+from itertools import repeat
 from typing import Any
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Ints
 
 STATES = ("number", "missing", "below", "not detected", "above", "nan", "unclear", "mixed", "text")
 NUMBER, MISSING, BELOW, NOT_DETECTED, ABOVE, NAN, UNCLEAR, MIXED, TEXT = range(len(STATES))
@@ -37,7 +42,6 @@ _SPELLINGS = str.maketrans(
 _LONGEST = 400
 # A letter, and later a digit, with nothing between that could make it a limit or an error code.
 _NAME = re.compile(r"[A-Za-z][A-Za-z_]*+\d|\d++_")
-_NAMES = re.compile(rf"(?:(?:{_NAME.pattern})[^\n]*+\n)*+")
 
 
 def _grouped(digits: str) -> bool:
@@ -121,14 +125,21 @@ def parse(cell: Any) -> Cell:
     return (math.nan, TEXT, 0) if minutes is None else (minutes, NUMBER, DURATION)
 
 
-def are_names(cells: list[Any]) -> bool:
-    """A quick test for a long run of identifiers, which need not be parsed one by one."""
-    try:
-        return len(cells) > 100 and bool(
-            _NAME.match(cells[0]) and _NAMES.fullmatch("\n".join(cells) + "\n")
-        )
-    except TypeError:  # Not every cell is text.
-        return False
+def parse_all(cells: list[Any]) -> tuple[Floats, Ints, Ints]:
+    """The values, states and marks of many cells. Identifiers, and repeats, take little time."""
+    if len(cells) < 100 or set(map(type, cells)) != {str}:
+        parsed = np.array(list(map(parse, cells)), float).reshape(-1, 3)
+    else:
+        unnamed = [cell for cell in dict.fromkeys(cells) if not _NAME.match(cell)]
+        places = {cell: k for k, cell in enumerate(unnamed)}
+        distinct = np.array([*map(parse, unnamed), (math.nan, TEXT, 0)], float)
+        parsed = distinct[np.fromiter(map(places.get, cells, repeat(-1)), int, len(cells))]
+    return parsed[:, 0], parsed[:, 1].astype(np.uint8), parsed[:, 2].astype(np.uint16)
+
+
+def as_labels(texts: list[str]) -> list[str]:
+    """`as_label` of each."""
+    return list(map(str.strip if "".join(texts).isascii() else as_label, texts))
 
 
 def as_label(cell: Any) -> str:

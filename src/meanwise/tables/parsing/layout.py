@@ -6,11 +6,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from meanwise.base.errors import InputError, listing
 from meanwise.base.voice import reading_option
 from meanwise.tables.parsing import rowkinds
 from meanwise.tables.parsing.cells import as_label
-from meanwise.tables.parsing.parsed import Parsed
+from meanwise.tables.parsing.lines import Lines
 from meanwise.tables.parsing.rowkinds import filled, has_number
 from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.units import is_unit
@@ -27,7 +29,6 @@ class Layout:
     units: list[str] = field(default_factory=list)
     limits: dict[str, list[Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    parsed: Parsed | None = None  # The body, if it is parsed already.
     biom: bool = False  # Rows are features and columns are samples, whatever their names.
 
 
@@ -92,7 +93,7 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         raise InputError(f"{sheet.name} is empty. It needs a header, and a row for each sample.")
     if header_row is not None and header_row not in sheet.lines:
         raise InputError(f"In {sheet.name}, {sheet.noun} {header_row} is empty: it is no header.")
-    top = _find_header(sheet) if header_row is None else sheet.lines.index(header_row)
+    top = _find_header(sheet) if header_row is None else list(sheet.lines).index(header_row)
     header = [" ".join(label.split("\n")) for label in map(as_label, sheet.cells(top))]
     layout, near = Layout(header, sheet, biom=_is_biom(sheet, header)), sheet.head(top + 1)
     below = [sheet.cells(i) for i in near]
@@ -105,9 +106,7 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         "above the header": list(range(top)),
         "below the table": list(range(end, len(sheet.rows))),
     }
-    skipped = aside["that is not data"] = [
-        i for i in range(top + 1, end) if _is_aside(sheet, i, top)
-    ]
+    skipped = aside["that is not data"] = _asides(sheet, top, end)
 
     labels = [(filled(cells) or [""])[0] for cells in below]
     edge = {
@@ -145,8 +144,7 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
     ]
     if remarks:
         layout.notes.append(f"Skipped {listing(remarks)}.")
-    dropped = described | set(skipped)
-    layout.body = sheet.take([i for i in range(top + 1, end) if i not in dropped])
+    layout.body = sheet.between(top + 1, end, described | set(skipped))
     if not layout.body.rows:
         raise InputError(f"{sheet.name} has a header but no rows of data.")
     _mend_header(layout)
@@ -170,15 +168,22 @@ def _borrow_names(header: list[str], labels: list[str]) -> None:
             header[j] = label
 
 
-def _is_aside(sheet: Sheet, i: int, top: int) -> bool:
-    """Whether a row within the table is the header again, or a comment."""
-    row = sheet.rows[i]
-    if row == sheet.rows[top]:
-        return True
-    if not str(row[0]).startswith("#"):
-        return False
-    cells = sheet.cells(i)
-    return as_label(cells[0]).startswith("#q2:") or len(filled(cells)) == 1
+def _asides(sheet: Sheet, top: int, end: int) -> list[int]:
+    """The rows within the table that are the header again, or comments."""
+    header = sheet.rows[top]
+    if isinstance(sheet.rows, Lines):
+        body = sheet.rows[top + 1 : end]
+        found = np.union1d(body.beginning_with("#"), body.beginning_with(str(header)[:30]))
+        suspects = (top + 1 + found).tolist()
+    else:
+        rows = enumerate(sheet.rows[top + 1 : end], top + 1)
+        suspects = [i for i, row in rows if str(row[0]).startswith("#") or row == header]
+
+    def is_comment(cells: list[Any]) -> bool:
+        first = as_label(cells[0])
+        return first.startswith("#q2:") or (first.startswith("#") and len(filled(cells)) == 1)
+
+    return [i for i in suspects if sheet.rows[i] == header or is_comment(sheet.cells(i))]
 
 
 def _mend_header(layout: Layout) -> None:

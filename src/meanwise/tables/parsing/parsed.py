@@ -1,22 +1,24 @@
 """From rows of cells to arrays of numbers and states."""
 
-import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from meanwise.base.arrays import Floats, Ints, Texts
+from meanwise.base.arrays import Flags, Floats, Ints, Texts
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import check_limit
-from meanwise.base.parallel import spans
+from meanwise.base.parallel import run_pieces, slices
 from meanwise.base.voice import reading_option
+from meanwise.tables.parsing import bulk
 from meanwise.tables.parsing import cells as c
+from meanwise.tables.parsing.lines import Lines
 from meanwise.tables.parsing.sheet import Sheet
 
-_CHUNK_CELLS = 2**15
+_CHUNK_CELLS = 2**18
+_SAMPLED_COLUMNS = 500
 
 
 class ColumnTexts:
@@ -43,74 +45,36 @@ class Parsed:
     notes: list[str]
 
     @classmethod
-    def empty(cls, rows: int, columns: int, texts: Callable[[int], Sequence[str]]) -> "Parsed":
+    def empty(
+        cls,
+        rows: int,
+        columns: int,
+        texts: Callable[[int], Sequence[str]],
+        order: Literal["C", "F"] = "C",
+    ) -> "Parsed":
         """Room for this many cells."""
-        codes, marks = np.zeros((2, rows, columns), np.uint8)
-        return cls(np.empty((rows, columns)), codes, marks, texts, [])
+        numbers, codes, marks = (
+            np.zeros((rows, columns), kind, order) for kind in (np.float64, np.uint8, np.uint16)
+        )
+        return cls(numbers, codes, marks, texts, [])
 
     def fill(self, where: Any, cells: Texts) -> None:
         """Parse an array of cells into these places."""
-        flat = cells.ravel().tolist()
-        if c.are_names(flat):
-            self.numbers[where], self.codes[where] = np.nan, c.TEXT
-            return
-        parsed = np.array(list(map(c.parse, flat)), float).reshape(*cells.shape, 3)
-        self.numbers[where], self.codes[where], self.marks[where] = np.moveaxis(parsed, -1, 0)
+        parsed = (own.reshape(cells.shape) for own in c.parse_all(cells.ravel().tolist()))
+        self.numbers[where], self.codes[where], self.marks[where] = parsed
 
 
-def plain_columns(body: Sheet, width: int) -> Any:
-    """The columns that look like plain numbers; None unless their point is plainly a decimal."""
+def _text_columns(body: Sheet, width: int) -> Flags:
+    """Those whose text is likely to be asked for: the first, and any with text in a few rows."""
     middle = len(body.rows) // 2
-    sample = [body.cells(i) for i in range(middle, min(len(body.rows), middle + 1 + 500 // width))]
-    if any(len(cells) != width for cells in sample):
-        return None
-    marks = {c.parse(cell)[2] for cells in sample for cell in cells[:2000]}
-    if marks & {c.COMMA, c.MAYBE_COMMA} or (
-        c.POINT not in marks and (c.MAYBE_POINT in marks or body.separator == ";")
-    ):
-        return None
-
-    def is_number(cell: str) -> bool:
-        try:
-            return float(cell) is not None
-        except ValueError:
-            return c.parse(cell)[1] == c.MISSING
-
-    plain: Any = np.array([list(map(is_number, cells)) for cells in sample]).all(axis=0)
-    plain[0] = False  # The first column is often wanted as text.
-    return plain
+    as_text = np.arange(width) == 0
+    for i in range(middle, min(len(body.rows), middle + 1 + 500 // width)):
+        for j, cell in enumerate(body.cells(i)[: min(width, _SAMPLED_COLUMNS)]):
+            as_text[j] |= c.parse(cell)[1] == c.TEXT
+    return as_text
 
 
-def _load_plain(
-    lines: Sequence[Any], separator: str, plain: Any, parsed: Parsed, rows: slice, text: Texts
-) -> bool:
-    """Read lines with NumPy's parser, if each has the right width and the numbers expected."""
-    ends = [0, *(np.flatnonzero(np.diff(plain)) + 1).tolist(), len(plain)]
-    runs = [slice(a, b) for a, b in itertools.pairwise(ends)]
-    layout = [
-        (f"f{run.start}", "f8" if plain[run.start] else "O", (run.stop - run.start,))
-        for run in runs
-    ]
-    if not isinstance(lines[0], str) or any(
-        '"' in line and f'{separator} "' in line for line in lines
-    ):
-        return False
-    try:
-        found = np.loadtxt(
-            lines, layout, comments=None, delimiter=separator, quotechar='"', ndmin=1
-        )
-    except ValueError:
-        return False
-    numbers = [(run, found[f"f{run.start}"]) for run in runs if plain[run.start]]
-    if len(found) != len(lines) or not all(np.isfinite(values).all() for _, values in numbers):
-        return False
-    for run, values in numbers:
-        parsed.numbers[rows, run] = values
-    text[rows] = np.hstack([found[f"f{run.start}"] for run in runs if not plain[run.start]])
-    return True
-
-
-def _rectangle(body: Sheet, rows: range, width: int, short: dict[int, int]) -> Texts:
+def _rectangle(body: Sheet, rows: Sequence[int], width: int, short: dict[int, int]) -> Texts:
     """These rows' cells, padded to the header's width; `short` records those that needed it."""
     out = np.full((len(rows), width), "", object)
     for place, i in enumerate(rows):
@@ -128,44 +92,47 @@ def _rectangle(body: Sheet, rows: range, width: int, short: dict[int, int]) -> T
     return out
 
 
-def _column_text(body: Sheet, kept: Texts, places: dict[int, int], j: int) -> list[str]:
+def _column_text(cells: Texts, j: int) -> list[str]:
+    return list(map(c.as_label, cells[:, j]))
+
+
+def _kept_labels(body: Sheet, labels: Texts, places: dict[int, int], j: int) -> list[str]:
     """From the cells that were kept as text, or else by splitting the rows again."""
-    if j in places:
-        return list(map(c.as_label, kept[:, places[j]]))
-    return [c.as_label("".join(body.cells(i)[j : j + 1])) for i in range(len(kept))]
+    return labels[:, places[j]].tolist() if j in places else c.as_labels(body.column(j))
 
 
-def parse_rows(body: Sheet, width: int, decimal: str | None) -> Parsed:
+def parse_rows(body: Sheet, width: int) -> Parsed:
     """Parse the rows of a table whose header has this many cells."""
     n, short = len(body.rows), dict[int, int]()
-    worth_it = body.separator and n * width >= _CHUNK_CELLS and decimal != ","
-    plain = plain_columns(body, width) if worth_it else None
     check_limit("CELLS", n * width, f"The number of cells in {body.name}")
-    kept = np.arange(width) if plain is None else np.flatnonzero(~plain)
-    text = np.empty((n, len(kept)), object)
-    places = {j: place for place, j in enumerate(kept.tolist())}
-
-    parsed = Parsed.empty(n, width, ColumnTexts(_column_text, body, text, places))
-    for span in spans(n, _CHUNK_CELLS // width):
-        rows = slice(span.start, span.stop)
-        if plain is not None and _load_plain(
-            body.rows[rows], body.separator, plain, parsed, rows, text
-        ):
-            parsed.fill((rows, kept), text[rows])
-        else:
-            cells = _rectangle(body, span, width, short)
-            parsed.fill(rows, cells)
-            text[rows] = cells[:, kept]
-    if plain is not None:
-        mark_points(parsed, plain)
+    if isinstance(body.rows, Lines):
+        parsed = _in_bulk(body, body.rows, width, short)
+    else:
+        cells = _rectangle(body, range(n), width, short)
+        parsed = Parsed.empty(n, width, ColumnTexts(_column_text, cells))
+        for rows in slices(n, _CHUNK_CELLS // width):
+            parsed.fill(rows, cells[rows])
     _check_short_rows(body, parsed, short)
     return parsed
 
 
-def mark_points(parsed: Parsed, plain: Any) -> None:
-    """Record the decimal points that a fast parser read without marking them."""
-    if (parsed.numbers[: 1 + 2000 // len(plain), plain] % 1 > 0).any():
-        parsed.marks[0, plain] |= c.POINT
+def _in_bulk(body: Sheet, lines: Lines, width: int, short: dict[int, int]) -> Parsed:
+    n, as_text = len(body.rows), _text_columns(body, width)
+    places = {j: place for place, j in enumerate(np.flatnonzero(as_text).tolist())}
+    labels = np.empty((n, len(places)), object)
+    parsed = Parsed.empty(n, width, ColumnTexts(_kept_labels, body, labels, places))
+
+    def parse(rows: slice) -> Ints:
+        into = parsed.numbers[rows], parsed.codes[rows], parsed.marks[rows]
+        return rows.start + bulk.parse_lines(
+            lines[rows], body.separator, as_text, into, labels[rows]
+        )
+
+    for irregular in run_pieces(parse, slices(n, _CHUNK_CELLS // width)):
+        cells = _rectangle(body, irregular.tolist(), width, short)
+        parsed.fill(irregular, cells)
+        labels[irregular] = np.frompyfunc(c.as_label, 1, 1)(cells[:, as_text])
+    return parsed
 
 
 def _check_short_rows(body: Sheet, parsed: Parsed, short: dict[int, int]) -> None:

@@ -4,18 +4,24 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
+
+import numpy as np
 
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit, limit
+from meanwise.tables.parsing.lines import Lines
 
 Row = str | list[Any]
 """A line of text that has not been split yet, or its cells."""
 
+_LARGE = 2**20  # Bytes. With fewer, it takes longer to load the kernel than to do without.
+_PADDING = ' \t"\xa0'
 _QUOTED = re.compile(r'"[^"]*"')
+_DECLARED = re.compile(r'"?sep=(.)"?\n')
 _WIDE_GAP, _WORD = re.compile(r" *\t[ \t]*| {2,}"), re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
 
@@ -25,7 +31,7 @@ class Sheet:
 
     name: str
     rows: Sequence[Row]
-    lines: Sequence[int]
+    lines: Any  # A sequence or an array of numbers.
     separator: str = ""  # Empty where the rows come split.
     noun: str = "line"
 
@@ -41,13 +47,31 @@ class Sheet:
         except csv.Error as error:
             raise InputError(f"Cannot read {self.place(i)} of {self.name}: {error}.") from None
 
+    def column(self, j: int) -> list[str]:
+        """Cell j of each row of text, or a blank if the row is too short."""
+        rows = (
+            row.split(self.separator, j + 1)
+            if isinstance(row, str) and '"' not in row
+            else self.cells(i)
+            for i, row in enumerate(self.rows)
+        )
+        return [cells[j] if j < len(cells) else "" for cells in rows]
+
     def place(self, i: int) -> str:
         """How a message names row i."""
         return f"{self.noun} {self.lines[i]}"
 
-    def take(self, kept: Any) -> "Sheet":
+    def between(self, start: int, end: int, less: Collection[int] = ()) -> "Sheet":
         """These rows alone."""
-        return replace(self, rows=[self.rows[i] for i in kept], lines=[self.lines[i] for i in kept])
+        if not any(start <= i < end for i in less):
+            return replace(self, rows=self.rows[start:end], lines=self.lines[start:end])
+        kept = [i for i in range(start, end) if i not in less]
+        rows = (
+            self.rows[np.array(kept)]
+            if isinstance(self.rows, Lines)
+            else [self.rows[i] for i in kept]
+        )
+        return replace(self, rows=rows, lines=[self.lines[i] for i in kept])
 
     def head(self, start: int = 0) -> range:
         """Enough rows to tell the layout from, however long they are."""
@@ -64,8 +88,9 @@ def _agreement(counts: list[int]) -> tuple[int, int]:
     return tally[count], counts.index(count)
 
 
-def _find_separator(lines: list[str]) -> str:
+def _find_separator(head: list[str]) -> str:
     """The separator that the most lines, the header among them, hold equally often."""
+    lines = [line for line in head if line.strip()][: 4 + 2**18 // max(1, *map(len, head))]
     lines = [_QUOTED.sub("q", line) for line in lines]
     scores = {mark: _agreement([line.count(mark) for line in lines]) for mark in "\t;|,"}
     best = max(scores, key=lambda mark: scores[mark][0])
@@ -113,19 +138,43 @@ def _split_records(name: str, text: str, separator: str) -> tuple[list[Row], lis
     return rows[:-1], lines
 
 
-def text_sheet(name: str, text: str, separator: str | None) -> Sheet:
-    """Cut text into rows, finding the separator unless it is given."""
+def text_sheet(name: str, text: str | bytes, separator: str | None) -> Sheet:
+    """Cut text, or its UTF-8, into rows, finding the separator unless it is given."""
+    if len(text) >= _LARGE:
+        data = text.encode(errors="replace") if isinstance(text, str) else text
+        if sheet := _sheet_of_bytes(name, data, separator):
+            return sheet
+    return _sheet_of_strings(name, text if isinstance(text, str) else text.decode(), separator)
+
+
+def _sheet_of_bytes(name: str, data: bytes, separator: str | None) -> Sheet | None:
+    """If each row is one line, and the separator is a byte that is no part of a number."""
+    if len(data) > limit("CELLS"):  # Every cell takes a byte, so a shorter text has fewer.
+        check_limit("CELLS", max(map(data.count, (b"\n", b"\r"))), f"The number of lines in {name}")
+    lines = Lines.of(data)
+    if declared := _DECLARED.match(f"{lines[0][:9]}\n"):
+        separator = separator or declared[1]
+    separator = separator or _find_separator(list(lines[:200][lines.starts[:200] < 2**23]))
+    if separator not in "\t;|," or lines.leave_a_quote_open():
+        return None
+    if len(data) > limit("CELLS"):
+        check_limit(
+            "CELLS", data.count(separator.encode()) + len(lines), f"The number of cells in {name}"
+        )
+    filled = lines.filled(separator + _PADDING)
+    filled[0] &= not declared
+    return Sheet(name, lines[filled], np.flatnonzero(filled) + 1, separator)
+
+
+def _sheet_of_strings(name: str, text: str, separator: str | None) -> Sheet:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if declared := re.match(r'"?sep=(.)"?\n', text):
+    if declared := _DECLARED.match(text):
         text, separator = text[declared.end() - 1 :], separator or declared[1]
     large = len(text) > limit("CELLS")  # Every cell takes a character, so a shorter text has fewer.
     check_limit("CELLS", large and text.count("\n"), f"The number of lines in {name}")
     if separator is None:
-        head = text[: 2**23].split("\n", 200)[:200]
-        separator = _find_separator(
-            [line for line in head if line.strip()][: 4 + 2**18 // max(1, *map(len, head))]
-        )
+        separator = _find_separator(text[: 2**23].split("\n", 200)[:200])
     if large:
         count = text.count(separator)
         if not separator.strip(" "):
@@ -138,10 +187,8 @@ def text_sheet(name: str, text: str, separator: str | None) -> Sheet:
         rows, separator = [_split_spaces(row, separator) for row in rows], ""
     elif '"' in text and any(row.count('"') % 2 for row in rows):
         rows, lines = _split_records(name, text, separator)
-    blank = separator + ' \t"\xa0'
-    kept = [
-        i
-        for i, row in enumerate(rows)
-        if (row.lstrip(blank) if isinstance(row, str) else "".join(row).strip())
-    ]
-    return Sheet(name, [rows[i] for i in kept], [lines[i] for i in kept], separator)
+    if rows and isinstance(rows[0], str):
+        filled = [row.lstrip(separator + _PADDING) for row in rows]
+    else:
+        filled = ["".join(row).strip() for row in rows]
+    return Sheet(name, list(compress(rows, filled)), list(compress(lines, filled)), separator)
