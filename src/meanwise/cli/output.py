@@ -17,6 +17,7 @@ from meanwise.base.faults import describe_fault
 from meanwise.base.files import check_output, explained
 from meanwise.base.parallel import Progress
 from meanwise.base.paths import as_path
+from meanwise.base.remedies import RemediableError
 from meanwise.base.text import printable
 from meanwise.cli.faults import fail, tell
 from meanwise.cli.options import as_flags, command_line
@@ -54,8 +55,6 @@ def announce_compiling() -> Iterator[None]:
 @contextmanager
 def advising() -> Iterator[None]:
     """Turn an error's remedies into whole commands."""
-    from meanwise.prepare.remedies import RemediableError
-
     try:
         yield
     except RemediableError as error:

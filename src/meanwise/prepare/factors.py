@@ -10,10 +10,11 @@ import numpy as np
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import counted, listing
 from meanwise.base.limits import limit
+from meanwise.base.remedies import Remedy
 from meanwise.design.design import Design, Factor
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.level_order import natural_order
-from meanwise.prepare.remedies import DesignError, Remedy, leaving_out
+from meanwise.prepare.remedies import DesignError, leaving_out
 from meanwise.tables.names import categories
 
 

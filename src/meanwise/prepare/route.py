@@ -7,6 +7,7 @@ import numpy as np
 from meanwise.base.arrays import Flags, Floats
 from meanwise.base.choices import COUNT_METHODS
 from meanwise.base.errors import InputError, counted
+from meanwise.base.remedies import RemediableError, Remedy
 from meanwise.design.design import Design
 from meanwise.prepare.apparent_limits import note_apparent_limits
 from meanwise.prepare.censoring import censor_at_highest, note_non_detects
@@ -16,7 +17,7 @@ from meanwise.prepare.depth import Depth, restore_counts, state_depths, tally_if
 from meanwise.prepare.logarithms import take_log2
 from meanwise.prepare.merging import Merge, merge_parts
 from meanwise.prepare.parts import complete_rows, note_repeated_names, take_parts, thin_parts
-from meanwise.prepare.remedies import DesignError, RemediableError, Remedy
+from meanwise.prepare.remedies import DesignError
 from meanwise.prepare.repeats import note_repeats
 from meanwise.prepare.response import Response, checked
 from meanwise.prepare.rows import select_groups

@@ -5,9 +5,10 @@ import numpy as np
 from meanwise.base.arrays import Ints
 from meanwise.base.errors import counted
 from meanwise.base.notes.data import WeightsAlone
+from meanwise.base.remedies import Remedy
 from meanwise.design.design import Design
 from meanwise.prepare.dataset import Dataset
-from meanwise.prepare.remedies import DesignError, Remedy, leaving_out
+from meanwise.prepare.remedies import DesignError, leaving_out
 
 _MOST_LISTED = 12  # Different bad values, in a command that leaves their rows out.
 

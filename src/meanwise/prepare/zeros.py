@@ -12,6 +12,7 @@ from meanwise.base.arrays import Flags, Floats
 from meanwise.base.choices import COUNT_METHODS, ZERO_METHODS
 from meanwise.base.errors import counted, listing, without_ancestry
 from meanwise.base.notes.data import AbsentFromGroup
+from meanwise.base.remedies import RemediableError, Remedy
 from meanwise.coda.patterns import ZeroPatterns, find_patterns
 from meanwise.coda.rarefying import Rarefaction, common_depth
 from meanwise.coda.zeros import JEFFREYS, CannotFitError, complete_limits, fill_zeros
@@ -20,7 +21,6 @@ from meanwise.prepare.counts import tally_of
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.depth import has_limits, may_be_shares_of_counts, tally_if_counts
 from meanwise.prepare.factors import cells_of_rows
-from meanwise.prepare.remedies import RemediableError, Remedy
 from meanwise.tables.names import fold
 
 _LONGEST_LIST = 240  # Characters of names, in a command that a message offers.
