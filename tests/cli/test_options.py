@@ -12,7 +12,7 @@ import pytest
 from support import GLASS, frame_of, skewed
 
 import meanwise as mw
-from meanwise.base.voice import COMMAND
+from meanwise.base.voice import COMMAND, READING_OPTIONS
 from meanwise.cli import command
 
 READING = inspect.signature(mw.read_table).parameters
@@ -54,19 +54,17 @@ def nodes():
 
 def test_every_option_that_a_message_names_exists():
     keywords = [*inspect.signature(mw.compare).parameters, *inspect.signature(mw.scan).parameters]
-    known = {
-        "option": {*keywords, "effect", "verbose", "report"},
-        "reading_option": READING,
-    }
+    known = {*keywords, *READING, "effect", "verbose", "report"}
     named = [
-        (node.func.id, node.args[0].value)
+        node.args[0].value
         for node in nodes()
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in known
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "option"
         if isinstance(node.args[0], ast.Constant)
     ]
     assert len(named) > 40
-    for function, argument in named:
-        assert argument in known[function]
+    assert set(READING) - {"source"} <= READING_OPTIONS
+    for argument in named:
+        assert argument in known
         assert COMMAND.name(argument) in FLAGS
 
 

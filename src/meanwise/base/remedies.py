@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from meanwise.base.errors import InputError
+from meanwise.base.voice import PYTHON
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,9 @@ class RemediableError(InputError):
 
     def __init__(self, cause: str, remedies: Iterable[Remedy]) -> None:
         self.cause, self.remedies = cause, list(remedies)
-        lines = [cause]
-        for remedy in self.remedies:
-            call = ", ".join(f"{name}={value!r}" for name, value in remedy.options.items())
-            lines.append(f"  {remedy.action}: {call}")
-        super().__init__("\n".join(lines))
+        lines = (f"  {own.action}: {PYTHON.rerun(own.options)}" for own in self.remedies)
+        super().__init__("\n".join([cause, *lines]))
+
+
+class Question(RemediableError):
+    """Its remedies are guesses. `prepare` tries each, and offers those that work."""

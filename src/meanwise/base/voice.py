@@ -1,7 +1,7 @@
 """How a message names an option: as an argument for Python, or as a flag for the command.
 
-A sentence names one through `option` or `reading_option`. The voice is Python's,
-unless a caller such as the command is `speaking` in another.
+A sentence names one through `option`. The voice is Python's, unless a caller such as the command is
+`speaking` in another.
 """
 
 import shlex
@@ -10,10 +10,24 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-_FLAGS = {"rng": "seed", "n_resamples": "resamples", "n_jobs": "jobs", "id_column": "id"}
+READING_OPTIONS = {
+    *("metadata", "id_column", "transpose", "sheet", "encoding", "separator", "decimal"),
+    *("header_row", "nd", "above", "negatives", "missing", "blank", "labels", "names_from"),
+    *("values_from", "flag_from", "occasions"),
+}
+"""Those of `read_table`, which in Python the analyses do not take."""
+
+_FLAGS = {
+    "rng": "seed",
+    "n_resamples": "resamples",
+    "n_jobs": "jobs",
+    "id_column": "id",
+    "labels": "label",
+}
 _RESULT_METHODS = {"verbose": "to_text(verbose=True)", "report": "to_html(path)"}
 
 Value = str | int | None
+Flags = Mapping[str, list[str] | bool]
 
 
 class Voice:
@@ -27,15 +41,14 @@ class Voice:
         """The option as it would be typed, with its value unless that is None."""
         if argument in _RESULT_METHODS:
             return _RESULT_METHODS[argument]
-        return f"{argument}=" if value is None else f"{argument}={value!r}"
-
-    def reading_option(self, argument: str, value: Value, quoted: bool) -> str:
-        """The same, for an option about the file."""
-        return f"read_table({self.option(argument, value, quoted)})"
+        typed = f"{argument}=" if value is None else f"{argument}={value!r}"
+        return f"read_table({typed})" if argument in READING_OPTIONS else typed
 
     def rerun(self, options: Mapping[str, Any]) -> str:
         """How to run the analysis again with these options changed."""
-        return ", ".join(f"{name}={value!r}" for name, value in options.items())
+        typed = {name: f"{name}={value!r}" for name, value in options.items()}
+        reading = ", ".join(typed.pop(name) for name in options if name in READING_OPTIONS)
+        return ", ".join([f"read_table({reading})", *typed.values()] if reading else typed.values())
 
 
 class CommandVoice(Voice):
@@ -52,12 +65,35 @@ class CommandVoice(Voice):
             word = f"'{value}'"
         return f"{self.name(argument)} {word}"
 
-    def reading_option(self, argument: str, value: Value, quoted: bool) -> str:
-        return self.option(argument, value, quoted)
-
     def rerun(self, options: Mapping[str, Any]) -> str:
-        given = ((name, value) for name, value in options.items() if value is not None)
-        return " ".join(self.option(name, value, False) for name, value in given)
+        return shlex.join(flag_words(self.as_flags(options)))
+
+    def as_flags(self, options: Mapping[str, Any]) -> Flags:
+        """Arguments as flags, each with the values that it now takes. A switch is True."""
+        return {self.name(name): _as_typed(name, value) for name, value in options.items()}
+
+
+def _as_typed(name: str, value: Any) -> list[str] | bool:
+    def word(value: Any) -> str:
+        joint = "+" if name == "merge" else ","
+        return joint.join(value) if isinstance(value, list | tuple) else str(value)
+
+    if value is None or isinstance(value, bool):
+        return bool(value)
+    if isinstance(value, dict):
+        return [f"{key}={word(members)}" for key, members in value.items()]
+    return list(value) if name == "missing" else [word(value)]  # A code may hold a comma.
+
+
+def flag_words(flags: Flags) -> list[str]:
+    """As they are typed."""
+    words = []
+    for flag, values in flags.items():
+        if isinstance(values, list):
+            words += [word for value in values for word in (flag, value)]
+        elif values:
+            words.append(flag)
+    return words
 
 
 PYTHON, COMMAND = Voice(), CommandVoice()
@@ -82,11 +118,6 @@ def option_name(argument: str) -> str:
 def option(argument: str, value: Value = None, *, quoted: bool = False) -> str:
     """geometry='real', or --geometry real. A value that is the user's own text is `quoted`."""
     return _current.get().option(argument, value, quoted)
-
-
-def reading_option(argument: str, value: Value = None, *, quoted: bool = False) -> str:
-    """read_table(nd='below'), or --nd below."""
-    return _current.get().reading_option(argument, value, quoted)
 
 
 def rerun(options: Mapping[str, Any]) -> str:

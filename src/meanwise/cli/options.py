@@ -9,7 +9,7 @@ import click
 from click.core import ParameterSource
 
 from meanwise.base.spec import Flag, Spec
-from meanwise.base.voice import COMMAND, CommandVoice
+from meanwise.base.voice import COMMAND, CommandVoice, Flags, flag_words
 from meanwise.tables.spec import ReadSpec
 
 if TYPE_CHECKING:
@@ -95,26 +95,7 @@ def analysis(spec: type[Spec], *own: Decorator) -> Decorator:
     )
 
 
-def as_flags(options: Mapping[str, Any]) -> dict[str, list[str] | bool]:
-    """Arguments as flags, each with the values that it now takes. A switch is True."""
-
-    def word(value: Any, joint: str) -> str:
-        return joint.join(value) if isinstance(value, list | tuple) else str(value)
-
-    def values(value: Any, joint: str) -> list[str] | bool:
-        if value is None or isinstance(value, bool):
-            return bool(value)
-        if isinstance(value, dict):
-            return [f"{name}={word(members, joint)}" for name, members in value.items()]
-        return [word(value, ",")]
-
-    return {
-        COMMAND.name(name): values(value, "+" if name == "merge" else ",")
-        for name, value in options.items()
-    }
-
-
-def command_line(changes: Mapping[str, list[str] | bool]) -> str:
+def command_line(changes: Flags) -> str:
     """The command that is running, as a shell would take it, with these options replaced."""
     context = click.get_current_context()
     words = ["meanwise", str(context.info_name)]
@@ -128,16 +109,11 @@ def command_line(changes: Mapping[str, list[str] | bool]) -> str:
                 words.append(flag)
             if item is not True:
                 words.append(str(item))
-    for flag, values in changes.items():
-        if isinstance(values, list):
-            words += [word for value in values for word in (flag, value)]
-        elif values:
-            words.append(flag)
-    return shlex.join(words)
+    return shlex.join([*words, *flag_words(changes)])
 
 
 class RunningCommand(CommandVoice):
     """The voice of a command that is running, and so can give itself whole."""
 
     def rerun(self, options: Mapping[str, Any]) -> str:
-        return command_line(as_flags(options))
+        return command_line(self.as_flags(options))

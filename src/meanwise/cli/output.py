@@ -19,8 +19,9 @@ from meanwise.base.parallel import Progress
 from meanwise.base.paths import as_path
 from meanwise.base.remedies import RemediableError
 from meanwise.base.text import printable
+from meanwise.base.voice import COMMAND
 from meanwise.cli.faults import fail, tell
-from meanwise.cli.options import as_flags, command_line
+from meanwise.cli.options import command_line
 
 
 @contextmanager
@@ -63,7 +64,7 @@ def advising() -> Iterator[None]:
         }
         lines = []
         for remedy in error.remedies:
-            flags = as_flags(remedy.options)
+            flags = COMMAND.as_flags(remedy.options)
             if set(flags) <= known:
                 lines += [f"- {remedy.action}:", f"    {command_line(flags)}"]
         fail(error.cause, *lines)
@@ -117,7 +118,7 @@ class Outputs:
     def deliver(self, result: Any) -> None:
         """Write the files, and print the result. An output that fails costs none of the others."""
         if hasattr(result, "command"):
-            named = as_flags(getattr(result, "_named", {}) | {"rng": str(result.seed)})
+            named = COMMAND.as_flags(getattr(result, "_named", {}) | {"rng": str(result.seed)})
             result = replace(result, command=command_line(named))
         written, failures = [], []
         for path, write in (

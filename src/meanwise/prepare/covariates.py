@@ -11,7 +11,7 @@ from meanwise.base.notes.data import (
     CovariateNonDetects,
     TwoAdjustments,
 )
-from meanwise.base.voice import option, reading_option
+from meanwise.base.voice import option
 from meanwise.design.design import Design
 from meanwise.prepare.dataset import Dataset
 from meanwise.tables.extracting import extract
@@ -75,7 +75,7 @@ def covariate_columns(data: Dataset, layout: Design) -> list[tuple[str, Floats]]
             data.account.append(f"Adjusted for '{name}' as {len(levels)} categories.")
             data.account += map(str, notes)
             if "NA" in levels:
-                remedy = reading_option("missing", "NA")
+                remedy = option("missing", "NA")
                 data.account.append(f"One of them is 'NA'; if it means missing, add {remedy}.")
     return columns
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from meanwise.base.errors import InputError, check_fraction, counted, listing
 from meanwise.base.notes.data import RepeatedFeatures
-from meanwise.base.voice import option, option_name, reading_option
+from meanwise.base.voice import option, option_name
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.merging import Merge
 from meanwise.prepare.spec import DataSpec
@@ -57,7 +57,7 @@ def _columns(data: Dataset, parts: Any, merges: dict[str, list[int]]) -> list[in
     if not chosen:
         raise InputError(
             f"{table.source} has no column of numbers to analyse. Check {option('parts')} and "
-            f"{reading_option('transpose', True)}."
+            f"{option('transpose', True)}."
         )
     return chosen
 

@@ -9,7 +9,7 @@ import numpy as np
 from meanwise.base.errors import InputError, listing
 from meanwise.base.limits import check_limit
 from meanwise.base.notes.data import SummaryRows
-from meanwise.base.voice import option, reading_option
+from meanwise.base.voice import option
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.logarithms import check_log2
@@ -102,7 +102,7 @@ def _check_roles(data: Dataset, key: int, weights: list[int]) -> None:
 def _remark_on_missing(data: Dataset, names: Sequence[str], role: str) -> None:
     for name in names:
         if name in ("NA", "N/A", "NaN", "null"):
-            remedy = reading_option("missing", name)
+            remedy = option("missing", name)
             data.account.append(f"'{name}' is taken as {role}; if it means missing, add {remedy}.")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.errors import InputError, counted
 from meanwise.base.notes import Note
-from meanwise.base.voice import option, reading_option
+from meanwise.base.voice import option
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.table import Table
 from meanwise.tables.units import common_unit
@@ -16,24 +16,24 @@ from meanwise.tables.units import common_unit
 
 def _questions(cell: str) -> dict[int, str]:
     """For each state of a cell that needs a decision: why, and how to give it."""
-    missing = reading_option("missing", cell, quoted=True)
+    missing = option("missing", cell, quoted=True)
     return {
         c.TEXT: "is not a number. Correct it, leave that column out, or declare it a missing value "
         f"with {missing}.",
         c.NAN: f"is not a number. If it marks a missing value, say so with {missing}.",
         c.NOT_DETECTED: "may mean not detected or not determined. Choose "
-        f"{reading_option('nd', 'below')} (a detection limit) or "
-        f"{reading_option('nd', 'missing')}.",
+        f"{option('nd', 'below')} (a detection limit) or "
+        f"{option('nd', 'missing')}.",
         c.ABOVE: "is above a limit, so its value is unknown. Choose "
-        f"{reading_option('above', 'limit')} (use the limit as the value) or "
-        f"{reading_option('above', 'missing')}.",
+        f"{option('above', 'limit')} (use the limit as the value) or "
+        f"{option('above', 'missing')}.",
         c.UNCLEAR: "can be read with a decimal point or with a decimal comma, and the file does "
-        f"not agree on one. Choose {reading_option('decimal', '.')} or "
-        f"{reading_option('decimal', ',')} and correct any cell written the other way.",
+        f"not agree on one. Choose {option('decimal', '.')} or "
+        f"{option('decimal', ',')} and correct any cell written the other way.",
         c.MIXED: "is a bare number among percentages or clock times. Write it as the others are.",
         c.NUMBER: "is negative, which a part cannot be. If it marks a detection limit, use "
-        f"{reading_option('negatives', 'limit')}; if it is a code for a missing value, "
-        f"{reading_option('negatives', 'missing')}; if it is real, {option('geometry', 'real')}.",
+        f"{option('negatives', 'limit')}; if it is a code for a missing value, "
+        f"{option('negatives', 'missing')}; if it is real, {option('geometry', 'real')}.",
     }
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.notes.data import UnmatchedIds
-from meanwise.base.voice import reading_option
+from meanwise.base.voice import option
 from meanwise.tables.names import fold
 from meanwise.tables.parsing.building import is_counter
 from meanwise.tables.parsing.cells import MISSING, TEXT
@@ -81,8 +81,7 @@ def _key_columns(table: Table, metadata: Table, name: str | None) -> tuple[int, 
     if not ours or not theirs:
         unclear = metadata.source if ours else table.source
         raise InputError(
-            f"It is not clear which column of {unclear} holds the IDs. "
-            f"Set {reading_option('id_column')}."
+            f"It is not clear which column of {unclear} holds the IDs. Set {option('id_column')}."
         )
 
     def fit(pair: tuple[int, int]) -> tuple[bool, int]:
@@ -109,8 +108,8 @@ def join(table: Table, metadata: Table, id_column: str | None) -> Table:
         raise InputError(
             f"No ID in '{table.columns[ours]}' of {table.source} is in "
             f"'{metadata.columns[theirs]}' of {metadata.source}: {shown}. IDs are matched as text. "
-            f"If the samples are in columns, add {reading_option('transpose', True)}; if the IDs "
-            f"are in another column, set {reading_option('id_column')}."
+            f"If the samples are in columns, add {option('transpose', True)}; if the IDs "
+            f"are in another column, set {option('id_column')}."
         )
     rows = [places.get(label, -1) for label in ids]
     known = {name: j for j, name in enumerate(table.columns)}

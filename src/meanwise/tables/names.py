@@ -12,7 +12,7 @@ from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, listing, suggestion
 from meanwise.base.notes import Note
 from meanwise.base.notes.data import LabelsMerged
-from meanwise.base.voice import reading_option
+from meanwise.base.voice import option
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.units import split_unit
 
@@ -61,7 +61,7 @@ class Names:
                 f" There are {known}." if known else " It is empty."
             )
             if self.noun == "column" and "Did you mean" not in hint:
-                header, transpose = reading_option("header_row"), reading_option("transpose", True)
+                header, transpose = option("header_row"), option("transpose", True)
                 hint += f" If those are not its names, see {header} and {transpose}."
             raise InputError(f"There is no {self.noun} '{name}' in {self.source}.{hint}")
         return found[0]

@@ -12,7 +12,7 @@ from meanwise.base.errors import InputError, listing, suggestion
 from meanwise.base.limits import check_limit
 from meanwise.base.notes import Note
 from meanwise.base.notes.data import PercentFormat
-from meanwise.base.voice import reading_option
+from meanwise.base.voice import option
 from meanwise.tables.formats.format import Builder, File, Format
 from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.table import Table
@@ -140,7 +140,7 @@ def _choose(name: str, book: Any, sheet: str | int | None) -> tuple[Any, list[st
     others = listing(repr(title) for title in names if title != chosen.name)
     if not others:
         return chosen, []
-    how = reading_option("sheet")
+    how = option("sheet")
     return chosen, [f"Read the sheet '{chosen.name}', not {others} ({how} chooses)."]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.errors import InputError, listing
-from meanwise.base.voice import reading_option
+from meanwise.base.voice import option
 from meanwise.tables.parsing import rowkinds
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.parsing.lines import Lines
@@ -202,7 +202,7 @@ def _mend_header(layout: Layout) -> None:
         raise InputError(
             f"The header of {layout.body.name} has {width} cells but its rows have {width + 1}, "
             "and their first cells are not row names. Add the missing name, or set "
-            f"{reading_option('header_row')}."
+            f"{option('header_row')}."
         )
     layout.header.insert(0, "")
     layout.notes.append("The header is one cell short, so the first column holds row names.")

@@ -11,7 +11,7 @@ from meanwise.base.arrays import Flags, Floats, Ints, Texts
 from meanwise.base.errors import InputError, counted
 from meanwise.base.limits import check_limit
 from meanwise.base.parallel import run_pieces, slices
-from meanwise.base.voice import reading_option
+from meanwise.base.voice import option
 from meanwise.tables.parsing import bulk
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.lines import Lines
@@ -83,8 +83,8 @@ def _rectangle(body: Sheet, rows: Sequence[int], width: int, short: dict[int, in
             raise InputError(
                 f"In {body.name}, {body.place(i)} has {len(cells):,} cells but the header has "
                 f"{width:,}. Look for a separator inside a cell, such as a decimal comma, and "
-                f"quote that cell; or set {reading_option('separator')} or "
-                f"{reading_option('header_row')}."
+                f"quote that cell; or set {option('separator')} or "
+                f"{option('header_row')}."
             )
         if len(cells) < width:
             short[i] = len(cells)
@@ -178,7 +178,7 @@ def settle_decimals(parsed: Parsed, decimal: str | None, separator: str) -> None
             parsed.codes[doubtful & (style != own) & ~thousands] = c.UNCLEAR
             if thousands.any() and decimal is None:
                 mark = "." if own == c.POINT else ","
-                how = reading_option("decimal")
+                how = option("decimal")
                 parsed.notes.append(f"Read '{mark}' as separating thousands ({how} overrides).")
 
 

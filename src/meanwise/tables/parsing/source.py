@@ -13,7 +13,7 @@ from typing import Any
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit, limit
 from meanwise.base.paths import as_path
-from meanwise.base.voice import reading_option
+from meanwise.base.voice import option
 
 _CHUNK = 2**22
 _HELD = 2**26
@@ -106,12 +106,12 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
     except UnicodeError as error:
         if chosen is not None:
             raise InputError(
-                f"{name} is not {chosen} text ({error}). Set {reading_option('encoding')}."
+                f"{name} is not {chosen} text ({error}). Set {option('encoding')}."
             ) from None
         _refuse_damaged_utf8(name, data)
         chosen = _legacy(data)
         text = data.removeprefix(codecs.BOM_UTF8).decode(chosen)
-        how = reading_option("encoding")
+        how = option("encoding")
         notes = [f"The file is not UTF-8, and was read as {chosen} ({how} sets another)."]
     if "\0" in text:
         raise InputError(
@@ -129,7 +129,7 @@ def _refuse_damaged_utf8(name: str, data: bytes) -> None:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         raise InputError(
             f"{name} is UTF-8 text but for a byte on line {line}. Correct it, or set "
-            f"{reading_option('encoding')}."
+            f"{option('encoding')}."
         )
 
 
