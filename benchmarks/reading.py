@@ -1,4 +1,4 @@
-"""Reading a clean CSV of 55,000 × 80 numbers, beside pandas.read_csv."""
+"""Reading 55,000 × 80 numbers beside pandas.read_csv, and a long table beside its pivot."""
 
 import tempfile
 from functools import partial
@@ -10,19 +10,58 @@ import pandas as pd
 import meanwise as mw
 from benchmarks.timing import best, heading, row, seconds
 
-values = np.random.default_rng(0).normal(8, 2, (55_000, 80))
+rng = np.random.default_rng(0)
+values = rng.normal(8, 2, (55_000, 80))
 frame = pd.DataFrame(values).add_prefix("sample").add_prefix("gene", axis=0)
-heading(__doc__, "File", "Ours", "pandas", "Ours over pandas (target at most 2)")
+flawed = rng.random(values.shape) < 0.1
+gaps = frame.mask(flawed)
+non_detects = frame.round(4).astype(object).mask(flawed, "<0.5")
+FOUR, THREE = {"float_format": "%.4f"}, {"float_format": "%.3f"}
+FILES = {
+    "4 decimals": (frame, "csv", FOUR),
+    "17 digits": (frame, "csv", {}),
+    "3 decimals": (frame, "csv", THREE),
+    "gzip": (frame, "csv.gz", FOUR),
+    "10% NA": (gaps, "csv", FOUR | {"na_rep": "NA"}),
+    "10% non-detects": (non_detects, "csv", {}),
+    "gzip, 3 decimals, 10% NA": (gaps, "csv.gz", THREE | {"na_rep": "NA"}),
+}
+
+
+def long_table() -> pd.DataFrame:
+    """20 analytes in each of 50,000 samples."""
+    samples, analytes = np.divmod(np.arange(1_000_000), 20)
+    return pd.DataFrame(
+        {
+            "sample": [f"s{i}" for i in samples],
+            "site": np.where(samples % 2, "up", "down"),
+            "analyte": [f"element{j}" for j in analytes],
+            "value": rng.lognormal(3, 1, len(samples)).round(3),
+            "unit": "mg/L",
+        }
+    )
+
+
+def pivoted(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path).pivot(index=["sample", "site"], columns="analyte", values="value")
+
+
+def compared(name: str, ours: partial, theirs: partial, rounds: int) -> None:
+    own, peer = best(ours, theirs, rounds=rounds)
+    row(name, seconds(own), seconds(peer), f"{own / peer:.2f}")
+
+
+heading(__doc__, "File", "Ours", "pandas", "Ours over pandas")
 with tempfile.TemporaryDirectory() as folder:
-    path = Path(folder) / "table.csv"
-    for name, table, digits, transpose in (
-        ("55,000 rows, 4 decimals", frame, "%.4f", False),
-        ("the same, with --transpose", frame, "%.4f", True),
-        ("55,000 rows, 17 digits, with --transpose", frame, None, True),
-        ("55,000 columns, 4 decimals", frame.T, "%.4f", False),
-        ("5,500 rows, 4 decimals", frame[:5500], "%.4f", False),
-    ):
-        table.to_csv(path, float_format=digits)
-        jobs = partial(mw.read_table, path, transpose=transpose), partial(pd.read_csv, path)
-        ours, theirs = best(*jobs, rounds=2 if len(table) < 100 else 9)
-        row(name, seconds(ours), seconds(theirs), f"{ours / theirs:.2f}")
+    for name, (table, suffix, style) in FILES.items():
+        path = Path(folder) / f"table.{suffix}"
+        peer = partial(pd.read_csv, path, low_memory=table is not non_detects)
+        table.to_csv(path, **style)
+        compared(f"{name}: 55,000 rows", partial(mw.read_table, path), peer, 5)
+        compared(f"{name}: --transpose", partial(mw.read_table, path, transpose=True), peer, 5)
+        table.T.to_csv(path, **style)
+        compared(f"{name}: 55,000 columns", partial(mw.read_table, path), peer, 1)
+    path = Path(folder) / "long.csv"
+    long_table().to_csv(path, index=False)
+    ours = partial(mw.read_table, path, names_from="analyte", values_from="value")
+    compared("A million long rows", ours, partial(pivoted, path), 3)

@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 import meanwise as mw
-from meanwise.base.notes import analysis, counts, data, inference
+from meanwise.base.notes import analysis, counts, data, inference, tables
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
@@ -41,7 +41,9 @@ def shared(name):
 def all_notes():
     """The kinds of note that have a code of their own."""
     classes = (
-        own for module in (analysis, counts, data, inference) for own in vars(module).values()
+        own
+        for module in (analysis, counts, data, inference, tables)
+        for own in vars(module).values()
     )
     return [
         own for own in classes if isinstance(own, type) and isinstance(vars(own).get("code"), str)

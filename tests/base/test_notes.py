@@ -16,6 +16,8 @@ FACTS = {
     int: 2,
     float: 0.5,
     bool: False,
+    dict[str, object]: {"a": "b"},
+    dict[str, str]: {"a": "b"},
     int | None: None,
     str | None: "f",
     tuple[str, ...]: ("a", "b"),

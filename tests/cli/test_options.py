@@ -62,7 +62,7 @@ def test_every_option_that_a_message_names_exists():
         if isinstance(node.args[0], ast.Constant)
     ]
     assert len(named) > 40
-    assert set(READING) - {"source"} <= READING_OPTIONS
+    assert set(READING) - {"source"} == READING_OPTIONS
     for argument in named:
         assert argument in known
         assert COMMAND.name(argument) in FLAGS

@@ -1,5 +1,6 @@
 """The kinds of array that the package passes around, and their rounding."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -20,3 +21,8 @@ def centred(values: Floats) -> Floats:
     """The rows less their mean; exactly zero in a column that is constant."""
     shifted = values - values[0]
     return shifted - shifted.mean(axis=0)
+
+
+def crossing(rows: Sequence[int] | Ints, columns: Sequence[int] | Ints) -> tuple[Ints, ...]:
+    """The index of the cells in which these rows and columns cross."""
+    return np.ix_(np.asarray(rows, int), np.asarray(columns, int))

@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import Any
 
 _IN_A_MESSAGE, _LONGEST_LISTING = 40, 600  # Items, and their characters.
-_LINEAGE = re.compile(r"[^;|]{1,60}[;|] ?[^;|]{1,99}[;|]")
+_LINEAGE = re.compile(r"[^;|(,]{1,60}[;|] ?[^;|,]{1,99}[;|]")
 _LONGEST_LINEAGE = 44
 
 

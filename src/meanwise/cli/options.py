@@ -60,7 +60,7 @@ def specified(spec: type[S], typed: Mapping[str, Any]) -> S:
 
 
 def read(typed: Mapping[str, Any]) -> "Table":
-    """The table in FILE."""
+    """The table in FILE, or in several."""
     from meanwise.tables.reading import read_as_specified
 
     return read_as_specified(typed["file"], specified(ReadSpec, typed))
@@ -68,7 +68,7 @@ def read(typed: Mapping[str, Any]) -> "Table":
 
 def input_files(spec: type[Spec], typed: Mapping[str, Any]) -> list[str]:
     """The files that a command reads, which no output may replace."""
-    paths = [typed["file"]]
+    paths = list(typed["file"])
     for name, _, flag in *spec.flags(), *ReadSpec.flags():
         if typed[name] and "FILE" in (flag.metavar or ""):
             paths += typed[name] if flag.repeatable else [typed[name]]
@@ -85,7 +85,7 @@ scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Das
 def analysis(spec: type[Spec], *own: Decorator) -> Decorator:
     """The arguments of a command that analyses a file, with any of its `own`."""
     return _together(
-        click.argument("file"),
+        click.argument("file", nargs=-1, required=True, metavar="FILE..."),
         flags_of(spec),
         *own,
         click.option("--report", metavar="FILE.html", help="Write a self-contained report."),

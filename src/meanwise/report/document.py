@@ -54,7 +54,7 @@ class Document:
         that no line break gets into it.
         """
         document = cls(title, [Passage("answer", BRIEF, answer)])
-        advice = {str(note): note for note in notes if isinstance(note, Advice)}
+        advice = {str(note): note for note in notes if isinstance(note, Advice) and note.options}
         for caution in cautions:
             if (note := advice.get(caution)) is None:
                 document.add("caution", caution)

@@ -8,9 +8,9 @@ import numpy as np
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
 from meanwise.tables.frames import frame_table
-from meanwise.tables.joining import attach
 from meanwise.tables.matrix import Matrix, as_labels, is_sparse
 from meanwise.tables.parsing.cells import as_label
+from meanwise.tables.rearranging import beside, taken
 from meanwise.tables.table import Table
 
 
@@ -50,4 +50,4 @@ def anndata_table(data: Any) -> Table:
     table = frame_table(frame, labels.source)
     features = range(1, len(table.columns))
     table = replace(table, _features=features, _annotations=matrix.annotations)
-    return attach(table, labels, range(len(labels)), range(1, len(labels.columns)))
+    return beside(table, taken(labels, range(len(labels)), range(1, len(labels.columns))))

@@ -12,9 +12,12 @@ from meanwise.tables.table import Table
 FLAG_COLUMN = re.compile(
     r"reverse|decoy|(potential[ ._])?contaminant|only[ ._]identified[ ._]by[ ._]site", re.IGNORECASE
 )
+_FEW = 60  # Among so few, as in a lab's table, the total may be of interest.
 _FLAGS = ["+", "true", "yes", "x"]
 _UNASSIGNED = "__no_feature", "__ambiguous", "__too_low_aQual", "__not_aligned", "__alignment_not"
-_PREFIXES = "REV__", "CON__", "DECOY_", *_UNASSIGNED
+_UNMAPPED = "N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous", "UNMAPPED", "UNINTEGRATED"
+PREFIXES = "REV__", "CON__", "DECOY_", "rev_sp|", "Cont_", "UNGROUPED", *_UNASSIGNED, *_UNMAPPED
+_TOTALS = {"total", "sum", "totals", "total reads", "total counts", "library size"}
 
 
 def annotations_of(table: Table, columns: Ints) -> dict[str, Texts]:
@@ -31,10 +34,10 @@ def annotations_of(table: Table, columns: Ints) -> dict[str, Texts]:
 
 def without_decoys(table: Table, columns: Ints) -> tuple[Ints, list[Note]]:
     """Less a search engine's decoys and contaminants, and a counter's rows of unassigned reads."""
-    if table._features is None:
-        return columns, []
     names = [table.columns[j] for j in columns.tolist()]
-    flagged = np.array([name.startswith(_PREFIXES) for name in names], bool)
+    flagged = np.array([name.startswith(PREFIXES) for name in names], bool)
+    if table._features is not None and len(names) > _FEW:
+        flagged |= [name.lower() in _TOTALS for name in names]
     for header, texts in annotations_of(table, columns).items():
         if FLAG_COLUMN.fullmatch(header):
             flagged |= np.isin([text.lower() for text in texts], _FLAGS)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from meanwise.base.arrays import Flags, Floats, Ints
-from meanwise.base.errors import InputError, counted
+from meanwise.base.arrays import Flags, Floats, Ints, crossing
+from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.notes import Note
 from meanwise.base.voice import option
 from meanwise.tables.parsing import cells as c
@@ -31,6 +31,8 @@ def _questions(cell: str) -> dict[int, str]:
         f"not agree on one. Choose {option('decimal', '.')} or "
         f"{option('decimal', ',')} and correct any cell written the other way.",
         c.MIXED: "is a bare number among percentages or clock times. Write it as the others are.",
+        c.OTHER_UNIT: "is in a unit that cannot be converted to that of the column's other cells. "
+        f"Convert it, or leave the column out with {option('exclude')}.",
         c.NUMBER: "is negative, which a part cannot be. If it marks a detection limit, use "
         f"{option('negatives', 'limit')}; if it is a code for a missing value, "
         f"{option('negatives', 'missing')}; if it is real, {option('geometry', 'real')}.",
@@ -61,6 +63,21 @@ def _declared_missing(table: Table, place: tuple[Ints, Ints], numbers: Floats, c
             codes[[text.casefold() == code.strip().casefold() for text in texts], j] = c.MISSING
 
 
+def refuse_uncomputed(table: Table, rows: Ints, columns: Sequence[int]) -> None:
+    """A workbook that a program wrote may hold formulas, and no values for them."""
+    cells = np.argwhere(table._codes[crossing(rows, columns)] == c.UNCOMPUTED).tolist()
+    if not cells:
+        return
+    places = sorted((int(rows[i]), columns[k]) for i, k in cells)
+    addresses = listing((table._texts(j)[i].partition("=")[0] for i, j in places), 4)
+    names = listing((repr(table.columns[j]) for j in dict.fromkeys(j for _, j in places)), 4)
+    raise InputError(
+        f"{table.source} has {counted(len(cells), 'formula')} with no computed value, in {names} "
+        f"from {table._row_name(places[0][0])} on: {addresses}. Open the workbook in a spreadsheet "
+        "program, let it recalculate, and save it."
+    )
+
+
 def extract(
     table: Table,
     rows: Ints,
@@ -68,6 +85,7 @@ def extract(
     compositional: bool,
     nan_is_missing: bool = False,
     convert: bool = True,
+    blank: str | None = None,
 ) -> Numbers:
     """Take these cells, and `convert` them to one unit. No other cell is of any account."""
     place, readings = (rows, np.asarray(columns)), table._readings
@@ -92,10 +110,20 @@ def extract(
             message += f" The same goes for {counted(others, 'more cell')}."
         raise InputError(message)
 
+    if codes.max() >= c.TEXT:
+        refuse_uncomputed(table, rows, columns)
+        coded = (codes == c.TEXT) & (table._marks[np.ix_(*place)] & c.LABELLED > 0)
+        reread(coded, "labelled cell", c.NUMBER, "the number under its label")
     _declared_missing(table, place, values, codes)
     if nan_is_missing:
         codes[codes == c.NAN] = c.MISSING
     meanings = {"below": (c.BELOW, "below a limit"), "missing": (c.MISSING, "missing")}
+    if blank in ("below", "zero"):
+        blanks = (codes == c.MISSING) & (table._marks[np.ix_(*place)] & c.BLANK > 0)
+        if len(columns) > 2:  # A row with no result at all was not analysed.
+            blanks &= ~blanks.all(axis=1, keepdims=True)
+        reread(blanks, "blank", *meanings.get(blank, (c.NUMBER, "zero")))
+        values[blanks & (codes == c.NUMBER)] = 0
     if readings.nd:
         reread(codes == c.NOT_DETECTED, "'n.d.' cell", *meanings[readings.nd])
     if readings.above:
@@ -106,7 +134,7 @@ def extract(
         values[negative] *= -1
         reread(negative, "negative value", *meanings.get(readings.negatives, meanings["below"]))
     if codes.max() > c.BELOW:
-        for state in c.TEXT, c.NAN, c.NOT_DETECTED, c.ABOVE, c.UNCLEAR, c.MIXED:
+        for state in c.TEXT, c.NAN, c.NOT_DETECTED, c.ABOVE, c.UNCLEAR, c.MIXED, c.OTHER_UNIT:
             refuse(codes == state)
     if compositional:
         refuse((codes == c.NUMBER) & (values < 0))

@@ -49,6 +49,7 @@ def frame_table(frame: Any, source: str = "the DataFrame", decimal: str | None =
         parsed.codes[:, numeric] = np.select(
             [np.isnan(values), np.isinf(values)], [c.MISSING, c.TEXT]
         )
+        parsed.marks[:, numeric] = np.where(np.isnan(values), c.BLANK, 0)
     for j in np.flatnonzero(~numeric):
         parsed.fill((slice(None), j), _objects(frame.iloc[:, j]))
     settle_decimals(parsed, decimal, "")

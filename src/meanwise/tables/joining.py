@@ -2,48 +2,23 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from itertools import product
 
-import numpy as np
-
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.notes.data import UnmatchedIds
 from meanwise.base.voice import option
+from meanwise.tables.matching_ids import matched_ids
 from meanwise.tables.names import fold
 from meanwise.tables.parsing.building import is_counter
-from meanwise.tables.parsing.cells import MISSING, TEXT
+from meanwise.tables.parsing.cells import TEXT
 from meanwise.tables.parsing.rowkinds import is_id_name
+from meanwise.tables.rearranging import beside, taken
 from meanwise.tables.table import Table, column_names
 
-
-def _attached_text(
-    table: Table, other: Table, rows: Sequence[int], columns: Sequence[int], j: int
-) -> Sequence[str]:
-    width = len(table.columns)
-    if j < width:
-        return table._texts(j)
-    labels = other._texts(columns[j - width])
-    return [labels[i] if i >= 0 else "" for i in rows]
-
-
-def attach(table: Table, other: Table, rows: Sequence[int], columns: Sequence[int]) -> Table:
-    """The table with these columns of `other` after its own; a row of -1 gets blanks."""
-    width, absent = len(table.columns), np.array(rows)[:, None] < 0
-    place = np.ix_(rows, columns) if columns else (np.array(rows), slice(0))
-    codes = np.hstack([table._codes, np.where(absent, MISSING, other._codes[place])])
-    return replace(
-        table,
-        columns=(*table.columns, *(other.columns[j] for j in columns)),
-        units=(*table.units, *(other.units[j] for j in columns)),
-        _numbers=np.hstack([table._numbers, np.where(absent, np.nan, other._numbers[place])]),
-        _codes=codes.astype(np.uint8),
-        _texts=partial(_attached_text, table, other, rows, columns),
-        _column_limits=np.append(table._column_limits, other._column_limits[list(columns)]),
-        _own=table._own or width,
-    )
+_TRIED = 5  # Columns of each table, for IDs that are not the same to the letter.
 
 
 def _near(label: str, spare: list[str]) -> str:
@@ -59,7 +34,7 @@ def _near(label: str, spare: list[str]) -> str:
 def _candidates(table: Table, names: Collection[str]) -> list[int]:
     """The columns that could hold IDs. Mere row numbers could not: they would join by order."""
     found = []
-    for j, name in enumerate(table.columns[: 1 if table._features else 50]):
+    for j, name in enumerate(table.columns[: table._features.start if table._features else 50]):
         text = (table._codes[:, j] == TEXT).any()
         if j in (0, table._id) or is_id_name(name) or text or fold(name) in names:
             labels = [label for label in table._texts(j) if label]
@@ -84,18 +59,24 @@ def _key_columns(table: Table, metadata: Table, name: str | None) -> tuple[int, 
             f"It is not clear which column of {unclear} holds the IDs. Set {option('id_column')}."
         )
 
-    def fit(pair: tuple[int, int]) -> tuple[bool, int]:
-        common = len(set(table._texts(pair[0])) & set(metadata._texts(pair[1])) - {""})
+    def fit(pair: tuple[int, int], match: Callable[..., Collection[str]]) -> tuple[bool, int]:
+        common = len(match(table._texts(pair[0]), metadata._texts(pair[1])))
         same_name = fold(table.columns[pair[0]]) == fold(metadata.columns[pair[1]])
         return common > 0 and same_name, common
 
-    return max(product(ours, theirs), key=fit)
+    exact = partial(fit, match=lambda left, right: set(left) & set(right) - {""})
+    best = max(product(ours, theirs), key=exact)
+    if exact(best)[1]:
+        return best
+    return max(product(ours[:_TRIED], theirs[:_TRIED]), key=partial(fit, match=matched_ids))
 
 
 def join(table: Table, metadata: Table, id_column: str | None) -> Table:
     """Join by ID, never by row order, and say what found no match."""
     ours, theirs = _key_columns(table, metadata, id_column)
-    ids, keys = table._texts(ours), metadata._texts(theirs)
+    keys = metadata._texts(theirs)
+    matches = matched_ids(table._texts(ours), keys)
+    ids = [matches.get(label, label) for label in table._texts(ours)]
     places, wanted = {key: i for i, key in enumerate(keys) if key}, set(ids)
     if repeated := [
         repr(key) for key, n in Counter(keys).items() if n > 1 and key in wanted and key
@@ -124,10 +105,15 @@ def join(table: Table, metadata: Table, id_column: str | None) -> Table:
         )
 
     new = [j for j in range(len(metadata.columns)) if j != theirs and is_new(j)]
-    joined = attach(table, metadata, rows, new)
+    joined = beside(table, taken(metadata, rows, new))
     notes = [
         f"Joined {metadata.source} by its '{metadata.columns[theirs]}' to '{table.columns[ours]}'."
     ]
+    if inexact := [f"'{own}' to '{key}'" for own, key in matches.items() if own != key]:
+        notes.append(
+            f"Matched {counted(len(inexact), 'ID')} one to one, though the punctuation, case, path "
+            f"or suffix differs: {listing(inexact, 2)}."
+        )
     notes += [f"{metadata.source}: {note}" for note in metadata.notes]
     if spare:
         notes.append(

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
@@ -16,17 +16,47 @@ from meanwise.base.voice import option
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.units import split_unit
 
+_LISTED = 12
+
 
 def fold(name: str) -> str:
     """A name without its case, padding or choice among look-alike characters."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-class Names:
-    """Looks names up exactly, then without case and padding, then without a unit."""
+class UnknownNameError(InputError):
+    """There is no such column, group or value."""
 
-    def __init__(self, names: Sequence[str], noun: str, source: str) -> None:
+    def __init__(self, message: str, name: str, noun: str) -> None:
+        super().__init__(message)
+        self.name, self.noun = name, noun
+
+
+class AmbiguousNameError(InputError):
+    """The name fits those at several `places`."""
+
+    def __init__(self, message: str, places: list[int]) -> None:
+        super().__init__(message)
+        self.places = places
+
+
+class Names:
+    """Looks names up exactly, then without case and padding, then without a unit.
+
+    Ni#2 is the second that is called Ni. One that is `shunned` yields to any other of its name.
+    A message lists the `likely` ones first.
+    """
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        noun: str,
+        source: str,
+        likely: Callable[[], Iterable[int]] = tuple,
+        shunned: Collection[int] = (),
+    ) -> None:
         self.names, self.noun, self.source = names, noun, source
+        self.likely, self._shunned = likely, shunned
         self._indexes: list[dict[str, list[int]]] = []
 
     def matches(self, name: str) -> list[int]:
@@ -44,30 +74,51 @@ class Names:
                     self._indexes[level].setdefault(key(own), []).append(j)
             if found := self._indexes[level].get(fold(name) if level % 2 else name.strip()):
                 return found
-        return []
+        stem, _, number = name.strip().rpartition("#")
+        namesakes = self.matches(stem) if stem and number.isdecimal() and len(number) < 9 else []
+        return namesakes[int(number) - 1 : int(number)] if len(namesakes) > 1 else []
+
+    def typed(self, place: int) -> str:
+        """The name that finds this one alone."""
+        name = self.names[place]
+        namesakes = self.matches(name)
+        return f"{name}#{namesakes.index(place) + 1}" if len(namesakes) > 1 else name
 
     def find(self, name: Any) -> int:
         """The place of the one match."""
         name = as_label(name)
         found = self.matches(name)
+        found = [j for j in found if j not in self._shunned] or found
         if len(found) > 1:
             which = listing(f"'{self.names[j]}' (number {j + 1})" for j in found)
-            raise InputError(
-                f"In {self.source}, '{name}' could be the {self.noun} {which}. Rename all but one."
-            )
+            typed = listing((repr(self.typed(j)) for j in found), 4, "or")
+            cause = f"In {self.source}, '{name}' could be the {self.noun} {which}. Write {typed}."
+            raise AmbiguousNameError(cause, found)
         if not found:
-            known = listing(map(repr, self.names), 20)
-            hint = suggestion(name, self.names) or (
-                f" There are {known}." if known else " It is empty."
-            )
-            if self.noun == "column" and "Did you mean" not in hint:
-                header, transpose = option("header_row"), option("transpose", True)
-                hint += f" If those are not its names, see {header} and {transpose}."
-            raise InputError(f"There is no {self.noun} '{name}' in {self.source}.{hint}")
+            message = f"There is no {self.noun} '{name}' in {self.source}.{self._hint(name)}"
+            raise UnknownNameError(message, name, self.noun)
         return found[0]
 
-    def find_all(self, values: Any, ranges: bool = False) -> list[int]:
-        """The places of names given one by one, or as 'A,B', or with `ranges` as 'FIRST..LAST'."""
+    def _hint(self, name: str) -> str:
+        in_order = [self.names[j] for j in dict.fromkeys([*self.likely(), *range(len(self.names))])]
+        if close := suggestion(name, in_order):
+            return close
+        if not in_order:
+            return " It is empty."
+        in_order.sort(key=lambda own: fold(name) not in own.casefold())
+        hint = f" There are {listing(map(repr, in_order), _LISTED)}."
+        if self.noun == "column":
+            header, transpose = option("header_row"), option("transpose", True)
+            hint += f" If those are not its names, see {header} and {transpose}."
+        return hint
+
+    def find_all(
+        self, values: Any, ranges: bool = False, sift: Callable[[list[int]], list[int]] = list
+    ) -> list[int]:
+        """The places of names given one by one, or as 'A,B', or with `ranges` as 'FIRST..LAST'.
+
+        `sift` may leave some out of a range.
+        """
         places: list[int] = []
         several = isinstance(values, Iterable) and not isinstance(values, str)
 
@@ -83,7 +134,7 @@ class Names:
                 size = len(words) if self.matches(",".join(words[:99])) else size
                 name, words = ",".join(words[:size]), words[size:]
                 if ranges and ".." in name and not self.matches(name):
-                    places += self._range(name) or self._refuse_range(*name.split("..", 1))
+                    places += sift(self._range(name) or self._refuse_range(*name.split("..", 1)))
                 elif name.strip():
                     places.append(self.find(name))
         if repeated := [j for j, n in Counter(places).items() if n > 1]:

@@ -1,11 +1,12 @@
 """What a user can say about how a file is read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from meanwise.base.errors import InputError, check_count
 from meanwise.base.spec import Spec, choice, flag, repeatable, switch
+from meanwise.base.voice import option
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -17,7 +18,7 @@ class ReadSpec(Spec):
     metadata: Any = flag(None, "FILE", "A second table, joined by sample ID.")
     id_column: str | None = flag(None, "COLUMN", "The sample IDs, if they are not found unaided.")
     transpose: bool = switch("The samples are in columns.")
-    sheet: str | int | None = flag(None, "NAME", "A sheet, by name or by number from 1.")
+    sheet: str | int | None = flag(None, "NAME", "A sheet, by name or by number from 1; or all.")
     encoding: str | None = flag(None, "NAME", "The text encoding, such as cp1252.")
     separator: str | None = flag(None, "CHARACTER", "Between cells: a character, tab or space.")
     decimal: str | None = choice(None, (".", ","), "The decimal mark.")
@@ -28,6 +29,20 @@ class ReadSpec(Spec):
         None, ("limit", "missing"), "Read -x as below the limit x, or as missing."
     )
     missing: str | Sequence[str] = repeatable((), "TEXT", "A code for a missing value.", tuple)
+    blank: str | None = choice(
+        None, ("below", "zero", "missing"), "What a blank among the parts is. By default missing."
+    )
+    labels: Mapping[str, str] | Sequence[str] | str | None = repeatable(
+        None, "NEW=COLUMN[:REGEX]", "A new column, from part of another's text.", tuple
+    )
+    names_from: Sequence[str] | str | None = flag(
+        None, "COLUMN", "In a long table, the names of the parts."
+    )
+    values_from: str | None = flag(None, "COLUMN", "Their values. Without it, rows are counted.")
+    flag_from: Sequence[str] | str | None = flag(None, "COLUMN", "Detection flags, such as < or U.")
+    occasions: Sequence[str] | str | None = flag(
+        None, "PRE_,POST_", "Make rows of the sets of columns that these mark."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -36,6 +51,8 @@ class ReadSpec(Spec):
             raise InputError(
                 f"The separator must be one character, 'tab' or 'space', not {mark!r}."
             )
+        if self.values_from is not None and self.names_from is None:
+            raise InputError(f"{option('values_from')} needs {option('names_from')} as well.")
         if self.header_row is not None:
             check_count("The header row", self.header_row)
 

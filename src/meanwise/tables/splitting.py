@@ -11,11 +11,11 @@ import numpy as np
 from meanwise.base.arrays import Flags, Ints, Texts
 from meanwise.base.dataframes import is_pandas
 from meanwise.tables.anndata import anndata_matrix, is_anndata, observations
-from meanwise.tables.annotations import annotations_of, without_decoys
+from meanwise.tables.annotations import PREFIXES, annotations_of, without_decoys
 from meanwise.tables.frames import frame_table
 from meanwise.tables.guessing import numeric_columns, totals_among
 from meanwise.tables.matrix import Matrix, as_labels, as_run
-from meanwise.tables.parsing.cells import MISSING, as_label
+from meanwise.tables.parsing.cells import MISSING, SHOWN_AS_PERCENT, as_label
 from meanwise.tables.table import Table
 
 _WIDE = 200  # Columns. With fewer, there is little to save.
@@ -37,9 +37,12 @@ def split_off_labels(source: Any, roles: Iterable[Any]) -> Split | None:
         return Split(observations(source), lambda used: anndata_matrix(source), True)
     if is_pandas(source) and source.ndim == 2 and source.shape[1] >= _WIDE and len(source):
         return _split_frame(source, _words(roles))
-    if isinstance(source, Table) and len(source.columns) >= _WIDE and not source._readings.missing:
-        return None if source._readings.negatives else _split_table(source, _words(roles))
-    return None
+    if not isinstance(source, Table) or len(source.columns) < _WIDE:
+        return None
+    readings, has_looks = source._readings, source._marks.max() >= SHOWN_AS_PERCENT
+    if readings.missing or readings.negatives or readings.blank or has_looks:
+        return None
+    return _split_table(source, _words(roles))
 
 
 def declares_counts(source: Any) -> bool:
@@ -96,6 +99,8 @@ def _split_frame(frame: Any, words: list[str]) -> Split | None:
         if (chosen := _feature_places(labels, places, plain, used)) is None:
             return None
         features, account = chosen
+        if any(name.startswith(PREFIXES) for name in (*names[:_LEADING], *names[-_LEADING:])):
+            return None
         values = frame.iloc[:, as_run(features)].to_numpy()
         distinct = as_given and frame.columns.is_unique  # The index remembers this.
         return Matrix(values, names[features], account=account, distinct=distinct)
@@ -125,6 +130,7 @@ def _split_table(table: Table, words: list[str]) -> Split | None:
         units=tuple(table.units[j] for j in places),
         _numbers=table._numbers[:, places],
         _codes=table._codes[:, places],
+        _marks=table._marks[:, places],
         _texts=partial(_picked_text, table, places),
         _column_limits=table._column_limits[places],
         _id=None if table._id is None else int(np.searchsorted(places, table._id)),

@@ -10,8 +10,17 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.errors import counted
 from meanwise.base.notes import Note
+from meanwise.base.notes.data import PercentFormat
 from meanwise.tables.names import Names
-from meanwise.tables.parsing.cells import BELOW, MISSING, NAN, NUMBER, STATES
+from meanwise.tables.parsing.cells import (
+    BELOW,
+    MISSING,
+    NAN,
+    NUMBER,
+    SHOWN_AS_PERCENT,
+    STATES,
+    TEXT,
+)
 from meanwise.tables.spec import ReadSpec
 
 
@@ -44,12 +53,16 @@ class Table:
     _row_name: Callable[[int], str]
     _column_limits: Floats
     _id: int | None = None
+    _marks: Ints = field(kw_only=True)
     _index: Any = field(default=None, kw_only=True)  # Of the DataFrame, if it was one.
     _features: range | None = None  # The features, where the file had samples in columns.
     _annotations: dict[str, Any] = field(default_factory=dict, kw_only=True)  # Of those features.
     _counts: bool = field(default=False, kw_only=True)  # Its format says that it holds counts.
     _own: int | None = None  # The number of columns before any metadata.
     _readings: ReadSpec = field(default_factory=ReadSpec)  # How doubtful cells are to be read.
+    _workbook: Any = field(default=None, kw_only=True)  # Its file, if that has other sheets.
+    _other_sheets: tuple[str, ...] = field(default=(), kw_only=True)
+    _origin: Any = field(default=None, kw_only=True)  # For trying other options: see reading.py.
     notes: tuple[str, ...] = ()
     _cautions: tuple[Note, ...] = ()
 
@@ -62,7 +75,13 @@ class Table:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(map(str, self._cautions))
+        return tuple(map(str, self._cautions_on_all))
+
+    @property
+    def _cautions_on_all(self) -> tuple[Note, ...]:
+        """With that on percentages, which an analysis gives only for the cells that it uses."""
+        has_percent = (self._marks & SHOWN_AS_PERCENT).any()
+        return (*self._cautions, PercentFormat(self.source)) if has_percent else self._cautions
 
     @cached_property
     def values(self) -> Floats:
@@ -102,6 +121,12 @@ class Table:
         return frame.set_axis(self.columns, axis=1)
 
 
-def column_names(table: Table) -> Names:
-    """For looking up a table's columns."""
-    return Names(table.columns, "column", table.source)
+def column_names(table: Table, of_numbers: bool = False) -> Names:
+    """For looking up a table's columns: those of labels, unless those `of_numbers` are wanted."""
+
+    def likely() -> list[int]:
+        has_text = (table._codes[:1000] == TEXT).any(axis=0)
+        is_metadata = np.arange(len(has_text)) >= (table._own or len(has_text))
+        return np.flatnonzero((has_text | is_metadata) != of_numbers).tolist()
+
+    return Names(table.columns, "column", table.source, likely)

@@ -36,6 +36,19 @@ def is_unit(text: str) -> bool:
     return _key(text) in _KNOWN
 
 
+def looks_like_unit(text: str) -> bool:
+    """Whether it is known, or is written as units are."""
+    return is_unit(text) or bool(re.fullmatch(r"\w{1,5}/\w{1,4}|°\w|\w{0,4} ?%|[mµμun]M", text))
+
+
+def conversion(unit: str, to: str) -> float:
+    """The factor from one unit to another, or NaN."""
+    if _key(unit) == _key(to):
+        return 1.0
+    (base, size), (other, other_size) = (_KNOWN.get(_key(own), (own, 1)) for own in (unit, to))
+    return size / other_size if base == other else np.nan
+
+
 def may_hold_units(headers: Sequence[str]) -> bool:
     """A quick look at many headers: each unit needs one of these marks."""
     text = "\n".join(headers).lower()

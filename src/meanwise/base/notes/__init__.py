@@ -50,11 +50,12 @@ class Advice(Note):
 
     @property
     def options(self) -> dict[str, object]:
-        """Those that change. One that is None is left out."""
+        """Those that change. One that is None is left out. With none, no way is given."""
         raise NotImplementedError
 
     def __str__(self) -> str:
-        return f"{super().__str__()} {rerun(self.options)}"
+        words = super().__str__()
+        return f"{words} {rerun(self.options)}" if self.options else words
 
 
 class _Wording(Formatter):

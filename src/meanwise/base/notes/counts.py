@@ -126,7 +126,7 @@ class OnlyInSomeGroups(Note, code="only-in-some-groups"):
 
 class NotFeatures(Note, code="not-features"):
     features: tuple[str, ...]
-    words = "Set aside as decoys, contaminants or unassigned reads: {some}."
+    words = "Set aside as decoys, contaminants, totals or unassigned reads: {some}."
 
     @property
     def some(self) -> str:

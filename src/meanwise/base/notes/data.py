@@ -1,19 +1,14 @@
 """Notes on the data: how they were read, and what was made of them."""
 
 from meanwise.base.errors import counted, listing
-from meanwise.base.notes import Note
+from meanwise.base.notes import Advice, Note
 from meanwise.base.voice import option
 
 
 class PercentFormat(Note, code="percent-format"):
     source: str
-    certain: bool
-    words = """Some cells of {source} {are} formatted as percentages. Those are read as fractions
+    words = """Some cells of {source} are formatted as percentages. Those are read as fractions
         (45% as 0.45), which matters if other parts, or the header's unit, are in percent."""
-
-    @property
-    def are(self) -> str:
-        return "are" if self.certain else "may be"
 
 
 class UnmatchedIds(Note, code="unmatched-ids"):
@@ -175,14 +170,19 @@ class WeightsAlone(Note, code="weights-alone"):
         modelled, and clusters would widen the intervals."""
 
 
-class RowsShareSubjects(Note, code="rows-share-subjects"):
+class RowsShareSubjects(Advice, code="rows-share-subjects"):
     column: str
     n_labels: int
     n_rows: int
     others: tuple[str, ...]
+    can_be_subject: bool
     words = """The {n_rows:,} rows have only {n_labels:,} values of '{column}'{also}. If rows that
         share one are not independent, the p-values and intervals cannot be trusted: name it
         with {option:subject}."""
+
+    @property
+    def options(self) -> dict[str, object]:
+        return {"subject": self.column} if self.can_be_subject else {}
 
     @property
     def also(self) -> str:

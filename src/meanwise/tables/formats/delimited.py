@@ -1,19 +1,13 @@
 """CSV, TSV and their like, among them BIOM's text form."""
 
-from meanwise.base.errors import InputError
 from meanwise.tables.formats.format import Builder, File, Format
 from meanwise.tables.parsing.sheet import text_sheet
 from meanwise.tables.table import Table
 
 
 def _read(file: File, builder: Builder) -> Table:
-    spec = builder.spec
-    if file.data.startswith((b"\x89HDF", b'{"id"')):
-        raise InputError(
-            f"{file.name} is HDF5 or JSON. For a BIOM table, run 'biom convert --to-tsv'."
-        )
     text, account = file.take_utf8()
-    return builder.from_sheet(text_sheet(file.name, text, spec.separator_mark), account)
+    return builder.from_sheet(text_sheet(file.name, text, builder.spec.separator_mark), account)
 
 
 DELIMITED = Format("delimited", lambda file: True, _read)

@@ -23,6 +23,13 @@ class File:
     path: Path | None = None
     encoding: str | None = None  # Where the user has said, or the stream was text already.
 
+    def head(self) -> str:
+        """The first characters, as far as they are ASCII: enough to tell a format by."""
+        try:  # Without its zeros, the ASCII of UTF-16 and UTF-32 reads as UTF-8.
+            return self.data[:4096].decode(self.encoding or "utf-8", "ignore").replace("\0", "")
+        except (LookupError, UnicodeError):  # Decoding the whole file will name that fault.
+            return ""
+
     def take_utf8(self) -> tuple[str | bytes, list[str]]:
         """As `take_text`; but plain ASCII, which needs no decoding, is left as it is."""
         is_plain = self.data.isascii() and b"\0" not in self.data and self.data[-1:] != b"\x1a"
@@ -52,6 +59,10 @@ class Builder:
         """From rows of cells, among which the header is still to be found."""
         layout = find_layout(sheet, self.spec.header_row, self.ids)
         layout.notes[:0] = account
+        for lines, columns in sheet.merged if self.spec.transpose else ():
+            if lines.start == layout.header_line:  # A group's name, over its samples.
+                for j in columns:
+                    layout.header[j] = layout.header[columns.start]
         return self.from_layout(layout)
 
     def from_layout(self, layout: Layout) -> Table:

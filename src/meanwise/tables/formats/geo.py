@@ -5,21 +5,18 @@ from dataclasses import replace
 
 from meanwise.base.errors import InputError
 from meanwise.tables.formats.format import Builder, File, Format
-from meanwise.tables.joining import attach
+from meanwise.tables.names import fold
 from meanwise.tables.parsing.building import transposed_table, upright_table
 from meanwise.tables.parsing.layout import Layout
 from meanwise.tables.parsing.sheet import Sheet, text_sheet
+from meanwise.tables.rearranging import beside, taken
 from meanwise.tables.table import Table
 
 _BEGIN, _END = "!series_matrix_table_begin", "!series_matrix_table_end"
 
 
 def _sniff(file: File) -> bool:
-    try:  # Without its zeros, the ASCII of UTF-16 and UTF-32 reads as UTF-8.
-        head = file.data[:4096].decode(file.encoding or "utf-8", "ignore").replace("\0", "")
-    except (LookupError, UnicodeError):  # Decoding the whole file will name that fault.
-        return False
-    return bool(re.match(r'[\s\ufeff]*"?!(Series_|Sample_|series_matrix)', head))
+    return bool(re.match(r'[\s\ufeff]*"?!(Series_|Sample_|series_matrix)', file.head()))
 
 
 def _read(file: File, builder: Builder) -> Table:
@@ -31,7 +28,7 @@ def _read(file: File, builder: Builder) -> Table:
 def _describe(name: str, head: str, ids: list[str]) -> tuple[dict[str, list[str]], list[int]]:
     """Each sample's title and characteristics, and where each of the table's samples is in them."""
     found: dict[str, list[str]] = {}
-    accessions = ids
+    accessions, spellings = ids, dict[str, str]()
     lines = [line for line in re.split("[\r\n]", head) if line.lstrip('"').startswith("!Sample_")]
     sheet = Sheet(name, list(lines), list(range(len(lines))), "\t")
     for i in range(len(lines)):
@@ -47,7 +44,8 @@ def _describe(name: str, head: str, ids: list[str]) -> tuple[dict[str, list[str]
                     key, value = field.removesuffix("_ch1"), cell
                 elif not field.endswith("_ch1"):
                     key += field.removeprefix("characteristics")
-                column = found.setdefault(key.strip(), []) if cell else []
+                key = spellings.setdefault(fold(key), key.strip())
+                column = found.setdefault(key, []) if cell else []
                 column += [""] * (place + 1 - len(column))
                 column[place] = "; ".join(filter(None, (column[place], value.strip())))
     places = {accession: place for place, accession in enumerate(accessions)}
@@ -78,7 +76,7 @@ def _series_table(name: str, text: str, decimal: str | None) -> Table:
     rows: list = [list(row) for row in zip(*described.values(), strict=True)]
     body = replace(sheet, rows=rows, separator="", lines=list(range(len(rows))))
     other = upright_table(Layout(list(described), body), None)
-    return attach(table, other, places, range(len(other.columns)))
+    return beside(table, taken(other, places, range(len(other.columns))))
 
 
 GEO = Format("geo", _sniff, _read)

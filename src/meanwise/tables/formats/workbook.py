@@ -1,32 +1,29 @@
 """Spreadsheets: xlsx, xls and ods."""
 
 import io
-import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from meanwise.base.errors import InputError, listing, suggestion
 from meanwise.base.limits import check_limit
-from meanwise.base.notes import Note
-from meanwise.base.notes.data import PercentFormat
+from meanwise.base.notes.tables import LooksUnread
 from meanwise.base.voice import option
 from meanwise.tables.formats.format import Builder, File, Format
+from meanwise.tables.formats.workbooks.archive import check_archive
+from meanwise.tables.formats.workbooks.looks import Looks, sheet_as_it_looks
+from meanwise.tables.formats.workbooks.ods import ods_looks
+from meanwise.tables.formats.workbooks.xls import xls_looks
+from meanwise.tables.formats.workbooks.xlsx import xlsx_looks
+from meanwise.tables.names import fold
+from meanwise.tables.parsing.rowkinds import filled, has_number
 from meanwise.tables.parsing.sheet import Sheet
+from meanwise.tables.rearranging import noted
+from meanwise.tables.reshaping.stacking import stacked
 from meanwise.tables.table import Table
-
-_CELL_ADDRESS = re.compile(
-    rb"<(?:\w+:)?c [^<>]{0,80}?r=[\"']([A-Za-z]{1,7})(\d{1,12})[\"'][^<>/]{0,80}>"
-)
-_ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)[ />][^<>]{0,2000}")
-_PERCENT_FORMAT = r"[0#](?:\\? )?%"
-_PERCENT = re.compile(
-    rb'<(?:\w+:)?xf [^<>]*numFmtId="(9|10)"|value-type="percentage"|formatCode="[^"]*'
-    + _PERCENT_FORMAT.encode()
-)
-_REPEATS = re.compile(rb"number-(?:rows|columns)-repeated=[\"'](\d{1,12})")
 
 
 def _sniff(file: File) -> bool:
@@ -34,128 +31,14 @@ def _sniff(file: File) -> bool:
     return file.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def _read(file: File, builder: Builder) -> Table:
-    table = builder.from_sheet(*_sheet(file.name, file.data, builder.spec.sheet))
-    return replace(table, _cautions=_percent_caution(file.name, file.data))
-
-
-def _chunks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    """The member's XML in chunks that cut no tag in two."""
-    with archive.open(member) as file:
-        rest = b""
-        while chunk := file.read(2**22):
-            whole, mark, tail = (rest + chunk).rpartition(b"<")
-            rest = (mark + tail)[:4096]
-            yield whole
-        yield rest
-
-
-def _xlsx_cells(chunks: Iterator[bytes]) -> int:
-    rows = columns = 0
-    for chunk in chunks:
-        found = _CELL_ADDRESS.findall(chunk)
-        rows = max([rows, *(int(row) for _, row in found)])
-        for letters in {letters.upper() for letters, _ in found}:
-            columns = max(columns, sum((c - 64) * 26**i for i, c in enumerate(letters[::-1])))
-    return rows * columns
-
-
-def _ods_cells(chunks: Iterator[bytes]) -> int:
-    row = column = rows = columns = 0
-    for chunk in chunks:
-        for tag in _ODS_TAG.finditer(chunk):
-            count = int(repeats[1]) if (repeats := _REPEATS.search(tag[0])) else 1
-            if tag[1] == b"-cell":
-                column += count
-                if b"value-type" in tag[0]:
-                    rows, columns = max(rows, row), max(columns, column)
-            else:
-                row, column = row + count if tag[1] else 0, 0
-    return rows * columns
-
-
-def _check_archive(name: str, data: bytes) -> None:
-    """The reader holds a sheet's whole rectangle, so measure it first."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        check_limit("UNPACKED_BYTES", size, f"The unpacked size of {name} in bytes")
-        for member in archive.infolist():
-            # Reading to the end also proves each member's stated size.
-            count = _ods_cells if member.filename == "content.xml" else _xlsx_cells
-            advice = "Look for a stray cell far from the table."
-            check_limit(
-                "CELLS", count(_chunks(archive, member)), f"The number of cells in {name}", advice
-            )
-
-
-def _archive_has_percent(data: bytes) -> bool:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = (m for m in archive.infolist() if m.filename in ("xl/styles.xml", "content.xml"))
-        return any(
-            _PERCENT.search(chunk) for member in members for chunk in _chunks(archive, member)
-        )
-
-
-def _xls_has_percent(data: bytes) -> bool | None:
-    """None if the formats cannot be read."""
-    import xlrd
-
-    try:  # On demand, it reads the formats and no sheet.
-        book = xlrd.open_workbook(
-            file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO()
-        )
-        formats = (book.format_map[xf.format_key] for xf in book.xf_list if not xf.is_style)
-        return any(re.search(_PERCENT_FORMAT, found.format_str or "") for found in formats)
-    except Exception:  # It raises errors of every kind on files whose cells were read well.
-        return None
-
-
-def _percent_caution(name: str, data: bytes) -> tuple[Note, ...]:
-    """The reader gives no cell's format, so say if any cell is shown as a percentage."""
-    found = _archive_has_percent(data) if data.startswith(b"PK") else _xls_has_percent(data)
-    if found is False:
-        return ()
-    return (PercentFormat(name, certain=found is True),)
-
-
-def _choose(name: str, book: Any, sheet: str | int | None) -> tuple[Any, list[str]]:
-    names = book.sheet_names
-    if sheet is not None:
-        folded = [title.strip().casefold() for title in names]
-        if sheet in names:
-            return book.get_sheet_by_name(sheet), []
-        if (key := str(sheet).strip().casefold()) in folded:
-            return book.get_sheet_by_index(folded.index(key)), []
-        if key.isdecimal() and 1 <= int(key) <= len(names):
-            return book.get_sheet_by_index(int(key) - 1), []
-        raise InputError(
-            f"{name} has no sheet '{sheet}', only "
-            f"{listing(map(repr, names))}.{suggestion(str(sheet), names)}"
-        )
-    shown = [meta.name for meta in book.sheets_metadata if str(meta.visible).endswith(".Visible")]
-    filled = (
-        found for title in shown or names if (found := book.get_sheet_by_name(title)).height > 1
-    )
-    chosen = next(filled, None) or book.get_sheet_by_index(0)
-    others = listing(repr(title) for title in names if title != chosen.name)
-    if not others:
-        return chosen, []
-    how = option("sheet")
-    return chosen, [f"Read the sheet '{chosen.name}', not {others} ({how} chooses)."]
-
-
-def _sheet(name: str, data: bytes, sheet: str | int | None) -> tuple[Sheet, list[str]]:
-    """One sheet's rows, and a note if it had to be chosen. A number counts sheets from 1."""
-    from python_calamine import CalamineError, CalamineWorkbook
+@contextmanager
+def _naming_damage(name: str) -> Iterator[None]:
+    from python_calamine import CalamineError
 
     unpacking = zipfile.BadZipFile, zlib.error, EOFError, OSError
     damage = CalamineError, RuntimeError, ValueError, OverflowError, *unpacking
     try:
-        if data.startswith(b"PK"):
-            _check_archive(name, data)
-        chosen, notes = _choose(name, CalamineWorkbook.from_filelike(io.BytesIO(data)), sheet)
-        check_limit("CELLS", chosen.height * chosen.width, f"The number of cells in {name}")
-        rows = chosen.to_python(skip_empty_area=True)
+        yield
     except InputError:
         raise
     except BaseException as error:
@@ -166,9 +49,139 @@ def _sheet(name: str, data: bytes, sheet: str | int | None) -> tuple[Sheet, list
             f"Cannot read {name} as a spreadsheet ({error}). If it is an archive, unpack it; "
             "if it has a password, save it without one."
         ) from None
-    kept = [i for i, row in enumerate(rows) if any(str(cell).strip() for cell in row)]
-    first = chosen.start[0] + 1 if kept else 1
-    return Sheet(name, [rows[i] for i in kept], [first + i for i in kept], noun="row"), notes
+
+
+class _Book:
+    """The sheets of a file, each read when it is asked for."""
+
+    def __init__(self, file: File) -> None:
+        from python_calamine import CalamineWorkbook
+
+        self.file, self.looks_unread = file, set[str]()
+        with _naming_damage(file.name):
+            if file.data.startswith(b"PK"):
+                check_archive(file.name, file.data)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(file.data))
+        self.titles, every = self._book.sheet_names, self._book.sheets_metadata
+        self.shown = [own.name for own in every if str(own.visible).endswith(".Visible")]
+        if not self.titles:
+            raise InputError(f"{file.name} has no sheets.")
+
+    def sheet(self, title: str) -> Sheet:
+        name = self.file.name
+        with _naming_damage(name):
+            values = self._book.get_sheet_by_name(title)
+            check_limit("CELLS", values.height * values.width, f"The number of cells in {name}")
+            rows = values.to_python(skip_empty_area=True)
+        looks, corner = self._looks(title), values.start or (0, 0)
+        last = max((i for i, _ in looks.uncomputed), default=0)
+        check_limit("CELLS", (last - corner[0]) * values.width, f"The number of cells in {name}")
+        return sheet_as_it_looks(name, rows, corner, looks)
+
+    def _looks(self, title: str) -> Looks:
+        try:
+            if not self.file.data.startswith(b"PK"):
+                return xls_looks(self.file.data, title)
+            with zipfile.ZipFile(io.BytesIO(self.file.data)) as archive:
+                is_ods = "content.xml" in archive.namelist()
+                return ods_looks(archive, title) if is_ods else xlsx_looks(archive, title)
+        except Exception:  # Errors of every kind arise in files whose values were read well.
+            self.looks_unread.add(title)
+            return Looks()
+
+    def table(self, title: str, sheet: Sheet, builder: Builder) -> Table:
+        table = builder.from_sheet(sheet)
+        if title not in self.looks_unread:
+            return table
+        return replace(table, _cautions=(*table._cautions, LooksUnread(self.file.name)))
+
+    def title_of(self, word: Any) -> str | None:
+        """By its name, or its number from 1."""
+        key, folded = fold(str(word)), list(map(fold, self.titles))
+        if word in self.titles:
+            return word
+        if key in folded:
+            return self.titles[folded.index(key)]
+        is_number = key.isdecimal() and len(key) < 9 and 1 <= int(key) <= len(self.titles)
+        return self.titles[int(key) - 1] if is_number else None
+
+
+def _is_notes(sheet: Sheet) -> bool:
+    """Whether it is mostly lone lines of text, or of labels that end with a colon."""
+    rows = [sheet.cells(i) for i in sheet.head()]
+    keyed = sum(filled(cells)[0].endswith(":") for cells in rows if filled(cells))
+    lone = sum(len(filled(cells)) == 1 and not has_number(cells) for cells in rows)
+    with_data = sum(len(filled(cells)) > 2 and has_number(cells) for cells in rows)
+    return len(rows) < 2 or (2 * (keyed + lone) > len(rows) and with_data < 4)
+
+
+def _first_table(book: _Book, builder: Builder) -> Table:
+    first = None
+    for title in book.shown or book.titles:
+        chosen = title, book.sheet(title)
+        if not _is_notes(chosen[1]):
+            break
+        first = first if first and len(first[1].rows) > 1 else chosen
+    else:
+        chosen = first or chosen
+    table = book.table(*chosen, builder)
+    others = tuple(title for title in book.titles if title != chosen[0])
+    if not others:
+        return table
+    note = (
+        f"Read the sheet '{chosen[0]}', not {listing(map(repr, others))} "
+        f"({option('sheet')} chooses)."
+    )
+    return replace(table, notes=(note, *table.notes), _workbook=book.file, _other_sheets=others)
+
+
+def _every_table(book: _Book, builder: Builder) -> Table:
+    """The sheets that are shown, less those of notes and any whose columns are another table's."""
+    sheets = {title: book.sheet(title) for title in book.shown or book.titles}
+    tables = {
+        title: book.table(title, replace(own, name=f"the sheet '{title}' of {own.name}"), builder)
+        for title, own in sheets.items()
+        if not _is_notes(own)
+    }
+    if not tables:
+        raise InputError(f"No sheet of {book.file.name} holds a table.")
+    columns = {title: set(map(fold, table.columns)) for title, table in tables.items()}
+
+    def alike(title: str) -> list[str]:
+        own = columns[title]
+        return [other for other in tables if 2 * len(own & columns[other]) >= len(own)]
+
+    kept = max(map(alike, tables), key=lambda own: (len(own), sum(len(tables[k]) for k in own)))
+    table = stacked({title: tables[title] for title in kept}, "sheet", book.file.name)
+    others = listing(repr(title) for title in book.titles if title not in kept)
+    note = f"Left out {others}, being hidden, of notes, or with other columns."
+    return noted(table, note) if others else table
+
+
+def _titles(book: _Book, sheet: Any) -> Sequence[str]:
+    if title := book.title_of(sheet):
+        return [title]
+    titles = []
+    for word in sheet if isinstance(sheet, list | tuple) else str(sheet).split(","):
+        if (title := book.title_of(word)) is None:
+            raise InputError(
+                f"{book.file.name} has no sheet '{word}', only "
+                f"{listing(map(repr, book.titles))}.{suggestion(str(word), book.titles)}"
+            )
+        titles.append(title)
+    return titles
+
+
+def _read(file: File, builder: Builder) -> Table:
+    book, sheet = _Book(file), builder.spec.sheet
+    if sheet is None:
+        return _first_table(book, builder)
+    if str(sheet).lower() == "all" and sheet not in book.titles:
+        return _every_table(book, builder)
+    tables = {
+        title: book.table(title, book.sheet(title), builder) for title in _titles(book, sheet)
+    }
+    return stacked(tables, "sheet", file.name) if len(tables) != 1 else tables.popitem()[1]
 
 
 WORKBOOK = Format("workbook", _sniff, _read, has_sheets=True)

@@ -24,6 +24,12 @@ from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.table import Table
 from meanwise.tables.units import may_hold_units, split_unit
 
+_OF_A_FEATURE = re.compile(
+    r"chr(om(osome)?)?|strand|((gene|eff(ective)?)[ _.]?)?length|"
+    r"(ncbi[ _.]?)?tax(onomy)?[ _.]?id|entrez([ _.]?(gene)?[ _.]?id)?",
+    re.IGNORECASE,
+)
+
 
 def is_counter(labels: Sequence[str]) -> bool:
     """Whether these only number the rows, from 0 or from 1."""
@@ -96,6 +102,7 @@ def assemble(
         partial(_row_name, places, parsed.texts, key),
         limits,
         key,
+        _marks=parsed.marks,
         notes=tuple(parsed.notes),
     )
 
@@ -158,6 +165,13 @@ def _describes_features(name: str, codes: np.ndarray, samples: Collection[str]) 
     return bool(samples) and name not in samples and text.sum() > numbers.sum()
 
 
+def _facts_of_features(header: Sequence[str], samples: Collection[str]) -> set[str]:
+    """The columns that counting tools put before the samples. Many of them are numbers."""
+    facts = {name for name in header[1:10] if _OF_A_FEATURE.fullmatch(name)}
+    ends = {name for name in header[1:10] if facts and name.lower() in ("start", "end")}
+    return (facts | ends) - set(samples)
+
+
 def transposed_table(layout: Layout, decimal: str | None, known: Collection[str] = ()) -> Table:
     """A table that has a column for each sample, after a first column of feature names.
 
@@ -168,6 +182,7 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
     names = list(parsed.texts(first))
     has_number = ((parsed.codes == c.NUMBER) | (parsed.codes == c.BELOW)).any(axis=0)
     is_plain = has_number & (parsed.codes.max(axis=0) < c.TEXT)
+    facts = _facts_of_features(header, known)
     samples, units, stated, annotations = [], [""] * len(names), {}, {}
     for j in range(first + 1, len(header)):
         if re.fullmatch("units?", header[j].lower()) and not has_number[j]:
@@ -176,7 +191,9 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
             given = (parsed.codes[:, j] <= c.BELOW) & (parsed.numbers[:, j] > 0)
             stated[kind] = np.where(given, parsed.numbers[:, j], np.nan)
             layout.notes.append(f"Took {kind} limits from the column '{header[j]}'.")
-        elif not is_plain[j] and _describes_features(header[j], parsed.codes[:, j], known):
+        elif header[j] in facts or (
+            not is_plain[j] and _describes_features(header[j], parsed.codes[:, j], known)
+        ):
             annotations[header[j] or f"column {j + 1}"] = np.array(parsed.texts(j), object)
         elif header[j] or has_number[j]:
             samples.append(j)
@@ -186,7 +203,8 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
     if not samples:
         raise InputError(f"{body.name} has no column of numbers to take as a sample.")
     if annotations:
-        layout.notes.append(f"Set aside the text in {listing(map(repr, annotations))}.")
+        what = "what describes the features," if facts & set(annotations) else "the text"
+        layout.notes.append(f"Set aside {what} in {listing(map(repr, annotations))}.")
     ids = [header[j] for j in samples]
     texts = ColumnTexts(_transposed_text, body, header, samples)
     turned = Parsed.empty(len(samples), len(names) + 1, texts, order="F")
@@ -194,6 +212,11 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
     turned.numbers[:, 1:], turned.numbers[:, 0] = parsed.numbers[:, run].T, np.nan
     turned.codes[:, 1:], turned.codes[:, 0] = parsed.codes[:, run].T, c.TEXT
     turned.marks[:, 1:] = parsed.marks[:, run].T
+    if body.marks:
+        hidden = turned.marks & (c.HIDDEN_ROW | c.HIDDEN_COLUMN)
+        turned.marks[np.isin(hidden, (c.HIDDEN_ROW, c.HIDDEN_COLUMN))] ^= (
+            c.HIDDEN_ROW | c.HIDDEN_COLUMN
+        )
     # The corner names the features, unless it says "sample" or the header holds groups, not IDs.
     own = len(set(ids)) < len(ids) or header[first].lower().startswith("sample")
     corner = header[first] if own and header[first] else "sample"

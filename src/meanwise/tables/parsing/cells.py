@@ -11,13 +11,22 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
 
-STATES = ("number", "missing", "below", "not detected", "above", "nan", "unclear", "mixed", "text")
-NUMBER, MISSING, BELOW, NOT_DETECTED, ABOVE, NAN, UNCLEAR, MIXED, TEXT = range(len(STATES))
+STATES = (
+    *("number", "missing", "below", "not detected", "above", "nan", "unclear", "mixed", "text"),
+    *("other unit", "uncomputed"),
+)
+NUMBER, MISSING, BELOW, NOT_DETECTED, ABOVE, NAN, UNCLEAR, MIXED, TEXT = range(9)
+OTHER_UNIT, UNCOMPUTED = range(9, len(STATES))
 
 # What a cell shows of how numbers are written. "1.234" and "1,234" are read as a little over one,
 # and marked as possibly a thousand times that.
 POINT, COMMA, MAYBE_POINT, MAYBE_COMMA, PERCENT, DURATION, QUANTIFICATION = (
     1 << i for i in range(7)
+)
+BLANK = 1 << 7  # Missing, and not by a code such as NA.
+# What a workbook or a statistical package says of a cell, beside its value.
+SHOWN_AS_PERCENT, HIDDEN_ROW, HIDDEN_COLUMN, MERGED, FORMULA, LABELLED = (
+    1 << i for i in range(8, 14)
 )
 
 Cell = tuple[float, int, int]
@@ -74,7 +83,7 @@ def _parse_text(text: str) -> Cell:
         return math.nan, TEXT, 0
     lowered = text.lower()
     if lowered in _MISSING or re.fullmatch(r"err:\d{3}", lowered):
-        return math.nan, MISSING, 0
+        return math.nan, MISSING, 0 if text else BLANK
     if lowered in ("nan", "-nan"):
         return math.nan, NAN, 0
     if clock := _CLOCK.fullmatch(text):
@@ -115,12 +124,12 @@ def parse(cell: Any) -> Cell:
             return value, NUMBER, POINT if "." in cell else 0
         return (math.nan, TEXT, 0) if _NAME.match(cell) else _parse_text(cell)
     if cell is None:
-        return math.nan, MISSING, 0
+        return math.nan, MISSING, BLANK
     if isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex):
         value = float(cell)  # type: ignore[arg-type]
         if math.isfinite(value):
             return value, NUMBER, 0
-        return math.nan, MISSING if math.isnan(value) else TEXT, 0
+        return (math.nan, MISSING, BLANK) if math.isnan(value) else (math.nan, TEXT, 0)
     minutes = _minutes(cell)
     return (math.nan, TEXT, 0) if minutes is None else (minutes, NUMBER, DURATION)
 

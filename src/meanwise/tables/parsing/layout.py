@@ -12,6 +12,7 @@ from meanwise.base.errors import InputError, listing
 from meanwise.base.voice import option
 from meanwise.tables.parsing import rowkinds
 from meanwise.tables.parsing.cells import as_label
+from meanwise.tables.parsing.headers import is_method_row, is_second_row, joined_names, labels_of
 from meanwise.tables.parsing.lines import Lines
 from meanwise.tables.parsing.rowkinds import filled, has_number
 from meanwise.tables.parsing.sheet import Sheet
@@ -29,6 +30,7 @@ class Layout:
     units: list[str] = field(default_factory=list)
     limits: dict[str, list[Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    header_line: int = 0
     biom: bool = False  # Rows are features and columns are samples, whatever their names.
 
 
@@ -94,8 +96,19 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
     if header_row is not None and header_row not in sheet.lines:
         raise InputError(f"In {sheet.name}, {sheet.noun} {header_row} is empty: it is no header.")
     top = _find_header(sheet) if header_row is None else list(sheet.lines).index(header_row)
-    header = [" ".join(label.split("\n")) for label in map(as_label, sheet.cells(top))]
-    layout, near = Layout(header, sheet, biom=_is_biom(sheet, header)), sheet.head(top + 1)
+    is_biom, upper = _is_biom(sheet, labels_of(sheet.cells(top))), []
+    if header_row is None and not is_biom and is_second_row(sheet, top):
+        top += 1
+        upper = labels_of(sheet.cells(top - 1))
+    header = labels_of(sheet.cells(top))
+    layout, near, described = Layout(header, sheet, biom=is_biom), sheet.head(top + 1), set()
+    layout.header_line = sheet.lines[top]
+    if top and (joined := joined_names(sheet.cells(top - 1), header)):
+        header[:] = joined
+        described.add(top - 1)
+        layout.notes.append(f"Joined the names in {sheet.place(top - 1)} to those under them.")
+    elif upper:
+        header[:] = [name or own for name, own in zip(header, upper, strict=True)]
     below = [sheet.cells(i) for i in near]
     numeric, end = any(map(has_number, below)), len(sheet.rows)
     widths = [len(cells) for cells in below if len(filled(cells)) > 1]
@@ -114,8 +127,7 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         *range(top + 1, min(top + 6, end)),
         *range(max(top + 1, end - 3), end),
     }
-    described = set()
-    for i in sorted(edge - set(skipped)):
+    for i in sorted(edge - set(skipped) - described):
         cells = sheet.cells(i)
         if i < top and len(cells) != len(header):
             continue
@@ -132,6 +144,8 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         elif kind and kind not in layout.limits:
             layout.limits[kind] = cells
             layout.notes.append(f"Took {kind} limits from {sheet.place(i)}.")
+        elif i > top and numeric and is_method_row(cells) and labels.count(label) == 1:
+            layout.notes.append(f"Skipped the methods in {sheet.place(i)}.")
         elif i - 1 in described and i > top and _is_second_header(header, cells):
             _borrow_names(header, list(map(as_label, cells)))
         else:
@@ -145,6 +159,7 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
     if remarks:
         layout.notes.append(f"Skipped {listing(remarks)}.")
     layout.body = sheet.between(top + 1, end, described | set(skipped))
+    layout.body.fill_merged()
     if not layout.body.rows:
         raise InputError(f"{sheet.name} has a header but no rows of data.")
     _mend_header(layout)

@@ -58,6 +58,13 @@ class Parsed:
         )
         return cls(numbers, codes, marks, texts, [])
 
+    @classmethod
+    def blank(cls, rows: int, columns: int, texts: Callable[[int], Sequence[str]]) -> "Parsed":
+        """This many cells, all blank."""
+        cells = cls.empty(rows, columns, texts)
+        cells.numbers[:], cells.codes[:], cells.marks[:] = np.nan, c.MISSING, c.BLANK
+        return cells
+
     def fill(self, where: Any, cells: Texts) -> None:
         """Parse an array of cells into these places."""
         parsed = (own.reshape(cells.shape) for own in c.parse_all(cells.ravel().tolist()))
@@ -112,6 +119,9 @@ def parse_rows(body: Sheet, width: int) -> Parsed:
         parsed = Parsed.empty(n, width, ColumnTexts(_column_text, cells))
         for rows in slices(n, _CHUNK_CELLS // width):
             parsed.fill(rows, cells[rows])
+    if body.marks:
+        parsed.marks |= np.array([body.marks[line] for line in body.lines])[:, :width]
+        parsed.codes[parsed.marks & c.FORMULA > 0] = c.UNCOMPUTED
     _check_short_rows(body, parsed, short)
     return parsed
 

@@ -14,6 +14,11 @@ _ID_NAME = re.compile(
     r"code)"
     r"|samples?|specimen|subject|ident|identifier|index|case|row|unnamed: 0|column 1)\.?"
 )
+_OF_A_SAMPLE = re.compile(
+    r"(age|sex|gender|bmi|weight|height|batch|run|lane|plate|cage|site|plot|rep(licate)?|dose|"
+    r"time(point)?|day|week|month|year|visit|depth|reads|lib(rary)?|score)s?([ _.(].*)?",
+    re.IGNORECASE,
+)
 _DETECTION = re.compile(
     r"(lower|method)?(det(ection)?limit|limitofdetection)|l?lod|[ml]?dl|lor|(lower|reporting)?limit"
     r"|limitofreporting|nachweisgrenze|limitededétection"
@@ -23,9 +28,20 @@ _QUANTIFICATION = re.compile(
 )
 
 
+def describes_a_sample(name: str) -> bool:
+    """Whether a column of numbers is named as a fact about the sample, as age and batch are."""
+    return _OF_A_SAMPLE.fullmatch(name) is not None
+
+
 def is_id_name(name: str) -> bool:
     """Whether a column of this name holds identifiers. 'NO' and 'No' may be chemistry."""
     return name not in ("NO", "No") and bool(_ID_NAME.fullmatch(name[:80].lower()))
+
+
+def names_a_unit(name: str) -> bool:
+    """Whether a column of this name holds the samples, or the subjects that they come from."""
+    units = "subject participant person patient donor animal mouse cow cage site plot specimen"
+    return is_id_name(name) or name.casefold() in units.split()
 
 
 def filled(cells: list[Any]) -> list[str]:

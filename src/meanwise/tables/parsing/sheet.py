@@ -4,8 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import compress, islice
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit, limit
+from meanwise.tables.parsing.cells import FORMULA, MERGED, SHOWN_AS_PERCENT
 from meanwise.tables.parsing.lines import Lines
 
 Row = str | list[Any]
@@ -34,6 +35,8 @@ class Sheet:
     lines: Any  # A sequence or an array of numbers.
     separator: str = ""  # Empty where the rows come split.
     noun: str = "line"
+    marks: Mapping[int, Any] = field(default_factory=dict)  # A workbook's own, by line.
+    merged: Sequence[tuple[range, range]] = ()  # Lines and columns.
 
     def cells(self, i: int) -> list[Any]:
         """Row i, split."""
@@ -72,6 +75,20 @@ class Sheet:
             else [self.rows[i] for i in kept]
         )
         return replace(self, rows=rows, lines=[self.lines[i] for i in kept])
+
+    def fill_merged(self) -> None:
+        """Give every cell of a merged block its value, if the block begins among these rows."""
+        rows: dict[int, Any] = dict(zip(self.lines, self.rows, strict=True)) if self.merged else {}
+        for lines, columns in self.merged:
+            if lines.start not in rows:
+                continue
+            value, marks = rows[lines.start][columns.start], self.marks[lines.start][columns.start]
+            for line in filter(
+                rows.__contains__, range(lines.start, min(lines.stop, self.lines[-1] + 1))
+            ):
+                for j in columns[1:] if line == lines.start else columns:
+                    rows[line][j] = value
+                    self.marks[line][j] |= MERGED | (marks & (FORMULA | SHOWN_AS_PERCENT))
 
     def head(self, start: int = 0) -> range:
         """Enough rows to tell the layout from, however long they are."""

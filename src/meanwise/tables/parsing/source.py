@@ -116,7 +116,7 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
     if "\0" in text:
         raise InputError(
             f"{name} is not a table that meanwise reads: it holds binary data. "
-            "Save it as CSV, TSV, xlsx, xls, ods or Parquet."
+            "Save it as CSV, TSV, xlsx or Parquet."
         )
     return text.lstrip("\ufeff").removesuffix("\x1a"), notes
 

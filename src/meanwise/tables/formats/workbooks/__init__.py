@@ -1,0 +1,1 @@
+"""How a sheet looks, which the reader of its values does not tell: a file for each format."""

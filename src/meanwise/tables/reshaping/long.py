@@ -1,0 +1,249 @@
+"""A long table, with a row for each result, made into one with a row for each sample."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from meanwise.base.arrays import Ints
+from meanwise.base.errors import InputError, counted, listing
+from meanwise.base.limits import check_limit
+from meanwise.base.notes.tables import PairedInOrder
+from meanwise.base.voice import option
+from meanwise.tables.names import fold
+from meanwise.tables.parsing import cells as c
+from meanwise.tables.parsing.parsed import ColumnTexts, Parsed
+from meanwise.tables.parsing.rowkinds import is_id_name, names_a_unit
+from meanwise.tables.rearranging import beside, noted, taken, with_labels
+from meanwise.tables.reshaping.results import Results, results_of
+from meanwise.tables.reshaping.samples import Key, combined, completed, describing_rows, level_codes
+from meanwise.tables.spec import ReadSpec
+from meanwise.tables.table import Table, column_names
+
+_SHORTEST_WORD = 4  # Co and CO differ; Calcium and CALCIUM do not.
+_CONSTANT = 0.01  # The coefficient of variation of whole days.
+
+
+@dataclass(frozen=True)
+class _Long:
+    """The table, and the sample and the name that each of its rows belongs to."""
+
+    table: Table
+    samples: Ints
+    names: Ints
+    headers: list[str]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return int(self.samples.max()) + 1, len(self.headers)
+
+
+def widened(table: Table, spec: ReadSpec) -> Table:
+    """A column for each name. Of the other columns, those that describe a whole sample are kept."""
+    columns = column_names(table)
+    names_from = columns.find_all(spec.names_from)
+    given = [] if spec.id_column is None else _own_columns(table, spec)
+    value = [] if spec.values_from is None else [columns.find(spec.values_from)]
+    if not names_from or len({*names_from, *given, *value}) < len(names_from + given + value):
+        raise InputError("The names, the values and the IDs of a long table are different columns.")
+    table = _rows_with(table, [names_from, given])
+    names, headers = _headers(table, names_from)
+    results = results_of(table, value[0], names, spec) if value else None
+    spent = {*names_from, *value, *(results.columns if results else ())}
+    others = {j: level_codes(table, j) for j in range(len(table.columns)) if j not in spent}
+    key = Key.of([j for j in given if j in others], others, names)
+    if results is None:
+        key = key if given else Key.of([_counted_in(table, others)], others, names)
+        long = _Long(table, _as_first_seen(key.samples), names, headers)
+        parts = _tallied(long, None)
+    else:
+        key = completed(key, dict(sorted(others.items(), key=lambda own: _is_no_id(table, own[0]))))
+        long, parts = _of_results(table, key, headers, results)
+    return _with_descriptions(long, key.columns, others, parts)
+
+
+def _own_columns(table: Table, spec: ReadSpec) -> list[int]:
+    """The IDs' columns, unless only the metadata have them."""
+    try:
+        return column_names(table).find_all(spec.id_column)
+    except InputError:
+        if spec.metadata is None:
+            raise
+        return []
+
+
+def _rows_with(table: Table, roles: Sequence[Sequence[int]]) -> Table:
+    """Less the rows that have no name, or no ID."""
+    for columns in filter(None, roles):
+        blank = (table._marks[:, columns] & c.BLANK > 0).all(axis=1)
+        what = listing(repr(table.columns[j]) for j in columns)
+        if blank.all():
+            raise InputError(f"In {table.source}, {what} is blank in every row.")
+        if blank.any():
+            where = listing(map(table._row_name, np.flatnonzero(blank)[:200].tolist()), 3)
+            table = noted(table, f"Left out {counted(blank.sum(), 'row')} with no {what}: {where}.")
+            table = taken(table, np.flatnonzero(~blank), range(len(table.columns)))
+    return table
+
+
+def _as_first_seen(codes: Ints) -> Ints:
+    firsts = np.full(codes.max() + 1, len(codes))
+    np.minimum.at(firsts, codes, np.arange(len(codes)))
+    return np.argsort(np.argsort(firsts))[codes]
+
+
+def _first_rows(codes: Ints) -> Ints:
+    """Of codes that are numbered as first seen."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+
+
+def _headers(table: Table, columns: list[int]) -> tuple[Ints, list[str]]:
+    """Each row's place among the new columns, and their names."""
+    codes = np.zeros(len(table), int)
+    for j in columns:
+        codes = combined(codes, level_codes(table, j))
+    codes, texts = _as_first_seen(codes), [table._texts(j) for j in columns]
+    spellings = [" ".join(own[i] for own in texts).strip() for i in _first_rows(codes).tolist()]
+    keys = [
+        fold(own) if own[-_SHORTEST_WORD:].isalpha() and own[_SHORTEST_WORD - 1 :] else own
+        for own in spellings
+    ]
+    places = {key: j for j, key in enumerate(dict.fromkeys(keys))}
+    headers = dict(zip(reversed(keys), reversed(spellings), strict=True))
+    return np.array([places[key] for key in keys])[codes], [headers[key] for key in places]
+
+
+def _is_no_id(table: Table, j: int) -> bool:
+    return j != table._id and not names_a_unit(table.columns[j])
+
+
+def _counted_in(table: Table, others: Mapping[int, Ints]) -> int:
+    """The one column that is named as an ID, and repeats."""
+    repeating = [j for j, codes in others.items() if 1 < codes.max() <= len(codes) / 2]
+    named = [j for j in repeating if names_a_unit(table.columns[j])]
+    if len(named) != 1:
+        likely = listing((repr(table.columns[j]) for j in named or repeating), last="or")
+        raise InputError(
+            f"With no {option('values_from')}, the rows of {table.source} are counted in "
+            f"each sample. Which column names the samples? Give {likely or 'it'} to "
+            f"{option('id_column')}."
+        )
+    return named[0]
+
+
+def _of_results(
+    table: Table, key: Key, headers: list[str], results: Results
+) -> tuple[_Long, Table]:
+    """Several results for one cell are episodes of a whole, or replicates, or else a fault."""
+    long = _Long(results.table, _as_first_seen(key.samples), key.names, headers)
+    if not key.n_repeats:
+        return long, _spread(long, results)
+    totals = np.bincount(long.samples, results.table._column(results.value))
+    if len(totals) > 2 and totals.std() < _CONSTANT * totals.mean() and _is_a_day(totals.mean()):
+        return long, replace(_tallied(long, results), units=tuple(results.units))
+    order = np.argsort(key.cells, kind="stable")
+    place_in_cell = np.empty(len(order), int)
+    place_in_cell[order] = np.arange(len(order)) - key.cells[order].searchsorted(key.cells[order])
+    n_names = np.bincount(key.samples[place_in_cell == 0])
+    if (key.results != key.rows_needed[key.samples]).any() or (n_names < len(headers)).any():
+        _refuse_repeats(long, key, int(np.flatnonzero(place_in_cell)[0]))
+    ids = tuple(table.columns[j] for j in key.columns)
+    table = replace(long.table, _cautions=(*long.table._cautions, PairedInOrder(ids)))
+    long = replace(long, table=table, samples=_as_first_seen(combined(key.samples, place_in_cell)))
+    return long, _spread(long, results)
+
+
+def _is_a_day(total: float) -> bool:
+    """In hours, minutes or seconds; or a week."""
+    return bool(np.abs(total / np.array([24, 168, 1440, 10080, 86400]) - 1).min() < _CONSTANT)
+
+
+def _refuse_repeats(long: _Long, key: Key, second: int) -> None:
+    table, first = long.table, int((key.cells == key.cells[second]).argmax())
+    ids = listing(f"{table.columns[j]} '{table._texts(j)[first]}'" for j in key.columns)
+    header = long.headers[long.names[first]]
+    differing = listing(
+        repr(name)
+        for j, name in enumerate(table.columns[:200])
+        if table._texts(j)[first] != table._texts(j)[second]
+    )
+    raise InputError(
+        f"In {table.source}, {ids or 'a sample'} has more than one '{header}', at "
+        f"{table._row_name(first)} and {table._row_name(second)}, which differ in "
+        f"{differing or 'nothing'}. In all there {'is' if key.n_repeats == 1 else 'are'} "
+        f"{counted(key.n_repeats, 'such repeat')}. If a column tells them apart, add it after a "
+        f"comma to {option('id_column')} (for another sample) or to "
+        f"{option('names_from')} (for another part). Otherwise keep one."
+    )
+
+
+def _parts(long: _Long, cells: Parsed, units: Sequence[str]) -> Table:
+    no_limits = np.full(len(units), np.nan)
+    arrays = cells.numbers, cells.codes, cells.texts
+    return Table("", tuple(long.headers), tuple(units), *arrays, str, no_limits, _marks=cells.marks)
+
+
+def _spread_text(
+    texts: Callable[[int], Sequence[str]], value: int, rows: Ints, j: int
+) -> list[str]:
+    labels = texts(value)
+    return [labels[i] if i >= 0 else "" for i in rows[:, j].tolist()]
+
+
+def _spread(long: _Long, results: Results) -> Table:
+    """Each result in its own cell. A cell that has none is blank."""
+    table, value = results.table, results.value
+    check_limit("CELLS", long.shape[0] * long.shape[1], f"The number of cells in {table.source}")
+    rows, place = np.full(long.shape, -1), (long.samples, long.names)
+    rows[place] = np.arange(len(table))
+    cells = Parsed.blank(*long.shape, ColumnTexts(_spread_text, table._texts, value, rows))
+    cells.numbers[place] = table._numbers[:, value]
+    cells.codes[place], cells.marks[place] = table._codes[:, value], table._marks[:, value]
+    return _parts(long, cells, results.units)
+
+
+def _number_text(numbers: np.ndarray, j: int) -> list[str]:
+    return list(map(c.as_label, numbers[:, j].tolist()))
+
+
+def _tallied(long: _Long, results: Results | None) -> Table:
+    """The sum of each cell's results; or with none, the number of its rows."""
+    n, width = long.shape
+    check_limit("CELLS", n * width, f"The number of cells in {long.table.source}")
+    weights = None if results is None else results.table._column(results.value)
+    sums = np.bincount(long.samples * width + long.names, weights, n * width).reshape(n, width)
+    cells = Parsed.empty(n, width, partial(_number_text, sums))
+    cells.numbers[:] = sums
+    parts = _parts(long, cells, [""] * width)
+    if results is None:
+        return replace(noted(parts, "Each is a count of rows."), _counts=True)
+    return noted(parts, "Each is a sum of episodes, since a sample's make up a day or a week.")
+
+
+def _with_descriptions(
+    long: _Long, key: Sequence[int], others: Mapping[int, Ints], parts: Table
+) -> Table:
+    """The columns that describe the samples, an ID first; and then the parts."""
+    table, firsts = long.table, _first_rows(long.samples)
+    rows = {j: describing_rows(long.samples, codes) for j, codes in others.items()}
+    kept = [*key, *(j for j, own in rows.items() if own is not None and j not in key)]
+    wide = taken(table, firsts, kept[:1] if key else [])
+    if not key:
+        wide = with_labels(wide, "row", [str(i + 1) for i in range(len(firsts))])
+    for j in kept[len(key[:1]) :]:
+        wide = beside(wide, taken(table, rows[j], [j]))  # type: ignore[arg-type]
+    start, ids = len(wide.columns), listing(repr(table.columns[j]) for j in key)
+    notes = [
+        f"Made {counted(len(table), 'long row')} into {counted(len(firsts), 'sample')}"
+        f"{ids and f', by {ids},'} with {counted(len(long.headers), 'column')}.",
+        *parts.notes,
+    ]
+    if varying := listing(repr(table.columns[j]) for j, own in rows.items() if own is None):
+        notes.append(f"Set aside as varying within a sample: {varying}.")
+    whole = noted(beside(wide, parts), *notes)
+    has_id = not key or is_id_name(wide.columns[0]) or len(key) == 1
+    features = range(start, len(whole.columns))
+    return replace(
+        whole, _id=0 if has_id else None, _features=features, _own=None, _counts=parts._counts
+    )

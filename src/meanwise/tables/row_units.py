@@ -1,0 +1,45 @@
+"""Columns of units, in which each row states its own."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Ints
+from meanwise.tables.parsing.cells import TEXT
+from meanwise.tables.table import Table
+from meanwise.tables.units import conversion, looks_like_unit
+
+OF_UNITS = re.compile(r"units?|uom|einheit|unités?|unidad(?:es)?", re.IGNORECASE)
+_MOST_COLUMNS = 1000
+
+
+def unit_columns(table: Table) -> list[int]:
+    """Those named so, and mostly of units. A geologist's Unit is not."""
+    found = []
+    for j, name in enumerate(table.columns[:_MOST_COLUMNS]):
+        if OF_UNITS.search(name) and (table._codes[:, j] == TEXT).any():
+            labels = set(table._texts(j)) - {""}
+            if 2 * sum(map(looks_like_unit, labels)) > len(labels) - (len(labels) > 2):
+                found.append(j)
+    return found
+
+
+def to_commonest(labels: Sequence[str], names: Ints) -> tuple[Floats, list[str]]:
+    """Each row's factor to the commonest unit of its name, or NaN; and each name's unit.
+
+    A row with no unit is taken to have that one.
+    """
+    units = list({"": None} | dict.fromkeys(labels))
+    places = {unit: k for k, unit in enumerate(units)}
+    codes = np.fromiter(map(places.__getitem__, labels), int, len(labels))
+    pairs = names * len(units) + codes
+    seen, counts = np.unique(pairs, return_counts=True)
+    commonest = [""] * (names.max() + 1)
+    for pair in seen[np.lexsort((-seen, counts))].tolist():
+        commonest[pair // len(units)] = units[pair % len(units)] or commonest[pair // len(units)]
+    factors = [
+        conversion(units[k], commonest[name]) if k else 1.0
+        for name, k in (divmod(pair, len(units)) for pair in seen.tolist())
+    ]
+    return np.array(factors)[seen.searchsorted(pairs)], commonest
