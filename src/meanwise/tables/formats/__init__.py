@@ -8,9 +8,16 @@ FORMATS: Registry[Format] = Registry(
     __name__,
     {
         "delimited": "delimited:DELIMITED",
+        "unsupported": "unsupported:UNSUPPORTED",
         "geo": "geo:GEO",
+        "biom": "biom:JSON_BIOM",
+        "hdf5": "hdf5:HDF5",
+        "stata": "stata:STATA",
+        "spss": "readstat:SPSS",
+        "sas": "readstat:SAS",
         "parquet": "parquet:PARQUET",
         "workbook": "workbook:WORKBOOK",
+        "qza": "qiime:QZA",
     },
 )
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from meanwise.base.errors import InputError
 from meanwise.base.limits import check_limit
+from meanwise.tables.formats.extras import library
 from meanwise.tables.formats.format import Builder, File, Format
 from meanwise.tables.table import Table
 
@@ -20,14 +21,10 @@ def _read(file: File, builder: Builder) -> Table:
 
 
 def _frame(name: str, data: bytes) -> Any:
+    pyarrow = library("pyarrow", "parquet", "Parquet")
+    parquet = library("pyarrow.parquet", "parquet", "Parquet")
     try:
-        import pyarrow.parquet
-    except ImportError:
-        raise InputError(
-            "Reading Parquet needs an extra: pip install 'meanwise[parquet]'."
-        ) from None
-    try:
-        file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
+        file = parquet.ParquetFile(io.BytesIO(data))
         facts = file.metadata
         check_limit("CELLS", facts.num_rows * facts.num_columns, f"The number of cells in {name}")
         size = sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
