@@ -80,9 +80,9 @@ class Reworded:
 
 
 class Cautions:
-    """The released ones, in their order. Only those on depth and on subjects may be new."""
+    """The released ones, in their order. Only those on depth, subjects and parts may be new."""
 
-    NEW = "These look like counts", "name it with subject="
+    NEW = "These look like counts", "name it with subject=", "leaves out 'rare'"
     OLD_RANKS = "The groups have the same distribution. This is not a test of means."
 
     def __init__(self, texts):

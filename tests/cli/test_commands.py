@@ -144,8 +144,11 @@ def test_a_second_workbook_keeps_its_caution(run, flag):
         book.active.append(row)
     book.active["B2"].number_format = "0.0%"
     book.save("b.xlsx")
-    result = json.loads(run(f"compare a.csv --group g --parts x,y {flag} b.xlsx --json"))
-    assert any("b.xlsx are formatted as percentages" in text for text in result["warnings"])
+    command, where = f"scan a.csv --group g --parts x,y {flag} b.xlsx --json", "b.xlsx"
+    if flag == "--metadata":
+        assert "percent-format" not in run(command)
+        command, where = command.replace("x,y", "x,age"), "'age'"
+    assert f"{where} are formatted as percentages" in run(command)
 
 
 def test_an_empty_group_column_is_named(run):

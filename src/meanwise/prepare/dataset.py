@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Flags, Floats, Ints, Texts
-from meanwise.base.errors import InputError, counted, listing
+from meanwise.base.errors import counted, listing
 from meanwise.base.labels import Labels
 from meanwise.base.notes import Note
+from meanwise.base.remedies import Question, Remedy
 from meanwise.base.voice import option
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.prepare.spec import DataSpec
@@ -92,6 +93,7 @@ class Dataset:
     left_out: list[LeftOut] = field(default_factory=list)
     account: list[str] = field(default_factory=list)  # What was done, for the `Reading`.
     notes: list[Note] = field(default_factory=list)  # What needs care.
+    hunches: list[Remedy] = field(default_factory=list)  # To try, should too few rows be left.
 
     @property
     def labels(self) -> Labels:
@@ -166,13 +168,13 @@ class Dataset:
         message = f"Group '{small[0]}' has {usable}, and needs at least {least}."
         message += self.losses()
         others = [name for name in sizes if name not in small]
-        remedy = "Add rows"
+        advice, remedies = "Add rows", list(self.hunches)
         if len(others) > 1:
             chosen = option("groups", ",".join(others)[:200], quoted=True)
-            remedy = f"Choose the others with {chosen}"
-        raise InputError(
-            f"{message} {remedy}, or check that '{self.group}' is the column of groups."
-        )
+            advice = f"Choose the others with {chosen}"
+            remedies.append(Remedy(f"leave out {listing(map(repr, small), 4)}", {"groups": others}))
+        cause = f"{message} {advice}, or check that '{self.group}' is the column of groups."
+        raise Question(cause, remedies)
 
     def reading(self) -> Reading:
         """The account so far."""

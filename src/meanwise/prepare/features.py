@@ -11,21 +11,26 @@ from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.errors import InputError
 from meanwise.base.labels import Labels
 from meanwise.base.parallel import column_blocks
+from meanwise.base.remedies import Question
 from meanwise.design.design import Design
+from meanwise.prepare import sentinels
 from meanwise.prepare.counts import Tally, if_counts, tally_of
 from meanwise.prepare.covariates import complete_covariates
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.depth import said_to_be_counts, tally_if_counts
 from meanwise.prepare.factors import cells_of_rows
+from meanwise.prepare.nested_ranks import may_hold_ranks
 from meanwise.prepare.parts import note_repeated_names
 from meanwise.prepare.repeats import note_repeats
 from meanwise.prepare.route import Selected, design_rows
 from meanwise.prepare.rows import select_groups
 from meanwise.prepare.spec import DataSpec
 from meanwise.prepare.units import Units
+from meanwise.tables.asides import descriptive_columns, uncertainty_columns
 from meanwise.tables.guessing import are_all_alike, share_a_prefix
 from meanwise.tables.matrix import Matrix
 from meanwise.tables.splitting import split_off_labels
+from meanwise.tables.table import Table
 
 _ENDS = 7
 
@@ -76,7 +81,8 @@ def features_as_they_lie(
     are compositions but not counts, and if there is a fault, which the longer way can mend or name.
     """
     chooses = any(
-        own is not None for own in (spec.parts, spec.limits, spec.min_prevalence, spec.rank)
+        own is not None
+        for own in (spec.parts, spec.exclude, spec.limits, spec.min_prevalence, spec.rank)
     )
     if chooses or not (as_counts or spec.geometry == "real"):
         return None
@@ -86,11 +92,23 @@ def features_as_they_lie(
     try:
         data = select_groups(split.labels, spec, by_column=True)
         matrix = split.matrix(data.used)
-        return None if matrix is None else _of_matrix(data, matrix, least_rows, as_counts)
-    except InputError:
-        if split.is_all_there_is:
-            raise
-        return None
+        if matrix is None or not (split.is_all_there_is or _is_plain(split.labels, matrix)):
+            return None
+        return _of_matrix(data, matrix, least_rows, as_counts)
+    except InputError as error:
+        if not split.is_all_there_is:
+            return None
+        if isinstance(error, Question):  # Its remedies have not been tried.
+            raise InputError(error.cause) from None
+        raise
+
+
+def _is_plain(labels: Table, matrix: Matrix) -> bool:
+    """Whether the names show nothing that the longer way would check."""
+    columns = range(len(labels.columns))
+    if descriptive_columns(labels, columns) or uncertainty_columns(labels, columns):
+        return False
+    return not may_hold_ranks(matrix.names, matrix.annotations)
 
 
 def _of_matrix(data: Dataset, matrix: Matrix, least_rows: int, as_counts: bool) -> Features | None:
@@ -104,6 +122,8 @@ def _of_matrix(data: Dataset, matrix: Matrix, least_rows: int, as_counts: bool) 
         data.leave_out(tally.totals == 0, "in which every part is zero")
     data.account += matrix.account
     data.notes += matrix.cautions
+    first = slice(sentinels.MOST_COLUMNS)
+    data.notes += sentinels.cautions_on_codes(data, matrix.read(data.rows, first), matrix.names)
     data.annotations = matrix.annotations
     if not matrix.distinct:
         note_repeated_names(data, matrix.names.tolist())

@@ -1,22 +1,30 @@
-"""Choosing the parts, and thinning them."""
+"""Reading the parts' values, and thinning them."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from meanwise.base.arrays import crossing
 from meanwise.base.errors import InputError, check_fraction, counted, listing
 from meanwise.base.notes.data import RepeatedFeatures
+from meanwise.base.remedies import Question
 from meanwise.base.voice import option, option_name
+from meanwise.prepare import sentinels
+from meanwise.prepare.cell_checks import cautions_on_gaps, cautions_on_looks
+from meanwise.prepare.columns import choose_columns, each_alone
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.merging import Merge
+from meanwise.prepare.nested_ranks import may_hold_ranks
+from meanwise.prepare.part_checks import cautions_on_parts
+from meanwise.prepare.row_units import row_units
 from meanwise.prepare.spec import DataSpec
 from meanwise.prepare.stated_limits import take_limits
-from meanwise.tables.annotations import annotations_of, without_decoys
+from meanwise.tables.annotations import annotations_of
 from meanwise.tables.extracting import extract
-from meanwise.tables.guessing import guess_parts, numeric_columns
 from meanwise.tables.names import Names
+from meanwise.tables.parsing.cells import parse
 from meanwise.tables.table import column_names
 
 
@@ -33,33 +41,33 @@ def _members(names: Names, members: Sequence[str] | str) -> list[int]:
     return names.find_all(whole_names, ranges=True)
 
 
-def _columns(data: Dataset, parts: Any, merges: dict[str, list[int]]) -> list[int]:
-    table = data.table
-    if parts is None and not data.geometry.compositional:
-        chosen, account = numeric_columns(table, data.used)
-        data.account += account
-    elif parts is None:
-        chosen, account, notes = guess_parts(table, data.used, or_all_counts=data.by_column)
-        data.account += account
-        data.notes += notes
-    else:
-        new = [name for name in merges if name not in table.columns]
-        chosen = Names([*table.columns, *new], "column", table.source).find_all(parts, ranges=True)
-        chosen = [j for j in chosen if j < len(table.columns)]
-    if parts is None:
-        kept, notes = without_decoys(table, np.array(chosen, int))
-        chosen, data.notes = kept.tolist(), data.notes + notes
-    chosen = list(dict.fromkeys([*chosen, *(j for members in merges.values() for j in members)]))
-    if clash := set(chosen) & set(data.used):
-        raise InputError(
-            f"'{table.columns[min(clash)]}' is among the parts, but has another role too."
+def _refuse_namesakes(data: Dataset, columns: Sequence[int]) -> None:
+    """Only a scan allows two parts of one name."""
+    if data.by_column or data.spec.rank is not None or data.spec.merge:
+        return
+    name, count = Counter(data.table.columns[j] for j in columns).most_common(1)[0]
+    if count > 1:
+        raise Question(
+            f"More than one of the parts is called '{name}'. Leave out all but one with "
+            f"{option('exclude')}: '{name}#2' is the second.",
+            each_alone(data, [j for j in columns if data.table.columns[j] == name]),
         )
-    if not chosen:
-        raise InputError(
-            f"{table.source} has no column of numbers to analyse. Check {option('parts')} and "
-            f"{option('transpose', True)}."
+
+
+def _note_codes(data: Dataset, columns: Sequence[int]) -> None:
+    """Among the parts as the file has them, and among the covariates."""
+    table, first = data.table, list(columns[: sentinels.MOST_COLUMNS])
+    values = data.values[:, : len(first)]
+    if (data.factors != 1).any():
+        values = np.where(np.abs(values) > 0, table._numbers[crossing(data.rows, first)], values)
+    if data.covariates:
+        covariates = np.transpose([table._column(j)[data.rows] for j in data.covariates])
+        covariates[np.isin(covariates, [parse(code)[0] for code in table._readings.missing])] = (
+            np.nan
         )
-    return chosen
+        values = np.hstack([covariates, values])
+    names = [table.columns[j] for j in (*data.covariates, *first)]
+    data.notes += sentinels.cautions_on_codes(data, values, names)
 
 
 def take_parts(data: Dataset, spec: DataSpec) -> list[Merge]:
@@ -69,17 +77,20 @@ def take_parts(data: Dataset, spec: DataSpec) -> list[Merge]:
     every = [j for members in merges.values() for j in members]
     if len(set(every)) < len(every) or not all(map(str.strip, merges)) or not all(merges.values()):
         raise InputError("Each merge needs a name and its parts, and no part can be in two merges.")
-    columns = _columns(data, spec.parts, merges)
+    columns = choose_columns(data, merges)
+    _refuse_namesakes(data, columns)
+    stated = row_units(data, columns)
     compositional = data.geometry.compositional
     numbers = extract(
-        table,
+        replace(table, units=tuple(stated.units)),
         data.rows,
         columns,
         compositional,
         nan_is_missing=data.by_column,
         convert=compositional,
+        blank=table._readings.blank,
     )
-    data.parts, data.units = [table.columns[j] for j in columns], [table.units[j] for j in columns]
+    data.parts, data.units = [table.columns[j] for j in columns], [stated.units[j] for j in columns]
     data.annotations = annotations_of(table, np.array(columns))
     data.factors, data.to_common_unit = numbers.factors, numbers.to_common_unit
     data.values, data.limits, data.below = numbers.values, numbers.limits, numbers.below
@@ -87,6 +98,14 @@ def take_parts(data: Dataset, spec: DataSpec) -> list[Merge]:
     data.n_missing = int(np.isnan(numbers.values).sum())
     data.account += numbers.account
     data.notes += numbers.cautions
+    _note_codes(data, columns)
+    for j, factors in stated.factors.items():
+        k, data.limits = columns.index(j), data.limits.copy()
+        data.values[:, k] *= factors
+        data.limits[:, k] *= np.where(data.below[:, k], factors, 1)
+    data.notes += [*cautions_on_looks(data, columns), *cautions_on_gaps(data, columns)]
+    if compositional and not may_hold_ranks(data.parts, data.annotations):
+        data.notes += cautions_on_parts(data, columns, [columns.index(j) for j in every])
     of_merges = {}
     if spec.limits is not None:
         of_merges = take_limits(data, spec.limits, columns, list(merges))

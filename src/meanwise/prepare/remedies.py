@@ -1,14 +1,16 @@
-"""The error of a design that the rows do not make, and changes of options that might mend it."""
+"""The error of a design that the rows do not make, and options that add to those already given."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from meanwise.base.remedies import RemediableError
+from meanwise.base.remedies import Question
+from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.spec import DataSpec
+from meanwise.tables.table import column_names
 
 
-class DesignError(RemediableError):
-    """The rows do not make the design asked for. `prepare` keeps only the remedies that work."""
+class DesignError(Question):
+    """The rows do not make the design asked for."""
 
 
 def leaving_out(spec: DataSpec, column: str, values: Sequence[str]) -> dict[str, Any]:
@@ -17,3 +19,15 @@ def leaving_out(spec: DataSpec, column: str, values: Sequence[str]) -> dict[str,
     earlier = where.get(key, [])
     where[key] = [*([earlier] if isinstance(earlier, str) else earlier), *values]
     return {"where": where}
+
+
+def excluding(data: Dataset, columns: Iterable[int]) -> tuple[str, ...]:
+    """What is excluded, with these columns too."""
+    names, given = column_names(data.table), data.spec.exclude
+    earlier = [] if given is None else names.find_all(given, ranges=True)
+    return tuple(map(names.typed, [*earlier, *columns]))
+
+
+def declaring_missing(data: Dataset, codes: Iterable[str]) -> tuple[str, ...]:
+    """The codes for a missing value, with these too."""
+    return (*data.table._readings.missing, *codes)

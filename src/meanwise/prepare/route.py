@@ -1,13 +1,14 @@
 """The one route from a table and a `DataSpec` to values and a design."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from meanwise.base.arrays import Flags, Floats
 from meanwise.base.choices import COUNT_METHODS
 from meanwise.base.errors import InputError, counted
-from meanwise.base.remedies import RemediableError, Remedy
+from meanwise.base.remedies import Remedy
 from meanwise.design.design import Design
 from meanwise.prepare.apparent_limits import note_apparent_limits
 from meanwise.prepare.censoring import censor_at_highest, note_non_detects
@@ -16,7 +17,9 @@ from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.depth import Depth, restore_counts, state_depths, tally_if_counts
 from meanwise.prepare.logarithms import take_log2
 from meanwise.prepare.merging import Merge, merge_parts
+from meanwise.prepare.nested_ranks import choose_rank
 from meanwise.prepare.parts import complete_rows, note_repeated_names, take_parts, thin_parts
+from meanwise.prepare.questions import answered
 from meanwise.prepare.remedies import DesignError
 from meanwise.prepare.repeats import note_repeats
 from meanwise.prepare.response import Response, checked
@@ -24,7 +27,6 @@ from meanwise.prepare.rows import select_groups
 from meanwise.prepare.spec import DataSpec
 from meanwise.prepare.stated_limits import explain_unused_limits
 from meanwise.prepare.subjects import arrange
-from meanwise.prepare.taxonomy import to_rank
 from meanwise.prepare.units import Units, check_squares
 from meanwise.prepare.weights import check_effective_sizes
 from meanwise.prepare.whole import note_whole
@@ -81,11 +83,9 @@ def select(table: Table, spec: DataSpec, by_column: bool = False, least_rows: in
     """
     try:
         selected = _designed(table, spec, by_column, least_rows)
-    except DesignError as error:
-        tried = ((own, replace(spec, **own.options)) for own in error.remedies)
-        remedies = [own for own, changed in tried if _works(table, changed, by_column)]
-        cause = f"{error.cause} This works:" if remedies else error.cause
-        raise RemediableError(cause, remedies) from None
+    except InputError as error:
+        attempt = partial(_designed, by_column=by_column, least_rows=least_rows)
+        raise answered(error, table, spec, attempt) from None
     data = selected.data
     if data.subject is None:
         note_repeats(data, data.parts)
@@ -119,8 +119,7 @@ def _designed(table: Table, spec: DataSpec, by_column: bool, least_rows: int = 2
     data = select_groups(table, spec, by_column)
     data.check_sizes(least_rows)
     merges = take_parts(data, spec)
-    if spec.rank is not None:
-        to_rank(data, spec.rank)
+    choose_rank(data)
     if data.geometry.compositional or not by_column:
         complete_rows(data)
     complete_covariates(data)
@@ -150,14 +149,6 @@ def design_rows(data: Dataset, least_rows: int) -> Selected:
     for term in design.terms:
         checked(design, design.effect(*term))
     return Selected(data, units, design)
-
-
-def _works(table: Table, spec: DataSpec, by_column: bool) -> bool:
-    try:
-        _designed(table, spec, by_column)
-    except InputError:
-        return False
-    return True
 
 
 def _with_gaps(

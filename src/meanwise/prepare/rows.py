@@ -1,6 +1,5 @@
 """Choosing the rows, and putting them in groups."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,39 +7,19 @@ import numpy as np
 
 from meanwise.base.errors import InputError, listing
 from meanwise.base.limits import check_limit
-from meanwise.base.notes.data import SummaryRows
 from meanwise.base.voice import option
 from meanwise.coda.geometries import GEOMETRIES
+from meanwise.prepare.cell_checks import HIDDEN
 from meanwise.prepare.dataset import Dataset
+from meanwise.prepare.hidden_groups import ask_if_ids
 from meanwise.prepare.logarithms import check_log2
 from meanwise.prepare.spec import DataSpec
+from meanwise.prepare.summaries import drop_summaries
 from meanwise.prepare.weights import take_weights
+from meanwise.tables.extracting import refuse_uncomputed
 from meanwise.tables.names import Names, categories
-from meanwise.tables.parsing.cells import TEXT
+from meanwise.tables.parsing.cells import HIDDEN_ROW
 from meanwise.tables.table import Table, column_names
-
-_SUMMARY = re.compile(
-    r"((?P<plain>mean|average|avg|median|total|sum|mittelwert|moyenne)"
-    r"|sd|s\.d|std|st\.? ?dev|standard deviation|se|sem|rsd|min|max|minimum|maximum|n|"
-    r"count)\.?( .*)?",
-    re.IGNORECASE,
-)
-
-
-def _drop_summaries(data: Dataset) -> None:
-    """Leave out the rows of means and the like that a spreadsheet keeps among its samples."""
-    table = data.table
-    if table._id is None and (table._codes[:, 0] != TEXT).all():
-        return
-    column = table._id or 0
-    if column in data.used:
-        return
-    labels = [table._texts(column)[i] for i in data.rows.tolist()]
-    matches = [_SUMMARY.fullmatch(label[:40]) for label in labels]
-    # "SD" or "Max" alone may well be a sample's name.
-    if any(match and match["plain"] for match in matches) and not all(matches):
-        data.notes.append(SummaryRows(tuple(dict.fromkeys(match[0] for match in matches if match))))
-        data.leave_out(np.array(list(map(bool, matches))), "of summaries")
 
 
 def select_groups(table: Table, spec: DataSpec, by_column: bool = False) -> Dataset:
@@ -54,12 +33,17 @@ def select_groups(table: Table, spec: DataSpec, by_column: bool = False) -> Data
     data = Dataset(table, spec, geometry, table.columns[key], names, rows, codes, [key], by_column)
     data.account, data.notes = list(table.notes), [*table._cautions, *notes]
     for column, wanted in (spec.where or {}).items():
-        if str(column).endswith("!") and not columns.matches(str(column)):
+        if str(column).removesuffix("!") == HIDDEN and not columns.matches(HIDDEN):
+            _choose_hidden(data, wanted, leave_out=str(column).endswith("!"))
+        elif str(column).endswith("!") and not columns.matches(str(column)):
             _drop_where(data, columns.find(column[:-1]), wanted)
         else:
             _keep_where(data, columns.find(column), wanted)
     data.leave_out(data.codes < 0, f"with no '{data.group}'")
-    _drop_summaries(data)
+    drop_summaries(data)
+    refuse_uncomputed(table, data.rows, [key])
+    if spec.groups is None:
+        ask_if_ids(data, key)
     _keep_groups(data, spec.groups)
     if spec.adjust_for is not None:
         data.covariates = columns.find_all(spec.adjust_for)
@@ -76,6 +60,7 @@ def select_groups(table: Table, spec: DataSpec, by_column: bool = False) -> Data
     weights = [] if spec.weights is None else [columns.find(spec.weights)]
     _check_roles(data, key, weights)
     data.used += [*data.by, *weights]
+    refuse_uncomputed(table, data.rows, data.used)
     for j in data.by:
         labels = table._labels(j)
         data.leave_out(np.array(labels, object)[data.rows] == "", f"with no '{table.columns[j]}'")
@@ -104,6 +89,15 @@ def _remark_on_missing(data: Dataset, names: Sequence[str], role: str) -> None:
         if name in ("NA", "N/A", "NaN", "null"):
             remedy = option("missing", name)
             data.account.append(f"'{name}' is taken as {role}; if it means missing, add {remedy}.")
+
+
+def _choose_hidden(data: Dataset, answer: Any, leave_out: bool) -> None:
+    """As if the table had a column that says yes for each row that its workbook hides."""
+    chosen = Names(["no", "yes"], "value", f"'{HIDDEN}'").find_all(answer)
+    hidden = (data.table._marks[data.rows] & HIDDEN_ROW).max(axis=1) > 0
+    dropped = np.isin(hidden, chosen) == leave_out
+    state = "hidden" if hidden[dropped].all() else "shown"
+    data.leave_out(dropped, f"{state} in the workbook", asked=True)
 
 
 def _drop_where(data: Dataset, column: int, unwanted: Any) -> None:

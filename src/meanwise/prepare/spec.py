@@ -35,6 +35,9 @@ class DataSpec(Spec):
     parts: Sequence[str] | str | None = repeatable(
         None, "A,B,C | FIRST..LAST", "The columns to analyse.", tuple
     )
+    exclude: Sequence[str] | str | None = repeatable(
+        None, "A,B", "Leave these columns out of the parts.", tuple
+    )
     groups: Sequence[Any] | str | None = repeatable(
         None, "G1,G2", "Only these groups, in this order.", tuple
     )

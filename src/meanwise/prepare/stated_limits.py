@@ -49,7 +49,7 @@ def _in_table_order(data: Dataset, limits: Any) -> Any:
     if isinstance(limits, str):
         return numbers_by_part(option_name("limits"), [limits])
     if isinstance(limits, Table):
-        data.notes += limits._cautions
+        data.notes += limits._cautions_on_all
         return _only_row(limits)
     if is_pandas(limits) and limits.ndim == 2 and len(limits) == len(data.table) > 1:
         order, notes = row_order(_row_labels(data.table, limits.index), limits.index, "the limits")

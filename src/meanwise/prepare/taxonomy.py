@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from meanwise.base.arrays import Floats
+from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError, check_choice, counted, listing
 from meanwise.base.voice import option
 from meanwise.prepare.dataset import Dataset
 
 RANKS = "kingdom", "phylum", "class", "order", "family", "genus", "species", "strain"
-_LEVELS = {name: j for j, name in enumerate(RANKS)} | {"domain": 0, "superkingdom": 0}
-_LETTERS = {letter: j for j, letter in enumerate("kpcofgst")} | {"d": 0, "sk": 0}
+LEVELS = {name: j for j, name in enumerate(RANKS)} | {"domain": 0, "superkingdom": 0}
+LETTERS = {letter: j for j, letter in enumerate("kpcofgst")} | {"d": 0, "sk": 0}
 _TAXON = re.compile(
     r"(?:(?P<letter>sk|[kdpcofgst])(?:__|:)|D_\d+__|__)?(?P<name>.*?)(\(\d+\))?", re.S
 )
@@ -35,7 +35,7 @@ def _lineage(text: str) -> Lineage:
     for taxon in re.split("[;|]", text.strip().rstrip(";")):
         parts = _TAXON.fullmatch(taxon.strip())
         assert parts is not None
-        level = _LETTERS.get(parts["letter"], level + 1)
+        level = LETTERS.get(parts["letter"], level + 1)
         names[level] = _known(parts["name"])
     return tuple(names.get(j, "") for j in range(level + 1))
 
@@ -53,7 +53,7 @@ def _are_lineages(texts: Sequence[str]) -> bool:
 def _lineages(data: Dataset) -> tuple[list[Lineage], bool]:
     """From a column for each rank, from one of lineages, or else (True) from the parts' names."""
     columns = {name.lower(): texts.tolist() for name, texts in data.annotations.items()}
-    by_level = {_LEVELS[name]: texts for name, texts in columns.items() if name in _LEVELS}
+    by_level = {LEVELS[name]: texts for name, texts in columns.items() if name in LEVELS}
     if by_level:
         blank = [""] * len(data.parts)
         rows = zip(*(by_level.get(j, blank) for j in range(max(by_level) + 1)), strict=True)
@@ -104,12 +104,34 @@ def _names(taxa: list[Lineage]) -> list[str]:
     return names
 
 
-def to_rank(data: Dataset, rank: str) -> None:
+def levels_if_nested(data: Dataset) -> Ints | None:
+    """Each feature's rank, if they are named by their lineages and the table has every rank."""
+    if not _are_lineages(data.parts):
+        return None
+    lineages = list(map(_lineage, data.parts))
+    if not _holds_every_rank(lineages, np.nan_to_num(data.values)):
+        return None
+    return np.array([len(lineage) - 1 for lineage in lineages])
+
+
+def _take_level(data: Dataset, rank: str, levels: Ints) -> None:
+    kept, before = levels == LEVELS[rank.lower()], counted(len(levels), "feature")
+    if not kept.any():
+        known = listing(RANKS[j] for j in np.unique(levels[levels >= 0]))
+        raise InputError(f"The taxonomy of {data.table.source} has no {rank}. It has {known}.")
+    data.keep_parts(kept)
+    data.account.append(f"Took the {kept.sum():,} of {before} at the rank of {rank}.")
+
+
+def to_rank(data: Dataset, rank: str, stated_levels: Ints | None = None) -> None:
     """Sum the features within each taxon of this rank; or if the table has every rank, take its."""
-    check_choice("The rank", str(rank).lower(), _LEVELS)
+    check_choice("The rank", str(rank).lower(), LEVELS)
     if data.spec.merge or data.below.any():
         raise InputError(f"{option('rank')} cannot be used with a merge, or with non-detects.")
-    (lineages, are_names), level = _lineages(data), _LEVELS[rank.lower()]
+    if stated_levels is not None:
+        _take_level(data, rank, stated_levels)
+        return
+    (lineages, are_names), level = _lineages(data), LEVELS[rank.lower()]
     present = sorted({j for lineage in lineages for j, name in enumerate(lineage) if name})
     if level not in present:
         known = listing(RANKS[j] for j in present if j < len(RANKS)) or "no rank"

@@ -45,6 +45,8 @@ def compare(data: Any, *, spec: CompareSpec) -> Comparison:
         Print centres and differences out of this total, such as 1440, and not in percent.
     parts : list of str, or "A,B,C", or "FIRST..LAST", optional
         By default, the columns that are plainly one composition.
+    exclude : str or list of str, optional
+        Columns to leave out of the parts. Of two that have one name, "Ni#2" is the second.
     geometry : {"logratio", "linear", "real"}
         Compare geometric centres, arithmetic mean shares, or means of ordinary variables.
     test, calibration : str, optional

@@ -35,7 +35,8 @@ from meanwise.tables.matrix import is_sparse
 from meanwise.tables.reading import as_table
 
 _FOR_TABLES = (
-    "parts", "groups", "where", "limits", "min_prevalence", "rank", "subject", "adjust_for", "by"
+    "parts", "exclude", "groups", "where", "limits", "min_prevalence", "rank", "subject",
+    "adjust_for", "by",
 )  # fmt: skip
 
 

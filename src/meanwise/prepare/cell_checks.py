@@ -1,0 +1,125 @@
+"""What the cells in use may mean beyond their values: by their flags, gaps and looks."""
+
+from collections.abc import Iterator, Sequence
+from itertools import compress
+
+import numpy as np
+
+from meanwise.base.arrays import Flags, crossing
+from meanwise.base.errors import listing
+from meanwise.base.notes import Note
+from meanwise.base.notes import tables as notes
+from meanwise.base.notes.data import PercentFormat
+from meanwise.base.remedies import Remedy
+from meanwise.prepare.dataset import Dataset
+from meanwise.prepare.remedies import declaring_missing, excluding, leaving_out
+from meanwise.tables.flags import column_flagged, flag_columns, flagged_states
+from meanwise.tables.parsing import cells as c
+from meanwise.tables.table import column_names
+
+HIDDEN = "hidden"  # Where no column has this name, `where` takes it for the hidden rows.
+_MANY_ROWS = 0.15
+
+
+def _marked(data: Dataset, columns: Sequence[int], mark: int) -> Flags:
+    return data.table._marks[crossing(data.rows, columns)] & mark > 0
+
+
+def _names(data: Dataset, columns: Sequence[int], cells: Flags) -> tuple[str, ...]:
+    return tuple(data.table.columns[columns[k]] for k in np.flatnonzero(cells.any(axis=0)).tolist())
+
+
+def cautions_on_gaps(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
+    """Values that another column flags as non-detects; or else blanks that look like them."""
+    table, readings = data.table, data.table._readings
+    flagged, flags = np.zeros_like(data.below), []
+    for j in flag_columns(table) if readings.flag_from is None else ():
+        if j not in data.used and (own := column_flagged(table, j)) in columns:
+            k, says_below = columns.index(own), flagged_states(table, j)[data.rows] == c.BELOW
+            flagged[:, k] |= says_below & ~data.below[:, k]
+            flags += [j] if flagged[:, k].any() else []
+    gaps = np.isnan(data.values)
+    if not flags and not gaps.any():
+        return
+    blank = gaps & _marked(data, columns, c.BLANK)
+    if readings.blank == "missing":
+        flagged, blank = flagged & ~blank, np.zeros_like(blank)
+    if flagged.any():
+        names, labels = column_names(table), table._texts(flags[0])
+        flag = labels[int(data.rows[flagged_states(table, flags[0])[data.rows] == c.BELOW][0])]
+        facts = tuple(map(names.typed, flags)), flag, int(flagged.sum())
+        note = notes.FlagsUnused(*facts, are_the_blanks=bool((flagged == blank).all()))
+        data.hunches.append(Remedy("read the flagged cells as non-detects", note.options))
+        yield note
+    elif blank.any() and (data.geometry.compositional or not data.by_column):
+        yield from _on_blanks(data, columns, blank)
+
+
+def _on_blanks(data: Dataset, columns: Sequence[int], blank: Flags) -> Iterator[Note]:
+    """Blanks that cost many rows, and lie in smaller parts that have no zeros of their own."""
+    blank = blank & ~blank.all(axis=1, keepdims=True)
+    gappy = blank.any(axis=0)
+    if not gappy.any():
+        return
+    if gappy.sum() <= len(columns) / 2:
+        without = excluding(data, list(compress(columns, gappy)))
+        data.hunches.append(
+            Remedy(f"do without {listing(data.parts_where(gappy), 4)}", {"exclude": without})
+        )
+    is_sparse = data.table._readings.names_from is not None or data.table._features is not None
+    meaning = "zero" if is_sparse and not (data.values % 1 > 0).any() else "below"
+    action = "as zeros" if meaning == "zero" else "as non-detects"
+    if meaning == "below" and any(
+        blank[data.codes == j].all(axis=0).any() for j in np.unique(data.codes)
+    ):
+        return  # A part that a whole group lacks was more likely not measured.
+    data.hunches.insert(0, Remedy(f"read the blanks {action}", {"blank": meaning}))
+    sizes = np.nansum(np.abs(data.values), axis=0) / np.maximum(
+        1, (~np.isnan(data.values)).sum(axis=0)
+    )
+    in_smaller = blank[:, sizes <= np.median(sizes)].sum() >= 0.8 * blank.sum()
+    lost = int(blank.any(axis=1).sum())
+    is_many = lost >= max(3, _MANY_ROWS * len(blank))
+    if is_many and (in_smaller or meaning == "zero") and not (data.values[:, gappy] == 0).any():
+        yield notes.BlanksMayBeLow(_names(data, columns, blank), lost, meaning)
+
+
+def cautions_on_looks(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
+    """What a workbook, or a statistical package, shows of the parts."""
+    table = data.table
+    if table._marks.max() < c.SHOWN_AS_PERCENT:
+        return
+    in_use = [*columns, *data.covariates]
+    percent = _marked(data, in_use, c.SHOWN_AS_PERCENT)
+    as_shares = data.geometry.compositional and data.spec.limits is None and not any(data.units)
+    others = ~percent[:, : len(columns)] & (data.values > 0)
+    if percent.any() and (others.any() or not as_shares or not percent[:, : len(columns)].any()):
+        where = listing(map(repr, _names(data, in_use, percent)), 4)
+        yield PercentFormat(where)
+    if (hidden := _marked(data, columns, c.HIDDEN_ROW).any(axis=1)).any() and not _chose_hidden(
+        data
+    ):
+        rows = listing(map(table._row_name, np.sort(data.rows[hidden])[:200].tolist()), 4)
+        where = leaving_out(data.spec, HIDDEN, ["yes"])["where"]
+        yield notes.HiddenRows(int(hidden.sum()), rows, where)
+    if (hidden := _marked(data, columns, c.HIDDEN_COLUMN).all(axis=0)).any():
+        unseen = [columns[k] for k in np.flatnonzero(hidden).tolist()]
+        yield notes.HiddenParts(_names(data, columns, hidden[None]), excluding(data, unseen))
+    if (merged := _marked(data, columns, c.MERGED) & (data.values > 0)).any():
+        yield notes.MergedValues(_names(data, columns, merged), int(merged.sum()))
+    numbers = table._codes[crossing(data.rows, columns)] == c.NUMBER
+    if (labelled := _marked(data, columns, c.LABELLED) & numbers & (np.abs(data.values) > 0)).any():
+        cells = {
+            c.as_label(table._numbers[data.rows[i], columns[k]]): table._texts(columns[k])[
+                data.rows[i]
+            ]
+            for i, k in np.argwhere(labelled)[:1000].tolist()
+        }
+        shown = listing((f"{code} ('{label}')" for code, label in cells.items()), 4)
+        yield notes.LabelledValues(
+            _names(data, columns, labelled), shown, declaring_missing(data, cells)
+        )
+
+
+def _chose_hidden(data: Dataset) -> bool:
+    return any(str(name).rstrip("!") == HIDDEN for name in data.spec.where or ())

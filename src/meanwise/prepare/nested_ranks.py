@@ -1,0 +1,63 @@
+"""Tables that hold a row for each taxon at every rank, so that each read is in several rows."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from meanwise.base.arrays import Floats, Ints, Texts
+from meanwise.base.notes.tables import OneRankTaken, SeveralRanks
+from meanwise.prepare.dataset import Dataset
+from meanwise.prepare.taxonomy import LETTERS, LEVELS, RANKS, levels_if_nested, to_rank
+
+_SPECIES = RANKS.index("species")
+_RANKED = re.compile(r"[kdpcofgst]__|[^;|]+[;|]")
+_OF_RANKS = re.compile(r"(tax\w*[ _.]?)?(rank|level|lvl)([ _.]?(code|type))?", re.IGNORECASE)
+_LOOKED_AT = 200
+
+
+def may_hold_ranks(names: Sequence[str] | Texts, annotations: Mapping[str, Texts]) -> bool:
+    """A quick look, at the first names and at the headers of their descriptions."""
+    first = names[:_LOOKED_AT]
+    is_ranked = sum(_RANKED.match(str(name)) is not None for name in first) > len(first) / 2
+    return is_ranked or any(map(_OF_RANKS.fullmatch, annotations))
+
+
+def _stated_levels(data: Dataset) -> Ints | None:
+    """From a column of ranks, or from names such as g__Blautia. One that is not known is -1."""
+    column = next(
+        (own for name, own in data.annotations.items() if _OF_RANKS.fullmatch(name)), None
+    )
+    if column is None and any(re.search("[;|]", name) for name in data.parts):
+        return None
+    words = [name.partition("__")[0] for name in data.parts] if column is None else column
+    levels = np.array([(LEVELS | LETTERS).get(word.lower(), -1) for word in words])
+    return levels if _repeat_one_total(levels, data.values) else None
+
+
+def _repeat_one_total(levels: Ints, values: Floats) -> bool:
+    """Whether two ranks hold about the same reads. In a table of lowest known taxa, none do."""
+    totals = [np.nansum(values[:, levels == own], axis=1) for own in np.unique(levels[levels >= 0])]
+    return any(
+        ((lower <= 1.02 * upper) & (lower >= 0.7 * upper)).mean() >= 0.9
+        for upper, lower in pairwise(totals)
+    )
+
+
+def choose_rank(data: Dataset) -> None:
+    """As the user says. Otherwise a composition of several ranks has species, or its lowest."""
+    rank, stated, levels = data.spec.rank, None, None
+    if may_hold_ranks(data.parts, data.annotations) and not (data.spec.merge or data.below.any()):
+        stated = _stated_levels(data)
+        levels = stated if stated is not None or rank is not None else levels_if_nested(data)
+    if rank is None and levels is not None:
+        present = sorted({own for own in levels.tolist() if 0 <= own < len(RANKS)})
+        lowest = RANKS[max((own for own in present if own <= _SPECIES), default=present[0])]
+        ranks = tuple(RANKS[own] for own in present)
+        if not data.geometry.compositional:
+            data.notes.append(SeveralRanks(ranks, lowest))
+            return
+        data.notes.append(OneRankTaken(ranks, rank := lowest))
+    if rank is not None:
+        to_rank(data, rank, stated)
