@@ -18,11 +18,6 @@ def cautions_on_parts(
     data: Dataset, columns: Sequence[int], merged: Sequence[int]
 ) -> Iterator[Note]:
     """Of a composition's `columns`, as they were read. Those at the places `merged` are summed."""
-    if len(sets := _compositions(data)) > 1:
-        if not merged:
-            shown = tuple(listing((data.parts[k] for k in own), 4) for own in sets[:3])
-            yield SeveralCompositions(shown, as_typed(data.table, [columns[k] for k in sets[0]]))
-        return
     if found := subtotals(data.values):
         sums = (
             f"{data.parts[k]} is {_sum_of([data.parts[m] for m in members])}"
@@ -30,17 +25,20 @@ def cautions_on_parts(
         )
         if unmerged := [columns[k] for k in found if k not in merged]:
             yield Subtotal(listing(sums, 4), excluding(data, unmerged))
+    if not merged and len(sets := _compositions(data, by_sums=not found)) > 1:
+        shown = tuple(listing((data.parts[k] for k in own), 4) for own in sets[:3])
+        yield SeveralCompositions(shown, as_typed(data.table, [columns[k] for k in sets[0]]))
 
 
 def _sum_of(names: Sequence[str]) -> str:
     return " + ".join(names) if len(names) <= 6 else f"the sum of {len(names)} others"
 
 
-def _compositions(data: Dataset) -> list[list[int]]:
-    """By their sums; or by names that repeat for each occasion, or in each unit."""
+def _compositions(data: Dataset, by_sums: bool) -> list[list[int]]:
+    """By names that repeat for each occasion, or in each unit; or else by their sums."""
     if not 4 <= len(data.parts) <= _MOST_PARTS:
         return []
     for found in families(data.parts):
         if found.are_occasions or found.are_units:
             return found.sets
-    return closed_sets(data.parts, data.values)
+    return closed_sets(data.parts, data.values) if by_sums else []

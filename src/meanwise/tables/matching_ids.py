@@ -7,6 +7,7 @@ from itertools import takewhile
 
 _WORD = re.compile(r"[^\W\d_]+|\d+|\+")
 _EXTENSIONS = re.compile(r"(?:\.[A-Za-z][A-Za-z_\-]*\d?[A-Za-z]*)+$")
+_FILE = re.compile(r"[/\\]|\.(gz|[bs]am|cram|f(ast)?[qa]|txt|[ct]sv|cel|raw|mzx?ml|sf)$", re.I)
 _JOINT = re.compile(r"[\W_]|(?<=\d)[A-Z]")
 
 Words = tuple[str, ...]
@@ -64,9 +65,10 @@ def matched_ids(ours: Collection[str], theirs: Collection[str]) -> dict[str, str
     ways: Sequence[Callable[[Sequence[str]], Sequence[str]]]
     ways = _as_they_are, _without_folders, _without_extensions, _without_shared_ends
     left, right = ([_unique(map(_words, way(own)), own) for way in ways] for own in sides)
-    # Both lose only their extensions: with other ends cut from both, a_pre would join a_post.
+    # With ends cut from both, a.pre would join a.post, so both must plainly name files.
+    are_files = all(any(map(_FILE.search, own)) for own in sides)
     pairs = [(own, right[0]) for own in left] + [(left[0], own) for own in right[1:]]
-    for our_keys, their_keys in [*pairs, (left[2], right[2])]:
+    for our_keys, their_keys in [*pairs, (left[2], right[2])] if are_files else pairs:
         taken = set(matches.values())
         for key, label in our_keys.items():
             if label not in matches and key in their_keys and their_keys[key] not in taken:

@@ -45,8 +45,8 @@ def _json_values(name: str, biom: dict[str, Any]) -> Any:
     from scipy.sparse import coo_array
 
     rows, columns, values = np.array(biom["data"] or np.empty((0, 3)), float).T
-    if (rows % 1).any() or (columns % 1).any():
-        raise ValueError("a row or a column is not numbered by a whole number")
+    if not (np.isin(rows, range(shape[0])).all() and np.isin(columns, range(shape[1])).all()):
+        raise ValueError("a value lies in no row or column")
     return coo_array((values, (rows.astype(int), columns.astype(int))), shape).toarray()
 
 

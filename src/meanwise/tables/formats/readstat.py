@@ -14,6 +14,7 @@ from meanwise.tables.formats.labelled import labelled_table
 from meanwise.tables.rearranging import noted
 from meanwise.tables.table import Table
 
+_RECORD = 80  # Bytes, in a transport file.
 _SAS_DATA = bytes(12) + b"\xc2\xea\x81\x60"
 
 
@@ -32,6 +33,8 @@ def _sas_kind(data: bytes) -> str | None:
 def _load(file: File, package: str, kind: str, encoding: str | None) -> tuple[Any, Any]:
     """The frame and its description, once its size has been checked."""
     read = getattr(library("pyreadstat", "readstat", f"{package} files"), f"read_{kind}")
+    if kind == "xport" and len(file.data) % _RECORD:  # Nothing else in it would show that.
+        raise InputError(f"{file.name} is a SAS transport file that has been cut short.")
     options: dict[str, Any] = {} if kind == "por" else {"encoding": encoding}
     if kind in ("sav", "sas7bdat"):
         options["user_missing"] = True
