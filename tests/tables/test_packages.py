@@ -5,6 +5,7 @@ import json
 import pickle
 import sys
 import zipfile
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
@@ -251,3 +252,19 @@ def test_fuzzed_json_is_read_or_refused():
 def test_a_format_that_is_not_read_is_named(data, cause):
     with pytest.raises(mw.InputError, match=cause):
         mw.read_table(io.BytesIO(data))
+
+
+def test_a_header_that_would_crash_the_reader(files):
+    damaged = files["sav"][:180] + b"\xff" + files["sav"][181:]  # The first variable's type.
+    with pytest.raises(mw.InputError, match=r"damaged|Cannot read"):
+        mw.read_table(io.BytesIO(damaged))
+
+
+def test_sas_takes_labels_from_the_catalogue_beside_it(tmp_path, monkeypatch):
+    pyreadstat.write_xport(SURVEY, str(path := tmp_path / "s.xpt"), variable_format={"sex": "SEX."})
+    (tmp_path / "formats.sas7bcat").touch()
+    with pytest.raises(mw.InputError, match=r"labels in formats\.sas7bcat"):
+        mw.read_table(path)
+    catalogue = SimpleNamespace(value_labels={"SEX": LABELS["sex"]})  # Only SAS can write one.
+    monkeypatch.setattr(pyreadstat, "read_sas7bcat", lambda path: (None, catalogue))
+    assert mw.read_table(path).text("sex")[:2] == ["f", "m"]

@@ -1,5 +1,7 @@
 """The files of SPSS (sav, zsav, por) and of SAS (sas7bdat, xpt), through pyreadstat."""
 
+import subprocess
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -30,6 +32,18 @@ def _sas_kind(data: bytes) -> str | None:
     return "xport" if data.startswith(b"HEADER RECORD*******LIB") else None
 
 
+def _probe(name: str, path: Path) -> None:
+    """The damaged header of a sav file can crash ReadStat, so another process meets it first."""
+    code = (
+        "import sys, pyreadstat; "
+        "pyreadstat.read_sav(sys.argv[1], metadataonly=True, output_format='dict')"
+    )
+    command = [sys.executable, "-P", "-c", code, str(path)]
+    status = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True).returncode
+    if status not in (0, 1):  # With 1 it raised an error, which is better met in this process.
+        raise InputError(f"{name} is damaged: its description of the variables cannot be read.")
+
+
 def _load(file: File, package: str, kind: str, encoding: str | None) -> tuple[Any, Any]:
     """The frame and its description, once its size has been checked."""
     read = getattr(library("pyreadstat", "readstat", f"{package} files"), f"read_{kind}")
@@ -40,6 +54,8 @@ def _load(file: File, package: str, kind: str, encoding: str | None) -> tuple[An
         options["user_missing"] = True
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "table")).write_bytes(file.data)
+        if kind == "sav":
+            _probe(file.name, path)
         read = partial(read, str(path), **options)
         try:
             about = read(metadataonly=True)[1]
