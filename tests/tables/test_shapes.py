@@ -38,6 +38,7 @@ def assert_is_wide(table):
         LONG.assign(result_id=range(24), method=np.repeat(["ICP", "ICP", "AAS"], 8))[::-1],
         LONG.assign(error=LONG["value"] / 20, run=np.arange(24) % 5).iloc[:, ::-1],
         LONG.assign(site=LONG["site"].where(LONG["analyte"] == "Sodium")),
+        LONG.assign(site=LONG["site"].where(LONG.index != 1, "UP")),
         LONG.assign(
             analyte=LONG["analyte"].where(LONG.index % 2 == 0, LONG["analyte"].str.upper())
         ),

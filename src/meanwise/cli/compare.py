@@ -17,8 +17,9 @@ _out = click.option("--out", metavar="FILE.csv", help="Write a scan: a row for e
 def compare(**typed: Any) -> None:
     """Test whether the groups in FILE have the same mean, and find where they differ.
 
-    FILE is a table with a row for each sample: CSV, TSV, a spreadsheet, Parquet, a GEO series
-    matrix or BIOM text; or - for standard input.
+    FILE is a table with a row for each sample: CSV, TSV, a spreadsheet, Parquet, SPSS, Stata, SAS,
+    a GEO series matrix, BIOM, qza or h5ad; or - for standard input. Several files are stacked, with
+    the column "file".
     """
     outputs = Outputs.checked(typed, options.input_files(CompareSpec, typed))
     from meanwise.analysis.compare.compare import run_comparison

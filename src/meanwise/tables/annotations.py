@@ -37,7 +37,7 @@ def without_decoys(table: Table, columns: Ints) -> tuple[Ints, list[Note]]:
     names = [table.columns[j] for j in columns.tolist()]
     flagged = np.array([name.startswith(PREFIXES) for name in names], bool)
     if table._features is not None and len(names) > _FEW:
-        flagged |= [name.lower() in _TOTALS for name in names]
+        flagged[[j for j in (0, 1, -2, -1) if names[j].lower() in _TOTALS]] = True
     for header, texts in annotations_of(table, columns).items():
         if FLAG_COLUMN.fullmatch(header):
             flagged |= np.isin([text.lower() for text in texts], _FLAGS)

@@ -17,7 +17,14 @@ from meanwise.tables.parsing.parsed import ColumnTexts, Parsed
 from meanwise.tables.parsing.rowkinds import is_id_name, names_a_unit
 from meanwise.tables.rearranging import beside, noted, taken, with_labels
 from meanwise.tables.reshaping.results import Results, results_of
-from meanwise.tables.reshaping.samples import Key, combined, completed, describing_rows, level_codes
+from meanwise.tables.reshaping.samples import (
+    Key,
+    combined,
+    completed,
+    describing_rows,
+    level_codes,
+    without_case,
+)
 from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import Table, column_names
 
@@ -227,6 +234,9 @@ def _with_descriptions(
     """The columns that describe the samples, an ID first; and then the parts."""
     table, firsts = long.table, _first_rows(long.samples)
     rows = {j: describing_rows(long.samples, codes) for j, codes in others.items()}
+    for j, codes in others.items():
+        if rows[j] is None and codes.max() <= 2 * len(firsts) and table._codes[0, j] == c.TEXT:
+            rows[j] = describing_rows(long.samples, without_case(table, j, codes))
     kept = [*key, *(j for j, own in rows.items() if own is not None and j not in key)]
     wide = taken(table, firsts, kept[:1] if key else [])
     if not key:

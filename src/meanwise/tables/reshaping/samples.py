@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from meanwise.base.arrays import Ints
+from meanwise.tables.names import fold
 from meanwise.tables.parsing.cells import MISSING
 from meanwise.tables.table import Table
 
@@ -23,6 +24,15 @@ def level_codes(table: Table, j: int) -> Ints:
     labels = table._texts(j)
     places = {label: k for k, label in enumerate({"": None} | dict.fromkeys(labels))}
     return np.fromiter(map(places.__getitem__, labels), int, len(labels))
+
+
+def without_case(table: Table, j: int, codes: Ints) -> Ints:
+    """The `level_codes`, made one for labels that differ only in case or in look-alike letters."""
+    rows = np.zeros(codes.max() + 1, int)
+    rows[codes] = np.arange(len(codes))
+    labels, places = table._texts(j), {"": 0}
+    merged = [places.setdefault(fold(labels[i]), len(places)) for i in rows[1:].tolist()]
+    return np.array([0, *merged])[codes]
 
 
 def combined(first: Ints, second: Ints) -> Ints:
