@@ -54,7 +54,22 @@ def follow(run):
 
 
 @pytest.mark.parametrize(
-    "form", ["{} Error", "{}_2SE", "{} ±", "err_{}", "{}Err", "{} (1σ)", "{}_LOD", "+/-", "2s"]
+    "form",
+    [
+        "{} Error",
+        "{}_2SE",
+        "{} ±",
+        "err_{}",
+        "{}Err",
+        "{} (1σ)",
+        "{}_LOD",
+        "+/-",
+        "2s",
+        "e_{}",
+        "{} 2-Sigma",
+        "{}_LOD_Howell",
+        "Error",
+    ],
 )
 def test_a_range_skips_uncertainties(form):
     frame = rocks()
@@ -63,9 +78,21 @@ def test_a_range_skips_uncertainties(form):
     assert chosen(frame, parts="Rb..Nb").parts == ["Rb", "Sr", "Zr", "Nb"]
 
 
-def test_selenium_and_sulphur_are_no_uncertainties():
-    parts = ["As", "Se", "S", "Total S", "Total Se", "Total", "SD"]
-    assert chosen(rocks(parts=parts), parts="As..SD").parts == parts
+@pytest.mark.parametrize(
+    "names",
+    [
+        "As,Se,S,Total S,Total Se,Total,SD",
+        "SIT,STD,LPA,SD,MVPA",
+        "Actb,unc-13,myo-3,unc-54",
+        "hit,error 1,error 2,miss",
+        "M1_CD80,M1_CD86,M2_CD80,M2_CD86",
+        "C16:0,C16:1,C18:0,C18:1,C20:0,C20:1",
+    ],
+)
+def test_parts_that_only_look_like_something_else(names):
+    parts = names.split(",")
+    data = chosen(rocks(parts=parts), parts=f"{parts[0]}..{parts[-1]}")
+    assert (data.parts, data.notes) == (parts, [])
 
 
 def test_an_uncertainty_that_is_named_stays_with_a_caution(follow):
@@ -272,3 +299,54 @@ def test_a_list_of_columns_begins_with_the_likely_ones():
     frame = frame_of(*reads(0, (900, 900), taxa=300)).assign(diet="x")
     with pytest.raises(mw.InputError, match=r"There are 'g', 'diet', 'p0', .{,99} 290 more\."):
         mw.compare(frame, group="treatment")
+
+
+@pytest.mark.parametrize("forms", ["{},{}_fu", "{}1,{}2", "{}Pre,{}Post", "min_{}_pla,min_{}_wei"])
+def test_the_same_names_twice_are_two_compositions_unless_they_make_one_whole(forms):
+    parts = [form.format(part) for form in forms.split(",") for part in ("sleep", "sit", "move")]
+    frame = rocks(parts=parts)
+    assert (
+        chosen(frame, **notes(chosen(frame, parts=parts))["several-compositions"].options).parts
+        == parts[:3]
+    )
+    frame[parts] = frame[parts].div(frame[parts].sum(axis=1), axis=0)
+    assert not notes(chosen(frame, parts=parts))
+
+
+def test_total_iron_beside_its_oxides():
+    note = notes(chosen(rocks(parts=["SiO2", "Fe2O3", "FeO", "FeOt"]), parts="SiO2..FeOt"))
+    assert note["subtotal"].options == {"exclude": ["FeOt"]}
+    assert not notes(chosen(rocks(parts=["SiO2", "MgO", "FeOt"]), parts="SiO2..FeOt"))
+
+
+def test_strata_and_a_root():
+    names = ["PWY-1", "PWY-1|g__A.s__B", "PWY-1|unclassified", "PWY-2"]
+    assert turned(counts_table(names)).parts == ["PWY-1", "PWY-2"]
+    assert "strata" in notes(turned(counts_table(names), geometry="real"))
+    rooted = counts_table(list("abcd"), taxonomy=[f"Root;Bacteria;{own};x" for own in "PPQQ"])
+    assert turned(rooted, rank="phylum").parts == ["P", "Q"]
+
+
+@pytest.mark.parametrize(
+    ("name", "no", "yes"),
+    [("Operator", "JB", "LT"), ("Remarks", "", "below dam, limited flow"), ("censored", 0, 1)],
+)
+def test_what_only_looks_like_a_flag(name, no, yes):
+    assert not notes(chosen(rocks().assign(**{name: [no, yes] * 6}), parts="Rb..Nb"))
+
+
+def test_a_lone_unit_is_that_of_the_parts_with_none():
+    frame = rocks().rename(columns={"Nb": "Nb_ppb"}).assign(Units="%")
+    expected = frame.iloc[:, 2:6].to_numpy() * [1e4, 1e4, 1e4, 1e-3]
+    assert chosen(frame, parts="Rb..Nb_ppb").values == pytest.approx(expected)
+
+
+def test_a_label_on_the_first_row_of_its_block():
+    frame = rocks()
+    data = chosen(frame.assign(g=frame["g"].drop_duplicates()), parts="Rb..Nb")
+    assert (data.sizes, list(notes(data))) == ((6, 6), ["labels-filled-down"])
+
+
+def test_rows_can_be_left_out_one_by_one(run):
+    words = "scan glass.csv --group type --where type!=Con --where type!=Tabl"
+    assert "4 groups" in " ".join(run(words).split())

@@ -226,6 +226,7 @@ def test_labels():
         "out/s-{}/hits.txt",
         "s-{}Aligned.out.bam",
         "s-{}_R1_001.fq.gz",
+        "s-{0}_S{0}_L001_R1_001.fastq.gz",
     ],
 )
 def test_ids_that_differ_only_in_form_are_joined(form):
@@ -278,3 +279,75 @@ def test_fuzzed_shapes_are_read_or_refused():
         except mw.InputError:
             outcomes.add("refused")
     assert outcomes == {mw.ScanResult, "refused"}
+
+
+def test_the_unit_is_the_results_own_among_others_and_with_a_basis():
+    micro = LONG.index % 5 == 0
+    units = np.where(micro, "ug/l as X", "mg/l as X")
+    long = LONG.assign(value=LONG["value"] * np.where(micro, 1000, 1), unit=units)
+    long = long.assign(moisture=5, moisture_unit="%").iloc[:, ::-1]
+    odd = (
+        long[:8].assign(analyte="pH", unit="std units"),
+        long[:8].assign(analyte="T", unit="deg C"),
+    )
+    assert_is_wide(read(pd.concat([long, *odd]), **NAMED))
+    other_basis = read(long.replace("ug/l as X", "mg/l as Y"), **NAMED)
+    assert (other_basis.states == "other unit").sum() == micro.sum()
+
+
+@pytest.mark.parametrize(
+    ("name", "no", "yes"),
+    [
+        ("HIV_status", "Detectable", "Undetectable"),
+        ("censored", 0, 1),
+        ("top_qual", "BSc", "Less than"),
+    ],
+)
+def test_a_subjects_trait_is_no_flag(name, no, yes):
+    table = read(LONG.assign(**{name: np.where(LONG.index % 2, no, yes)}), **NAMED)
+    assert_is_wide(table)
+    assert (name in table.columns, table.warnings) == (True, ())
+
+
+def test_rows_of_a_long_table_are_chosen_by_their_qualifiers():
+    table = read(LONG.assign(qualifier=["R", "U,H", "UB", *[""] * 21]), **NAMED)
+    assert "meaning of 'R' is not known" in table.warnings[0]
+    result = mw.scan(table, group="site", where={"qualifier!": "R", "analyte!": "Iron"})
+    assert (result.reading.n_below, result.sizes.tolist()) == (2, [[3, 4], [4, 4]])
+
+
+def test_a_diary_finds_its_days_among_columns_that_describe_episodes():
+    rng, rows = np.random.default_rng(0), []
+    for home, person, day in np.ndindex(3, 2, 2):
+        starts = [0, *np.sort(rng.choice(range(10, 1440, 10), 11, replace=False))]
+        for start, minutes in zip(starts, np.diff(starts, append=1440), strict=True):
+            rows.append([home, person, day, start, *rng.choice(list("abc"), 2), minutes])
+    diary = pd.DataFrame(rows, columns=["hh", "pnum", "day", "start", "at", "what", "minutes"])
+    table = read(diary, names_from="what", values_from="minutes")
+    assert (table.values[:, -3:].sum(axis=1).tolist(), table.warnings) == ([1440] * 12, ())
+
+
+def test_counts_of_a_melted_table_are_summed_to_a_rank():
+    melted = LONG.assign(reads=range(24), phylum=np.repeat(["Firm", "Firm", "Bact"], 8))
+    by_phylum = read(melted.drop(columns="value"), names_from="phylum", values_from="reads")
+    assert (by_phylum.values[0, -2:].tolist(), "were summed" in by_phylum.warnings[0]) == (
+        [8, 16],
+        True,
+    )
+    by_otu = read(melted, names_from="analyte", values_from="reads")
+    assert mw.scan(by_otu, group="site", rank="phylum").means[0].tolist() == [11, 17.5]
+
+
+def test_occasions_with_no_marker_or_in_other_units():
+    text = "id,sleep (h),sit (h),sleep_fu (min),sit_fu (min)\na,8,9,420,600\nb,7,10,450,570\n"
+    table = read(text, occasions=",_fu")
+    assert table.values[:, 1:3].tolist() == [[8, 9], [7, 10], [7, 10], [7.5, 9.5]]
+    assert table.text("occasion") == ["baseline"] * 2 + ["fu"] * 2
+
+
+def test_headings_give_their_units_and_their_own_names():
+    table = read("id,site,Majors (wt%),,Traces (ppm),\n,,Si,Al,Rb,Sr\n" + "s,A,60,15,80,300\n" * 3)
+    assert (table.columns[:3], table.units) == (
+        ("id", "site", "Si"),
+        ("", "", "wt%", "wt%", "ppm", "ppm"),
+    )

@@ -142,14 +142,14 @@ def test_every_sheet_that_holds_the_table(run):
         [["Read me"], ["By B."]],
         stock=stock,
         up=[HEADER, *filled()],
-        down=[HEADER, *filled()],
+        down=[*[["Key:", "value"]] * 12, [*HEADER[:4], "z (%)"], *filled()],
         old=[HEADER, *filled()],
     )
     book["old"].sheet_state = "hidden"
     book.save("t.xlsx")
     own = mw.read_table("t.xlsx", sheet="all")
     assert own.text("sheet") == ["up"] * 8 + ["down"] * 8
-    assert "Left out 'Sheet', 'stock' and 'old'" in own.notes[-1]
+    assert ("'Sheet' and 'old'" in own.notes[-1], "'stock'" in own.warnings[0]) == (True, True)
     assert mw.read_table("t.xlsx", sheet="down,3").text("sheet")[0] == "down"
     commands = offered(run("scan t.xlsx --group site", status=2))
     assert [words[-1] for words in commands] == ["up", "down", "old"]

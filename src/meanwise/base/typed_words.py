@@ -6,13 +6,15 @@ from meanwise.base.errors import InputError
 
 
 def assignments(flag: str, form: str, words: Iterable[str]) -> dict[str, str]:
-    """Words written NAME=VALUE. After NAME!= the value may be blank."""
+    """Words written NAME=VALUE. After NAME!= the value may be blank, and several add up."""
     values: dict[str, str] = {}
     for word in words:
         name, equals, value = word.partition("=")
         if not (equals and name.strip() and (value.strip() or name.endswith("!"))):
             raise InputError(f"{flag} takes the form {form}, not '{word}'.")
-        if name.strip() in values:
+        if name.endswith("!") and name.strip() in values:
+            value = f"{values[name.strip()]},{value}"
+        elif name.strip() in values:
             raise InputError(f"{flag} names '{name}' twice.")
         values[name.strip()] = value
     return values

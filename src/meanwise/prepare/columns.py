@@ -101,5 +101,5 @@ def _guessed(data: Dataset, excluded: Sequence[int]) -> list[int]:
         data.account += account
         data.notes += notes
         return chosen
-    ask_if_long(data, numeric_columns(data.table, attempts[0])[0])
+    ask_if_long(data, numeric_columns(data.table, attempts[0])[0], among_any=True)
     raise Question(questions[0].cause, [*long_readings(data), *questions[0].remedies]) from None

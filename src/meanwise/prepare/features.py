@@ -19,6 +19,7 @@ from meanwise.prepare.covariates import complete_covariates
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.depth import said_to_be_counts, tally_if_counts
 from meanwise.prepare.factors import cells_of_rows
+from meanwise.prepare.long_rows import conditions_on_long_rows
 from meanwise.prepare.nested_ranks import may_hold_ranks
 from meanwise.prepare.parts import note_repeated_names
 from meanwise.prepare.repeats import note_repeats
@@ -84,7 +85,11 @@ def features_as_they_lie(
         own is not None
         for own in (spec.parts, spec.exclude, spec.limits, spec.min_prevalence, spec.rank)
     )
-    if chooses or not (as_counts or spec.geometry == "real"):
+    if (
+        chooses
+        or conditions_on_long_rows(source, spec)
+        or not (as_counts or spec.geometry == "real")
+    ):
         return None
     roles = [spec.group, spec.subject, spec.adjust_for, spec.by, *(spec.where or ())]
     if (split := split_off_labels(source, roles)) is None:

@@ -65,12 +65,12 @@ def _widening(data: Dataset, names: int, value: int) -> Remedy:
     return Remedy(f"make a column of each '{table.columns[names]}'", options | {"parts": None})
 
 
-def ask_if_long(data: Dataset, parts: Sequence[int]) -> None:
+def ask_if_long(data: Dataset, parts: Sequence[int], among_any: bool = False) -> None:
     """Results must not be pooled, where columns are named as the values and as their names."""
     table, values = data.table, _value_columns(data, parts)
-    if len(values) != 1 or (
-        len(parts) > _MOST_NUMBERS and not _is_plain_value(table.columns[values[0]])
-    ):
+    if len(values) != 1:
+        return
+    if not (among_any or len(parts) <= _MOST_NUMBERS or _is_plain_value(table.columns[values[0]])):
         return
     if any(_is_of_names(table.columns[j]) for j in data.used):
         return

@@ -7,20 +7,21 @@ from itertools import pairwise
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints, Texts
-from meanwise.base.notes.tables import OneRankTaken, SeveralRanks
+from meanwise.base.notes.tables import OneRankTaken, SeveralRanks, Strata
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.taxonomy import LETTERS, LEVELS, RANKS, levels_if_nested, to_rank
 
 _SPECIES = RANKS.index("species")
 _RANKED = re.compile(r"[kdpcofgst]__|[^;|]+[;|]")
 _OF_RANKS = re.compile(r"(tax\w*[ _.]?)?(rank|level|lvl)([ _.]?(code|type))?", re.IGNORECASE)
+_NUMBERED = {str(j + 1): j for j in range(len(RANKS))}
 _LOOKED_AT = 200
 
 
 def may_hold_ranks(names: Sequence[str] | Texts, annotations: Mapping[str, Texts]) -> bool:
     """A quick look, at the first names and at the headers of their descriptions."""
     first = names[:_LOOKED_AT]
-    is_ranked = sum(_RANKED.match(str(name)) is not None for name in first) > len(first) / 2
+    is_ranked = sum(_RANKED.match(str(name)) is not None for name in first) > len(first) / 4
     return is_ranked or any(map(_OF_RANKS.fullmatch, annotations))
 
 
@@ -32,7 +33,7 @@ def _stated_levels(data: Dataset) -> Ints | None:
     if column is None and any(re.search("[;|]", name) for name in data.parts):
         return None
     words = [name.partition("__")[0] for name in data.parts] if column is None else column
-    levels = np.array([(LEVELS | LETTERS).get(word.lower(), -1) for word in words])
+    levels = np.array([(LEVELS | LETTERS | _NUMBERED).get(word.lower(), -1) for word in words])
     return levels if _repeat_one_total(levels, data.values) else None
 
 
@@ -45,10 +46,24 @@ def _repeat_one_total(levels: Ints, values: Floats) -> bool:
     )
 
 
+def _settle_strata(data: Dataset) -> bool:
+    """Features such as 'PWY-1|g__Blautia', beside 'PWY-1'. A composition has the wholes alone."""
+    wholes = {name for name in data.parts if not _RANKED.match(name) and len(name) > 1}
+    is_stratum = np.array(["|" in name and name.partition("|")[0] in wholes for name in data.parts])
+    if not is_stratum.any() or any(name.count("|") > 1 for name in data.parts):
+        return False
+    example, are_kept = data.parts[int(is_stratum.argmax())], not data.geometry.compositional
+    data.notes.append(Strata(int(is_stratum.sum()), example, are_kept))
+    data.keep_parts(~is_stratum | are_kept)
+    return True
+
+
 def choose_rank(data: Dataset) -> None:
     """As the user says. Otherwise a composition of several ranks has species, or its lowest."""
     rank, stated, levels = data.spec.rank, None, None
     if may_hold_ranks(data.parts, data.annotations) and not (data.spec.merge or data.below.any()):
+        if rank is None and _settle_strata(data):
+            return
         stated = _stated_levels(data)
         levels = stated if stated is not None or rank is not None else levels_if_nested(data)
     if rank is None and levels is not None:

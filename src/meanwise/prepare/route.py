@@ -16,6 +16,7 @@ from meanwise.prepare.covariates import complete_covariates, note_changes
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.depth import Depth, restore_counts, state_depths, tally_if_counts
 from meanwise.prepare.logarithms import take_log2
+from meanwise.prepare.long_rows import with_long_rows_chosen
 from meanwise.prepare.merging import Merge, merge_parts
 from meanwise.prepare.nested_ranks import choose_rank
 from meanwise.prepare.parts import complete_rows, note_repeated_names, take_parts, thin_parts
@@ -116,7 +117,7 @@ def respond(selected: Selected) -> Prepared:
 
 def _designed(table: Table, spec: DataSpec, by_column: bool, least_rows: int = 2) -> Selected:
     """Groups are counted after each step that drops rows, to name the step at fault."""
-    data = select_groups(table, spec, by_column)
+    data = select_groups(with_long_rows_chosen(table, spec), spec, by_column)
     data.check_sizes(least_rows)
     merges = take_parts(data, spec)
     choose_rank(data)

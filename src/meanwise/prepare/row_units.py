@@ -37,6 +37,9 @@ def row_units(data: Dataset, parts: Sequence[int]) -> RowUnits:
             found.units[own], columns = unit or found.units[own], [own] if own in parts else []
         else:
             columns = _described(data, parts, factors) if (factors != 1).any() else []
+            if data.geometry.compositional and any(table.units[k] for k in parts):
+                for k in parts:
+                    found.units[k] = found.units[k] or unit
         if not columns or (factors == 1).all():
             continue
         name, names = table.columns[j], listing((table.columns[k] for k in columns), 4)

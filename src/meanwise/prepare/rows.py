@@ -5,20 +5,24 @@ from typing import Any
 
 import numpy as np
 
+from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, listing
 from meanwise.base.limits import check_limit
+from meanwise.base.notes.data import UnmatchedIds
+from meanwise.base.notes.tables import LabelsFilledDown, SheetsLeftOut
 from meanwise.base.voice import option
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.prepare.cell_checks import HIDDEN
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.hidden_groups import ask_if_ids
 from meanwise.prepare.logarithms import check_log2
+from meanwise.prepare.long_rows import conditions_on_long_rows
 from meanwise.prepare.spec import DataSpec
 from meanwise.prepare.summaries import drop_summaries
 from meanwise.prepare.weights import take_weights
 from meanwise.tables.extracting import refuse_uncomputed
-from meanwise.tables.names import Names, categories
-from meanwise.tables.parsing.cells import HIDDEN_ROW
+from meanwise.tables.names import Names, categories, rows_labelled
+from meanwise.tables.parsing.cells import BLANK, HIDDEN_ROW
 from meanwise.tables.table import Table, column_names
 
 
@@ -30,9 +34,14 @@ def select_groups(table: Table, spec: DataSpec, by_column: bool = False) -> Data
     key = columns.find(spec.group)
     names, codes, notes = categories(table._labels(key))
     rows = np.arange(len(table))
+    if _heads_blocks(table, key, codes):
+        codes, notes = np.maximum.accumulate(codes), [*notes, LabelsFilledDown(table.columns[key])]
     data = Dataset(table, spec, geometry, table.columns[key], names, rows, codes, [key], by_column)
     data.account, data.notes = list(table.notes), [*table._cautions, *notes]
+    already_met = conditions_on_long_rows(table, spec)
     for column, wanted in (spec.where or {}).items():
+        if column in already_met:
+            continue
         if str(column).removesuffix("!") == HIDDEN and not columns.matches(HIDDEN):
             _choose_hidden(data, wanted, leave_out=str(column).endswith("!"))
         elif str(column).endswith("!") and not columns.matches(str(column)):
@@ -72,6 +81,15 @@ def select_groups(table: Table, spec: DataSpec, by_column: bool = False) -> Data
     return data
 
 
+def _heads_blocks(table: Table, key: int, codes: Ints) -> bool:
+    """Whether each group is named once, above blanks. Metadata have blanks for other reasons."""
+    labelled = np.flatnonzero(codes >= 0)
+    if key >= (table._own or len(table.columns)) or len(labelled) != codes.max() + 1:
+        return False
+    are_blank = (table._marks[codes < 0, key] & BLANK).all()
+    return len(labelled) > 1 and bool(are_blank and np.diff(labelled, append=len(codes)).min() > 1)
+
+
 def _check_roles(data: Dataset, key: int, weights: list[int]) -> None:
     earlier = dict.fromkeys(data.covariates, "a covariate") | {key: "the group"}
     if data.subject is not None:
@@ -101,15 +119,10 @@ def _choose_hidden(data: Dataset, answer: Any, leave_out: bool) -> None:
 
 
 def _drop_where(data: Dataset, column: int, unwanted: Any) -> None:
-    """A blank value stands for the cells that are empty."""
-    name, (levels, codes, _) = data.table.columns[column], categories(data.table._texts(column))
-    dropped = Names(levels, "value", f"the column '{name}'").find_all(unwanted)
-    shown = [levels[i] for i in dropped]
-    words = unwanted if isinstance(unwanted, list | tuple) else str(unwanted).split(",")
-    if any(not str(word).strip() for word in words):
-        dropped, shown = [*dropped, -1], [*shown, "blank"]
+    name = data.table.columns[column]
+    dropped, shown = rows_labelled(data.table._texts(column), unwanted, name)
     reason = f"where '{name}' is {listing(shown, last='or')}"
-    data.leave_out(np.isin(codes[data.rows], dropped), reason, asked=True)
+    data.leave_out(dropped[data.rows], reason, asked=True)
 
 
 def _keep_where(data: Dataset, column: int, wanted: Any) -> None:
@@ -131,9 +144,12 @@ def _keep_groups(data: Dataset, groups: Sequence[Any] | str | None) -> None:
         data.leave_out(~np.isin(data.codes, chosen), f"of other groups ({others})", asked=True)
     if len(chosen) < 2:
         what = f"only one group, '{names[chosen[0]]}'" if chosen else "no group"
+        causes = "".join(
+            f" {note}" for note in data.notes if isinstance(note, UnmatchedIds | SheetsLeftOut)
+        )
         raise InputError(
             f"'{data.group}' gives {what}, and a comparison needs two. Check "
-            f"{option('group')} and {option('groups')}."
+            f"{option('group')} and {option('groups')}.{data.losses()}{causes}"
         )
     check_limit(
         "GROUPS", len(chosen), f"The number of groups in '{data.group}'", "Is it the right column?"

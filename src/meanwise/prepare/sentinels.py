@@ -20,7 +20,24 @@ _LARGE = [
     *(nines + decimals for nines in _NINES[:3] for decimals in (0.9, 0.99)),
 ]
 _CODES = np.array(
-    [99, *_LARGE, -1, -7, -8, -9, -77, -88, -99, -99.9, -99.99, *(-x for x in _LARGE)]
+    [
+        77,
+        88,
+        97,
+        98,
+        99,
+        *_LARGE,
+        -1,
+        -7,
+        -8,
+        -9,
+        -77,
+        -88,
+        -99,
+        -99.9,
+        -99.99,
+        *(-x for x in _LARGE),
+    ]
 )
 _NEAR = 0.05
 
@@ -40,6 +57,8 @@ def _stand_out(column: Floats) -> dict[float, int]:
             gap = (code - high) / max(high - low, 1e-300)
             if count == 1:
                 is_odd = gap > 3 and code >= (999 if sign > 0 else 99)
+            elif 0 < sign * code < 99:
+                is_odd = gap > 4 and 2 * np.median(values[:end]) > high
             else:
                 is_odd = (
                     gap > 1 or (count > 2 and code > 99) or (sign < 0 and high <= 0 and code > 1)

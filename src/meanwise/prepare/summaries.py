@@ -19,6 +19,10 @@ _OTHER = (
     r"n|count|no\.? of data|stabw|standardabweichung|[ée]cart.type|ave|av"
 )
 _SUMMARY = re.compile(rf"(?:(?P<plain>{_PLAIN})|{_OTHER})\.?:?(?P<more>[ (%].*)?", re.IGNORECASE)
+_RARER = re.compile(
+    r"geo(metric)?.?mean|q[13]|iqr|(9\d ?% ?)?ci|.*(quartile|percentile)|skew(ness)?|mad",
+    re.IGNORECASE,
+)
 _MENTION = re.compile(rf"(?<![^\W_])(?:{_PLAIN}|{_OTHER})(?![^\W_])", re.IGNORECASE)
 _MOST_ROWS, _MOST_COLUMNS, _LABEL_COLUMNS = 20_000, 40, 6
 _BLOCK = 8  # Rows at the end of a group, which are looked at whatever they are called.
@@ -34,10 +38,11 @@ def drop_summaries(data: Dataset) -> None:
         if names
         else np.zeros(len(data.rows), bool)
     )
-    if 0 < len(data.rows) <= _MOST_ROWS and table._readings.names_from is None:
+    if 0 < len(data.rows) <= _MOST_ROWS:
         labels = _summary_labels(data)
-        found = _with_neighbours(_by_value(data, np.array(labels, bool) & ~found, found), labels)
+        found = _by_value(data, np.array(labels, bool) & ~found, found)
         names = [own or name for own, name in zip(labels, names or labels, strict=True)]
+        found = _with_neighbours(found, names) if found.any() else found
     if found.any() and not found.all():
         called = (names[i] or table._row_name(data.rows[i]) for i in np.flatnonzero(found))
         data.notes.append(SummaryRows(tuple(dict.fromkeys(called))))
@@ -107,8 +112,12 @@ def _by_value(data: Dataset, named: Flags, known: Flags) -> Flags:
 
 def _with_neighbours(found: Flags, labels: Sequence[str]) -> Flags:
     """A block's other rows, such as its count, follow from those beside them."""
+    are_numbered = bool({"q2", "q4"} & {label.lower() for label in labels})  # Quadrats, say.
     bare = [
-        i for i, label in enumerate(labels) if label and _is_bare(_SUMMARY.fullmatch(label[:40]))
+        i
+        for i, label in enumerate(labels)
+        if _is_bare(_SUMMARY.fullmatch(label[:40]))
+        or (_RARER.fullmatch(label[:40]) and not are_numbered)
     ]
     for step in 1, -1:
         for i in bare[::step]:

@@ -17,6 +17,7 @@ LETTERS = {letter: j for j, letter in enumerate("kpcofgst")} | {"d": 0, "sk": 0}
 _TAXON = re.compile(
     r"(?:(?P<letter>sk|[kdpcofgst])(?:__|:)|D_\d+__|__)?(?P<name>.*?)(\(\d+\))?", re.S
 )
+_ROOT = re.compile(r"^((r__)?root(\(\d+\))?[;|] *)?(cellular organisms[;|] *)?", re.IGNORECASE)
 _NO_NAMES = "", "na", "nan", "unclassified", "unassigned", "unknown"
 
 Lineage = tuple[str, ...]
@@ -32,7 +33,7 @@ def _lineage(text: str) -> Lineage:
     """From 'k__A; p__B', 'k__A|p__B', or 'A;B;' with the ranks in order."""
     names: dict[int, str] = {}
     level = -1
-    for taxon in re.split("[;|]", text.strip().rstrip(";")):
+    for taxon in re.split("[;|]", _ROOT.sub("", text.strip()).rstrip(";")):
         parts = _TAXON.fullmatch(taxon.strip())
         assert parts is not None
         level = LETTERS.get(parts["letter"], level + 1)

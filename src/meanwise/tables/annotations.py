@@ -17,7 +17,7 @@ _FLAGS = ["+", "true", "yes", "x"]
 _UNASSIGNED = "__no_feature", "__ambiguous", "__too_low_aQual", "__not_aligned", "__alignment_not"
 _UNMAPPED = "N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous", "UNMAPPED", "UNINTEGRATED"
 PREFIXES = "REV__", "CON__", "DECOY_", "rev_sp|", "Cont_", "UNGROUPED", *_UNASSIGNED, *_UNMAPPED
-_TOTALS = {"total", "sum", "totals", "total reads", "total counts", "library size"}
+_TOTALS = {"total", "grand total", "sum", "totals", "total reads", "total counts", "library size"}
 
 
 def annotations_of(table: Table, columns: Ints) -> dict[str, Texts]:
@@ -36,8 +36,9 @@ def without_decoys(table: Table, columns: Ints) -> tuple[Ints, list[Note]]:
     """Less a search engine's decoys and contaminants, and a counter's rows of unassigned reads."""
     names = [table.columns[j] for j in columns.tolist()]
     flagged = np.array([name.startswith(PREFIXES) for name in names], bool)
-    if table._features is not None and len(names) > _FEW:
-        flagged[[j for j in (0, 1, -2, -1) if names[j].lower() in _TOTALS]] = True
+    if table._features is not None and len(names) > 1:
+        totals = _TOTALS if len(names) > _FEW else {"grand total"}
+        flagged[[j for j in (0, 1, -2, -1) if names[j].lower() in totals]] = True
     for header, texts in annotations_of(table, columns).items():
         if FLAG_COLUMN.fullmatch(header):
             flagged |= np.isin([text.lower() for text in texts], _FLAGS)

@@ -14,6 +14,7 @@ from meanwise.tables import sums
 from meanwise.tables.families import Families, families
 from meanwise.tables.parsing.rowkinds import describes_a_sample
 from meanwise.tables.rearranging import free_name
+from meanwise.tables.reshaping.occasions import UNMARKED
 from meanwise.tables.table import Table, column_names
 
 _NO_PART = re.compile(
@@ -45,7 +46,7 @@ def as_occasions(table: Table, found: Families) -> Remedy:
     """The sets in rows, as occasions of each subject."""
     subject = free_name(table, "row") if table._id is None else table.columns[table._id]
     options = {"occasions": ",".join(found.markers), "by": [free_name(table, "occasion")]}
-    action = f"compare the groups over {listing(found.words, 4)}"
+    action = f"compare the groups over {listing((word or UNMARKED for word in found.words), 4)}"
     return Remedy(action, options | {"subject": subject, "parts": None})
 
 

@@ -1,7 +1,7 @@
 """Columns that only say something of another, as 'Rb Error' does of 'Rb'."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from meanwise.tables.parsing.cells import NUMBER
@@ -10,8 +10,8 @@ from meanwise.tables.units import split_unit
 
 # Se is selenium, and S sulphur, unless a number stands before them.
 _UNCERTAINTY = re.compile(
-    r"(?<![^\W\d_])(?:(?:(?<!\d)[123] ?)?(?i:std[ ._]?(?:err(?:or)?|dev)|st[ ._]?dev|std|"
-    r"errors?|err|"
+    r"(?<![^\W\d_])(?:(?:(?<!\d)[123][ -]?)?(?i:std[ ._]?(?:err(?:or)?|dev)|st[ ._]?dev|std|"
+    r"errors?|err|fehler|erreur|det(?:ection)?[ .]?lim(?:it)?|dl|"
     r"sigma|sig|unc(?:ert(?:ainty)?)?|rsd|s\.?d\.?|sem|lod|loq|mdl|precision)|SE|se|s\.e\.|"
     r"(?<![^\W_])[123] ?(?i:se|s)|(?i:ci)(?:95)?)(?![^\W\d_])|(?<=[a-z\d])(?:Err(?:or)?|SD|SE)\b|"
     r"(?:(?<!\d)[123] ?)?σ|±|\+/?-"
@@ -19,6 +19,8 @@ _UNCERTAINTY = re.compile(
 _FILLERS = re.compile(
     r"(?i)(?<![a-z])(?:mean|avg|conc|value|result|int|prop|abs|rel|ppm|ppb|pct|wt)(?![a-z])"
 )
+_ONLY_AN_ERROR = re.compile(r"[^a-z]*(±|\+/?-|σ)[^a-z]*|[123][ -]?(s|se|sd|sigma)([._]\d+)?", re.I)
+_BLOCK = 4  # Columns that an instrument writes for one analyte.
 _NEAR = 400  # Columns on either side, among which the other is looked for.
 
 
@@ -56,11 +58,18 @@ def uncertainties(names: Sequence[str]) -> dict[int, int]:
     measured: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for j in sorted(set(range(len(names))) - set(suspects)):
         measured[_core(names[j])].append(j)
-    stems, found = {j: _without(_UNCERTAINTY, names[j]) for j in suspects}, {}
-    unnamed = [j for j, stem in stems.items() if j and not "".join(stem).strip("0123456789")]
-    for j, stem in stems.items():
-        if stem in measured and stem:
-            found[j] = min(measured[stem], key=lambda k: abs(k - j))
-        elif j in unnamed and (len(unnamed) > 1 or not names[j].isalpha()):  # One SD may be a part.
-            found[j] = j - 1
+    found, bare = {}, Counter(re.sub(r"[._]\d+$", "", names[j]).casefold() for j in suspects)
+    for j in suspects:
+        stem = _without(_UNCERTAINTY, names[j])
+        starts = (stem[:size] for size in range(len(stem), 0, -1))
+        places = next((measured[own] for own in starts if own in measured), [])
+        nearest = min(places, key=lambda k: abs(k - j), default=None)
+        if nearest is not None and (stem in measured or 0 < j - nearest <= _BLOCK):
+            found[j] = nearest
+        elif j and not "".join(stem).strip("0123456789"):  # SD alone may be sleep's duration.
+            repeats = (
+                bare[re.sub(r"[._]\d+$", "", names[j]).casefold()] > 1 and j - 1 not in suspects
+            )
+            if repeats or _ONLY_AN_ERROR.fullmatch(names[j]):
+                found[j] = j - 1
     return found

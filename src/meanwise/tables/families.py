@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from meanwise.tables.units import is_unit, split_unit
 
 _CUTS = (
-    re.compile(r"(?P<marker>[^\W_]+[_ .:\-]+)(?P<stem>.+)"),
-    re.compile(r"(?P<stem>.+?)(?P<marker>[_ .:\-]+[^\W_]+)"),
+    re.compile(r"(?P<marker>[^\W_]+[_ .\-]+)(?P<stem>.+)"),
+    re.compile(r"(?P<stem>.+?)(?P<marker>[_ .\-]+[^\W_]+)"),
+    re.compile(r"(?P<stem>.*[a-z])(?P<marker>[A-Z][a-z]+)"),
     re.compile(r"(?P<stem>.*[^\W\d_])(?P<marker>\d+)"),
 )
 _TIME = re.compile(
     r"pre|post|before|after|base(line)?|bl|follow(up)?\d*|fu\d*|start|mid|end|week(day|end)s?|w[de]|"
-    r"(t|w|v|d|m|y|wave|time|visit|day|week|wk|month|year)\d+|\d+(d|w|wk|m|mo|y)|(19|20)\d\d|"
+    r"(t|w|v|d|y|wave|time|visit|day|week|wk|month|year)\d+|\d+(d|w|wk|m|mo|y)|(19|20)\d\d|"
     r"spring|summer|autumn|fall|winter",
     re.IGNORECASE,
 )
@@ -36,7 +37,7 @@ class Families:
     @property
     def are_occasions(self) -> bool:
         """Whether the markers are words of time."""
-        return all(map(_TIME.fullmatch, self.words))
+        return all(map(_TIME.fullmatch, filter(None, self.words)))
 
     @property
     def are_units(self) -> bool:
@@ -47,13 +48,18 @@ class Families:
 def families(names: Sequence[str]) -> list[Families]:
     """Each way in which several markers have the same several stems; the likeliest first."""
     found = []
+    places = {split_unit(name)[0].casefold(): j for j, name in enumerate(names[:_MOST_COLUMNS])}
     for cut in _CUTS if len(names) <= _MOST_COLUMNS else ():
         stems: dict[str, dict[str, int]] = defaultdict(dict)
         for j, name in enumerate(names):
-            if pieces := cut.fullmatch(name[:200]) or cut.fullmatch(split_unit(name)[0][:200]):
+            spellings = (split_unit(name)[0], name) if name.endswith((")", "]")) else (name,)
+            if pieces := next(filter(None, (cut.fullmatch(own[:200]) for own in spellings)), None):
                 stems[pieces["marker"].casefold()][pieces["stem"].casefold()] = j
+        for own in list(stems.values()):  # One set may have no marker, as a baseline often has.
+            if len(own) > len(stems.get("", ())) and own.keys() <= places.keys():
+                stems[""] = {stem: places[stem] for stem in own}
         alike: dict[frozenset[str], list[str]] = defaultdict(list)
-        for marker, own in stems.items():
+        for marker, own in sorted(stems.items(), key=lambda own: min(own[1].values())):
             alike[frozenset(own)].append(marker)
         found += [
             Families(markers, [list(stems[marker].values()) for marker in markers])

@@ -22,7 +22,7 @@ from meanwise.tables.sums import EXACT, MOST_COLUMNS, constant_sum, is_closed
 from meanwise.tables.table import Table
 from meanwise.tables.units import common_unit
 
-_TOTAL = re.compile(r"(total|sum|summe)\b", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand.)?(total|sum|summe)\b", re.IGNORECASE)
 _OF_A_TAXON = re.compile(r"un(assigned|classified|identified|cultured)|others?$|.*(__|;|\|)", re.I)
 
 
@@ -93,6 +93,8 @@ def guess_parts(
     """
     numeric, passed_over = numeric_columns(table, used)
     totals = totals_among(table.columns[j] for j in numeric)
+    if table._readings.names_from is not None:  # Total Nitrogen is an analyte like any other.
+        totals &= [_TOTAL.fullmatch(table.columns[j]) is not None for j in numeric]
     errors = uncertainty_columns(table, numeric)
     of_errors = listing((repr(table.columns[j]) for j in errors), 4)
     notes = [f"Not analysed, being uncertainties: {of_errors}."] if errors else []
@@ -157,7 +159,10 @@ def _varying(table: Table, numeric: Sequence[int]) -> tuple[list[int], Floats]:
 def _with_other_taxa(names: Sequence[str], whole: Flags) -> list[int]:
     """A family of counts; and the counts that lie among them, or are named as taxa are."""
     family = _counts_with_prefix(names, whole)
-    if not family:
+    family = family or [
+        k for k, name in enumerate(names) if whole[k] and "__" in name and ";" in name
+    ]
+    if len(family) < 2:
         return []
     others = (
         k

@@ -86,11 +86,12 @@ def join(table: Table, metadata: Table, id_column: str | None) -> Table:
     spare = [key for key in places if key not in wanted]
     shown = listing([*(_near(label, spare) for label in lost[:9]), *lost[9:]])
     if len(lost) == len(wanted):
+        turned = f"If the samples are in columns, add {option('transpose', True)}; if"
         raise InputError(
             f"No ID in '{table.columns[ours]}' of {table.source} is in "
             f"'{metadata.columns[theirs]}' of {metadata.source}: {shown}. IDs are matched as text. "
-            f"If the samples are in columns, add {option('transpose', True)}; if the IDs "
-            f"are in another column, set {option('id_column')}."
+            f"{'If' if table._features else turned} the IDs are in another column, set "
+            f"{option('id_column')}."
         )
     rows = [places.get(label, -1) for label in ids]
     known = {name: j for j, name in enumerate(table.columns)}

@@ -8,6 +8,7 @@ from itertools import takewhile
 _WORD = re.compile(r"[^\W\d_]+|\d+|\+")
 _EXTENSIONS = re.compile(r"(?:\.[A-Za-z][A-Za-z_\-]*\d?[A-Za-z]*)+$")
 _FILE = re.compile(r"[/\\]|\.(gz|[bs]am|cram|f(ast)?[qa]|txt|[ct]sv|cel|raw|mzx?ml|sf)$", re.I)
+_OF_A_SEQUENCER = re.compile(r"_S\d+(_L\d{3})?_R[12]_001")
 _JOINT = re.compile(r"[\W_]|(?<=\d)[A-Z]")
 
 Words = tuple[str, ...]
@@ -28,7 +29,8 @@ def _without_folders(labels: Sequence[str]) -> Sequence[str]:
 
 def _without_extensions(labels: Sequence[str]) -> Sequence[str]:
     """As in s1.sorted.bam. One letter, as in s1.a, is more likely part of the name."""
-    ends = ((label, _EXTENSIONS.search(label[-80:])) for label in _without_folders(labels))
+    files = (_OF_A_SEQUENCER.sub("", label) for label in _without_folders(labels))
+    ends = ((label, _EXTENSIONS.search(label[-80:])) for label in files)
     return [label[: -len(end[0])] if end and len(end[0]) > 2 else label for label, end in ends]
 
 

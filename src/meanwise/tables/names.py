@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from meanwise.base.arrays import Ints
+from meanwise.base.arrays import Flags, Ints
 from meanwise.base.errors import InputError, listing, suggestion
 from meanwise.base.notes import Note
 from meanwise.base.notes.data import LabelsMerged
@@ -168,3 +168,14 @@ def categories(labels: Sequence[str]) -> tuple[list[str], Ints, list[Note]]:
     labelled = zip(spellings.values(), names, strict=True)
     notes: list[Note] = [LabelsMerged(tuple(same), name) for same, name in labelled if same[1:]]
     return names, np.array([codes.get(label, -1) for label in labels]), notes
+
+
+def rows_labelled(labels: Sequence[str], values: Any, column: str) -> tuple[Flags, list[str]]:
+    """The rows with any of these values, and their spellings. A blank stands for empty cells."""
+    levels, codes, _ = categories(labels)
+    chosen = Names(levels, "value", f"the column '{column}'").find_all(values)
+    shown = [levels[i] for i in chosen]
+    words = values if isinstance(values, list | tuple) else str(values).split(",")
+    if any(not str(word).strip() for word in words):
+        chosen, shown = [*chosen, -1], [*shown, "blank"]
+    return np.isin(codes, chosen), shown

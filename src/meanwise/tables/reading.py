@@ -102,11 +102,11 @@ def read_as_specified(source: Any, spec: ReadSpec) -> Table:
     return _shaped(table, spec, metadata)
 
 
-def read_again(table: Table, changes: Mapping[str, Any]) -> Table:
-    """The table that these further options would have given. The file is not opened again."""
+def read_again(table: Table, changes: Mapping[str, Any], source: Table | None = None) -> Table:
+    """What these further options would have made of the same file, or of another `source`."""
     origin = table._origin or _Origin(table)
     spec = replace(table._readings, metadata=origin.metadata, **changes)
-    source = origin.table
+    source = origin.table if source is None else source
     if "sheet" in changes and source._workbook is not None:
         source = format_of(source._workbook).read(source._workbook, Builder(spec))
     return _shaped(source, spec, _Metadata(origin.metadata))

@@ -15,12 +15,13 @@ _MOST_COLUMNS = 1000
 
 
 def unit_columns(table: Table) -> list[int]:
-    """Those named so, and mostly of units. A geologist's Unit is not."""
+    """Those named so, that hold a unit. A geologist's Unit is not."""
     found = []
     for j, name in enumerate(table.columns[:_MOST_COLUMNS]):
         if OF_UNITS.search(name) and (table._codes[:, j] == TEXT).any():
             labels = set(table._texts(j)) - {""}
-            if 2 * sum(map(looks_like_unit, labels)) > len(labels) - (len(labels) > 2):
+            units = set(filter(looks_like_unit, labels))
+            if units == labels or units - {"h", "H"}:
                 found.append(j)
     return found
 

@@ -38,15 +38,23 @@ def is_unit(text: str) -> bool:
 
 def looks_like_unit(text: str) -> bool:
     """Whether it is known, or is written as units are."""
-    return is_unit(text) or bool(re.fullmatch(r"\w{1,5}/\w{1,4}|°\w|\w{0,4} ?%|[mµμun]M", text))
+    return is_unit(_with_basis(text)[0]) or bool(
+        re.fullmatch(r"\w{1,5}/\w{1,4}|°\w|\w{0,4} ?%|[mµμun]M", text)
+    )
 
 
 def conversion(unit: str, to: str) -> float:
-    """The factor from one unit to another, or NaN."""
+    """The factor from one unit to another, or NaN. A basis, as in 'mg/L as N', must agree."""
     if _key(unit) == _key(to):
         return 1.0
+    (unit, basis), (to, other_basis) = _with_basis(unit), _with_basis(to)
     (base, size), (other, other_size) = (_KNOWN.get(_key(own), (own, 1)) for own in (unit, to))
-    return size / other_size if base == other else np.nan
+    return size / other_size if (base, basis) == (other, other_basis) else np.nan
+
+
+def _with_basis(text: str) -> tuple[str, str]:
+    unit, _, basis = text.partition(" ")
+    return (unit, _key(basis)) if is_unit(unit) and not is_unit(text) else (text, "")
 
 
 def may_hold_units(headers: Sequence[str]) -> bool:

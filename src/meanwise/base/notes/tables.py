@@ -7,8 +7,8 @@ from meanwise.base.voice import option
 
 class PairedInOrder(Note, code="paired-in-order"):
     ids: tuple[str, ...]
-    words = """No column tells apart the several results of one name{within}, so they were put in
-        rows in the order of the file."""
+    words = """There are several results of each name{within}, and no column that numbers them, so
+        they were put in rows in the order of the file."""
 
     @property
     def within(self) -> str:
@@ -235,3 +235,37 @@ class LooksReplicated(Advice, code="looks-replicated"):
     @property
     def options(self) -> dict[str, object]:
         return {"labels": self.labels, "subject": self.subject}
+
+
+class ResultsSummed(Note, code="results-summed"):
+    values: str
+    ids: tuple[str, ...]
+    words = """Where one {ids:quoted} has several rows of one name, their '{values}' were summed. If
+        they are of different samples, name the columns that tell those apart with
+        {option:id_column}."""
+
+
+class SheetsLeftOut(Note, code="sheets-left-out"):
+    sheets: tuple[str, ...]
+    words = """Left out {sheets:quoted}, for not having the columns of the other sheets. To stack
+        more, name every sheet with {option:sheet}."""
+
+
+class LabelsFilledDown(Note, code="labels-filled-down"):
+    column: str
+    words = """Each '{column}' is written only once, so it was taken to label the rows under it,
+        down to the next."""
+
+
+class Strata(Note, code="strata"):
+    count: int
+    example: str
+    are_kept: bool
+    words = """The table has {count:count feature} such as '{example}', each a share of another
+        feature. {fate}"""
+
+    @property
+    def fate(self) -> str:
+        if self.are_kept:
+            return "So one change can be counted as several findings."
+        return "They were set aside, so that nothing is counted twice."

@@ -10,7 +10,7 @@ from typing import Any
 
 from meanwise.base.errors import InputError, listing, suggestion
 from meanwise.base.limits import check_limit
-from meanwise.base.notes.tables import LooksUnread
+from meanwise.base.notes.tables import LooksUnread, SheetsLeftOut
 from meanwise.base.voice import option
 from meanwise.tables.formats.format import Builder, File, Format
 from meanwise.tables.formats.workbooks.archive import check_archive
@@ -24,6 +24,7 @@ from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.rearranging import noted
 from meanwise.tables.reshaping.stacking import stacked
 from meanwise.tables.table import Table
+from meanwise.tables.units import split_unit
 
 
 def _sniff(file: File) -> bool:
@@ -112,7 +113,7 @@ def _is_notes(sheet: Sheet) -> bool:
     keyed = sum(filled(cells)[0].endswith(":") for cells in rows if filled(cells))
     lone = sum(len(filled(cells)) == 1 and not has_number(cells) for cells in rows)
     with_data = sum(len(filled(cells)) > 2 and has_number(cells) for cells in rows)
-    return len(rows) < 2 or (2 * (keyed + lone) > len(rows) and with_data < 4)
+    return len(rows) < 2 or (2 * (keyed + lone) > len(rows) and with_data < 2)
 
 
 def _first_table(book: _Book, builder: Builder) -> Table:
@@ -145,7 +146,10 @@ def _every_table(book: _Book, builder: Builder) -> Table:
     }
     if not tables:
         raise InputError(f"No sheet of {book.file.name} holds a table.")
-    columns = {title: set(map(fold, table.columns)) for title, table in tables.items()}
+    columns = {
+        title: {fold(split_unit(name)[0]) for name in table.columns}
+        for title, table in tables.items()
+    }
 
     def alike(title: str) -> list[str]:
         own = columns[title]
@@ -153,9 +157,10 @@ def _every_table(book: _Book, builder: Builder) -> Table:
 
     kept = max(map(alike, tables), key=lambda own: (len(own), sum(len(tables[k]) for k in own)))
     table = stacked({title: tables[title] for title in kept}, "sheet", book.file.name)
-    others = listing(repr(title) for title in book.titles if title not in kept)
-    note = f"Left out {others}, being hidden, of notes, or with other columns."
-    return noted(table, note) if others else table
+    if unlike := tuple(title for title in tables if title not in kept):
+        table = replace(table, _cautions=(*table._cautions, SheetsLeftOut(unlike)))
+    others = listing(repr(title) for title in book.titles if title not in tables)
+    return noted(table, f"Left out {others}, being hidden or of notes.") if others else table
 
 
 def _titles(book: _Book, sheet: Any) -> Sequence[str]:

@@ -25,7 +25,7 @@ from meanwise.tables.table import Table
 from meanwise.tables.units import may_hold_units, split_unit
 
 _OF_A_FEATURE = re.compile(
-    r"chr(om(osome)?)?|strand|((gene|eff(ective)?)[ _.]?)?length|"
+    r"chr(om(osome)?)?|strand|daughterlevels|((gene|eff(ective)?)[ _.]?)?length|"
     r"(ncbi[ _.]?)?tax(onomy)?[ _.]?id|entrez([ _.]?(gene)?[ _.]?id)?",
     re.IGNORECASE,
 )
@@ -169,7 +169,18 @@ def _facts_of_features(header: Sequence[str], samples: Collection[str]) -> set[s
     """The columns that counting tools put before the samples. Many of them are numbers."""
     facts = {name for name in header[1:10] if _OF_A_FEATURE.fullmatch(name)}
     ends = {name for name in header[1:10] if facts and name.lower() in ("start", "end")}
-    return (facts | ends) - set(samples)
+    totals = {name for name in header if samples and name.lower() in ("total", "grand total")}
+    return (facts | ends | totals) - set(samples)
+
+
+def _column_of_names(parsed: Parsed, first: int) -> int:
+    """The first; unless that repeats a few numbers, and a near one holds names."""
+    codes = parsed.codes
+    if (codes[:, first] != c.NUMBER).any() or 2 * len(set(parsed.texts(first))) > len(codes):
+        return first
+    near = range(first + 1, min(first + 4, codes.shape[1]))
+    named = (j for j in near if all(re.search(r"[^\W\d]", own) for own in parsed.texts(j)))
+    return next((j for j in named if (codes[:, j] == c.TEXT).all()), first)
 
 
 def transposed_table(layout: Layout, decimal: str | None, known: Collection[str] = ()) -> Table:
@@ -179,20 +190,23 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
     """
     (parsed, _), body, header = _parse(layout, decimal), layout.body, layout.header
     first = next(j for j in range(len(header)) if any(parsed.texts(j)) or j == len(header) - 1)
+    start, first = first, _column_of_names(parsed, first)
     names = list(parsed.texts(first))
     has_number = ((parsed.codes == c.NUMBER) | (parsed.codes == c.BELOW)).any(axis=0)
     is_plain = has_number & (parsed.codes.max(axis=0) < c.TEXT)
     facts = _facts_of_features(header, known)
     samples, units, stated, annotations = [], [""] * len(names), {}, {}
-    for j in range(first + 1, len(header)):
+    for j in (j for j in range(start, len(header)) if j != first):
         if re.fullmatch("units?", header[j].lower()) and not has_number[j]:
             units = list(parsed.texts(j))
         elif (kind := limit_kind(header[j])) and not layout.biom and header[j] not in known:
             given = (parsed.codes[:, j] <= c.BELOW) & (parsed.numbers[:, j] > 0)
             stated[kind] = np.where(given, parsed.numbers[:, j], np.nan)
             layout.notes.append(f"Took {kind} limits from the column '{header[j]}'.")
-        elif header[j] in facts or (
-            not is_plain[j] and _describes_features(header[j], parsed.codes[:, j], known)
+        elif (
+            j < first
+            or header[j] in facts
+            or (not is_plain[j] and _describes_features(header[j], parsed.codes[:, j], known))
         ):
             annotations[header[j] or f"column {j + 1}"] = np.array(parsed.texts(j), object)
         elif header[j] or has_number[j]:

@@ -7,6 +7,7 @@ from typing import Any
 from meanwise.tables.parsing import rowkinds
 from meanwise.tables.parsing.cells import NUMBER, as_label, parse
 from meanwise.tables.parsing.sheet import Sheet
+from meanwise.tables.units import is_unit, split_unit
 
 _OF_METHODS = re.compile(r"(analy\w+ )?(methods?|technique|instrument)( code)?:?", re.IGNORECASE)
 
@@ -60,6 +61,7 @@ def joined_names(upper: list[Any], header: list[str]) -> list[str] | None:
     A block begins at each name in the `upper` row. A name that only that row has is kept.
     """
     counts, above = Counter(header), labels_of(upper)
+    above += [""] * (len(header) - len(above) if len(rowkinds.filled(above)) > 1 else 0)
     if len(above) != len(header) or all(n == 1 or not name for name, n in counts.items()):
         return None
     blocks = above[:1]
@@ -71,3 +73,22 @@ def joined_names(upper: list[Any], header: list[str]) -> list[str] | None:
     ]
     named = list(filter(None, names))
     return names if len(set(named)) == len(named) else None
+
+
+def is_over(upper: list[str], header: list[str]) -> bool:
+    """Whether a row is the header's upper half, and not a title, a row of units or a comment."""
+    names = rowkinds.filled(upper)
+    if len(upper) != len(header) or len(names) < 2 or names[0].startswith("#"):
+        return False
+    return rowkinds.is_name_row(upper) and not is_method_row(upper) and not names[0].endswith(":")
+
+
+def units_of_blocks(sheet: Sheet, upper: int, header: list[str]) -> list[str]:
+    """From headings such as 'Traces (ppm)', for the columns that have no unit of their own."""
+    ends = {own.start: own.stop for lines, own in sheet.merged if sheet.lines[upper] in lines}
+    units, unit, end = [], "", 0
+    for j, heading in enumerate(labels_of(sheet.cells(upper))):
+        if heading:
+            unit, end = split_unit(heading)[1], ends.get(j, j + 1 if ends else len(header))
+        units.append(unit if j < end and is_unit(unit) and not split_unit(header[j])[1] else "")
+    return units

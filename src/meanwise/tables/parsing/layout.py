@@ -12,7 +12,14 @@ from meanwise.base.errors import InputError, listing
 from meanwise.base.voice import option
 from meanwise.tables.parsing import rowkinds
 from meanwise.tables.parsing.cells import as_label
-from meanwise.tables.parsing.headers import is_method_row, is_second_row, joined_names, labels_of
+from meanwise.tables.parsing.headers import (
+    is_method_row,
+    is_over,
+    is_second_row,
+    joined_names,
+    labels_of,
+    units_of_blocks,
+)
 from meanwise.tables.parsing.lines import Lines
 from meanwise.tables.parsing.rowkinds import filled, has_number
 from meanwise.tables.parsing.sheet import Sheet
@@ -96,10 +103,9 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
     if header_row is not None and header_row not in sheet.lines:
         raise InputError(f"In {sheet.name}, {sheet.noun} {header_row} is empty: it is no header.")
     top = _find_header(sheet) if header_row is None else list(sheet.lines).index(header_row)
-    is_biom, upper = _is_biom(sheet, labels_of(sheet.cells(top))), []
+    is_biom, block_units = _is_biom(sheet, labels_of(sheet.cells(top))), []
     if header_row is None and not is_biom and is_second_row(sheet, top):
         top += 1
-        upper = labels_of(sheet.cells(top - 1))
     header = labels_of(sheet.cells(top))
     layout, near, described = Layout(header, sheet, biom=is_biom), sheet.head(top + 1), set()
     layout.header_line = sheet.lines[top]
@@ -107,8 +113,9 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         header[:] = joined
         described.add(top - 1)
         layout.notes.append(f"Joined the names in {sheet.place(top - 1)} to those under them.")
-    elif upper:
+    elif top and is_over(upper := labels_of(sheet.cells(top - 1)), header):
         header[:] = [name or own for name, own in zip(header, upper, strict=True)]
+        block_units = units_of_blocks(sheet, top - 1, header)
     below = [sheet.cells(i) for i in near]
     numeric, end = any(map(has_number, below)), len(sheet.rows)
     widths = [len(cells) for cells in below if len(filled(cells)) > 1]
@@ -151,6 +158,10 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         else:
             continue
         described.add(i)
+    if any(block_units) and not layout.units:
+        layout.units = block_units
+        layout.notes.append(f"Took units from the headings in {sheet.place(top - 1)}.")
+        described.add(top - 1)
     remarks = [
         f"{_quote(sheet, rows)} {why}"
         for why, found in aside.items()

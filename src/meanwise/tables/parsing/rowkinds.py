@@ -16,7 +16,7 @@ _ID_NAME = re.compile(
 )
 _OF_A_SAMPLE = re.compile(
     r"(age|sex|gender|bmi|weight|height|batch|run|lane|plate|cage|site|plot|rep(licate)?|dose|"
-    r"time(point)?|day|week|month|year|visit|depth|reads|lib(rary)?|score)s?([ _.(].*)?",
+    r"time(point)?|day|week|month|year|visit|depth|reads|lib(rary)?|score)s?([ _.(\-].*)?",
     re.IGNORECASE,
 )
 _DETECTION = re.compile(
@@ -41,7 +41,8 @@ def is_id_name(name: str) -> bool:
 def names_a_unit(name: str) -> bool:
     """Whether a column of this name holds the samples, or the subjects that they come from."""
     units = "subject participant person patient donor animal mouse cow cage site plot specimen"
-    return is_id_name(name) or name.casefold() in units.split()
+    ids = "pid uid hhid caseid personid"
+    return is_id_name(name) or name.casefold() in f"{units} {ids}".split()
 
 
 def filled(cells: list[Any]) -> list[str]:

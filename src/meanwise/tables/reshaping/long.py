@@ -1,21 +1,23 @@
 """A long table, with a row for each result, made into one with a row for each sample."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from meanwise.base.arrays import Ints
+from meanwise.base.arrays import Ints, Texts
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.limits import check_limit
-from meanwise.base.notes.tables import PairedInOrder
+from meanwise.base.notes.tables import PairedInOrder, ResultsSummed
 from meanwise.base.voice import option
 from meanwise.tables.names import fold
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.parsed import ColumnTexts, Parsed
 from meanwise.tables.parsing.rowkinds import is_id_name, names_a_unit
 from meanwise.tables.rearranging import beside, noted, taken, with_labels
+from meanwise.tables.reshaping import episodes
 from meanwise.tables.reshaping.results import Results, results_of
 from meanwise.tables.reshaping.samples import (
     Key,
@@ -28,8 +30,7 @@ from meanwise.tables.reshaping.samples import (
 from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import Table, column_names
 
-_SHORTEST_WORD = 4  # Co and CO differ; Calcium and CALCIUM do not.
-_CONSTANT = 0.01  # The coefficient of variation of whole days.
+_WORD = re.compile(r"[^\W\d_]{4}")  # Co and CO differ; Calcium and CALCIUM do not.
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,9 @@ def widened(table: Table, spec: ReadSpec) -> Table:
         long = _Long(table, _as_first_seen(key.samples), names, headers)
         parts = _tallied(long, None)
     else:
-        key = completed(key, dict(sorted(others.items(), key=lambda own: _is_no_id(table, own[0]))))
-        long, parts = _of_results(table, key, headers, results)
+        ids_first = dict(sorted(others.items(), key=lambda own: _is_no_id(table, own[0])))
+        key, summed = _key_of_results(key, ids_first, results)
+        long, parts = (_summed if summed else _of_results)(key, headers, results)
     return _with_descriptions(long, key.columns, others, parts)
 
 
@@ -112,10 +114,7 @@ def _headers(table: Table, columns: list[int]) -> tuple[Ints, list[str]]:
         codes = combined(codes, level_codes(table, j))
     codes, texts = _as_first_seen(codes), [table._texts(j) for j in columns]
     spellings = [" ".join(own[i] for own in texts).strip() for i in _first_rows(codes).tolist()]
-    keys = [
-        fold(own) if own[-_SHORTEST_WORD:].isalpha() and own[_SHORTEST_WORD - 1 :] else own
-        for own in spellings
-    ]
+    keys = [fold(own) if _WORD.search(own) else own for own in spellings]
     places = {key: j for j, key in enumerate(dict.fromkeys(keys))}
     headers = dict(zip(reversed(keys), reversed(spellings), strict=True))
     return np.array([places[key] for key in keys])[codes], [headers[key] for key in places]
@@ -139,16 +138,44 @@ def _counted_in(table: Table, others: Mapping[int, Ints]) -> int:
     return named[0]
 
 
-def _of_results(
-    table: Table, key: Key, headers: list[str], results: Results
-) -> tuple[_Long, Table]:
-    """Several results for one cell are episodes of a whole, or replicates, or else a fault."""
-    long = _Long(results.table, _as_first_seen(key.samples), key.names, headers)
+def _key_of_results(given: Key, others: Mapping[int, Ints], results: Results) -> tuple[Key, bool]:
+    """The samples, and whether each has several results of a name that are to be summed."""
+    table, value = results.table, results.value
+    if given.n_repeats and episodes.are_durations(table, value):
+        days = episodes.key_of_whole_days(given, others, table._column(value))
+        if days is not None:
+            return days, days.n_repeats > 0
+    key = completed(given, others)
+    if not key.n_repeats:
+        return key, False
+    if episodes.add_up(table, value):
+        named = given if given.columns else episodes.key_by_names(table, others, given.names)
+        if named.columns:
+            return named, True
+    return key, episodes.make_whole_days(key, table._column(value))
+
+
+def _summed(key: Key, headers: list[str], results: Results) -> tuple[_Long, Table]:
+    table, name = results.table, results.table.columns[results.value]
+    if (odd := np.flatnonzero(table._codes[:, results.value] > c.MISSING)).size:
+        cell = table._texts(results.value)[odd[0]][:60]
+        raise InputError(
+            f"In {table.source}, the '{name}' of each sample are to be summed, but '{cell}' at "
+            f"{table._row_name(odd[0])} is no plain number in the unit of the others."
+        )
+    if not episodes.make_whole_days(key, table._column(results.value)):
+        caution = ResultsSummed(name, tuple(table.columns[j] for j in key.columns))
+        table = replace(table, _cautions=(*table._cautions, caution))
+    long = _Long(table, _as_first_seen(key.samples), key.names, headers)
+    return long, _tallied(long, results)
+
+
+def _of_results(key: Key, headers: list[str], results: Results) -> tuple[_Long, Table]:
+    """Several results for one cell are replicates, if every cell of the sample has as many."""
+    table = results.table
+    long = _Long(table, _as_first_seen(key.samples), key.names, headers)
     if not key.n_repeats:
         return long, _spread(long, results)
-    totals = np.bincount(long.samples, results.table._column(results.value))
-    if len(totals) > 2 and totals.std() < _CONSTANT * totals.mean() and _is_a_day(totals.mean()):
-        return long, replace(_tallied(long, results), units=tuple(results.units))
     order = np.argsort(key.cells, kind="stable")
     place_in_cell = np.empty(len(order), int)
     place_in_cell[order] = np.arange(len(order)) - key.cells[order].searchsorted(key.cells[order])
@@ -159,11 +186,6 @@ def _of_results(
     table = replace(long.table, _cautions=(*long.table._cautions, PairedInOrder(ids)))
     long = replace(long, table=table, samples=_as_first_seen(combined(key.samples, place_in_cell)))
     return long, _spread(long, results)
-
-
-def _is_a_day(total: float) -> bool:
-    """In hours, minutes or seconds; or a week."""
-    return bool(np.abs(total / np.array([24, 168, 1440, 10080, 86400]) - 1).min() < _CONSTANT)
 
 
 def _refuse_repeats(long: _Long, key: Key, second: int) -> None:
@@ -222,10 +244,11 @@ def _tallied(long: _Long, results: Results | None) -> Table:
     sums = np.bincount(long.samples * width + long.names, weights, n * width).reshape(n, width)
     cells = Parsed.empty(n, width, partial(_number_text, sums))
     cells.numbers[:] = sums
-    parts = _parts(long, cells, [""] * width)
+    cells.codes[np.isnan(sums)] = c.MISSING
     if results is None:
-        return replace(noted(parts, "Each is a count of rows."), _counts=True)
-    return noted(parts, "Each is a sum of episodes, since a sample's make up a day or a week.")
+        counts = _parts(long, cells, [""] * width)
+        return replace(noted(counts, "Each is a count of rows."), _counts=True)
+    return noted(_parts(long, cells, results.units), "Each is the sum of a sample's rows.")
 
 
 def _with_descriptions(
@@ -249,11 +272,22 @@ def _with_descriptions(
         f"{ids and f', by {ids},'} with {counted(len(long.headers), 'column')}.",
         *parts.notes,
     ]
+    annotations = _annotations(long, {j: others[j] for j, own in rows.items() if own is None})
     if varying := listing(repr(table.columns[j]) for j, own in rows.items() if own is None):
         notes.append(f"Set aside as varying within a sample: {varying}.")
     whole = noted(beside(wide, parts), *notes)
     has_id = not key or is_id_name(wide.columns[0]) or len(key) == 1
     features = range(start, len(whole.columns))
-    return replace(
-        whole, _id=0 if has_id else None, _features=features, _own=None, _counts=parts._counts
-    )
+    whole = replace(whole, _features=features, _annotations=annotations, _counts=parts._counts)
+    return replace(whole, _id=0 if has_id else None, _own=None)
+
+
+def _annotations(long: _Long, others: Mapping[int, Ints]) -> dict[str, Texts]:
+    """The columns of text that describe the names, as a taxonomy does."""
+    table, annotations = long.table, {}
+    for j, codes in others.items():
+        rows = describing_rows(long.names, codes) if (table._codes[:, j] == c.TEXT).any() else None
+        if rows is not None:
+            labels = table._texts(j)
+            annotations[table.columns[j]] = np.array([labels[i] for i in rows.tolist()], object)
+    return annotations

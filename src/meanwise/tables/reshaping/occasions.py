@@ -10,12 +10,16 @@ from meanwise.base.voice import option
 from meanwise.tables.rearranging import free_name, noted, taken, with_labels
 from meanwise.tables.reshaping.stacking import stacked
 from meanwise.tables.table import Table
+from meanwise.tables.units import split_unit
 
 _JOINTS = "_ .-:"
+UNMARKED = "baseline"  # The occasion whose marker is empty, as in ",_fu".
 
 
 def _patterns(marker: str) -> list[re.Pattern[str]]:
     """As a whole word at the end, at the start, or anywhere; or else run into the rest."""
+    if not marker:
+        return [re.compile("^")] * 5
     word = re.escape(marker)
     before = r"(?<!\d)" if marker[0].isdigit() else r"(?<![^\W\d_])"
     after = r"(?!\d)" if marker[-1].isdigit() else r"(?![^\W\d_])"
@@ -36,15 +40,19 @@ def _stems(names: Sequence[str], pattern: re.Pattern[str]) -> dict[int, str]:
 
 def _repeated(sets: Sequence[dict[int, str]]) -> list[dict[int, str]]:
     """Less the stems of one occasion alone, which describe the subject."""
-    counts = Counter(key for stems in sets for key in {own.casefold() for own in stems.values()})
-    return [{j: own for j, own in stems.items() if counts[own.casefold()] > 1} for stems in sets]
+    counts = Counter(key for stems in sets for key in set(map(_key, stems.values())))
+    return [{j: own for j, own in stems.items() if counts[_key(own)] > 1} for stems in sets]
+
+
+def _key(stem: str) -> str:
+    return split_unit(stem)[0].casefold()
 
 
 def with_occasions_in_rows(table: Table, occasions: str | Sequence[str]) -> Table:
     """A row for each row and occasion. The other columns are repeated."""
     words = occasions.split(",") if isinstance(occasions, str) else list(map(str, occasions))
     markers = [word.strip(_JOINTS) for word in words]
-    if len({marker.casefold() for marker in markers}) < max(2, len(markers)) or not all(markers):
+    if len({marker.casefold() for marker in markers}) < max(2, len(markers)):
         raise InputError(
             f"{option('occasions')} takes what sets the columns of two or more occasions "
             f"apart, as in pre_,post_ or _t0,_t1; not '{','.join(words)}'."
@@ -66,6 +74,8 @@ def with_occasions_in_rows(table: Table, occasions: str | Sequence[str]) -> Tabl
     for marker, stems in zip(markers, sets, strict=True):
         columns = [j for j in range(len(table.columns)) if j in stems or j not in marked]
         names = tuple(stems.get(j, table.columns[j]) for j in columns)
-        pieces[marker] = replace(taken(table, range(len(table)), columns), columns=names, notes=())
+        pieces[marker or UNMARKED] = replace(
+            taken(table, range(len(table)), columns), columns=names, notes=()
+        )
     whole = stacked(pieces, "occasion", table.source)
     return replace(whole, notes=(*table.notes, *whole.notes))

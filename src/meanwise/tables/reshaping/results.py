@@ -8,11 +8,12 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import counted, listing
 from meanwise.base.notes.tables import FlagsAssumed
-from meanwise.tables.flags import flag_columns, with_flags
+from meanwise.tables.companions import column_described
+from meanwise.tables.flags import long_flag_columns, with_flags
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.rowkinds import limit_kind
 from meanwise.tables.rearranging import noted
-from meanwise.tables.row_units import to_commonest, unit_columns
+from meanwise.tables.row_units import OF_UNITS, to_commonest, unit_columns
 from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import Table, column_names
 
@@ -33,7 +34,7 @@ def results_of(table: Table, value: int, names: Ints, spec: ReadSpec) -> Results
     """`names` numbers what each row measures."""
     flag_from = spec.flag_from
     if flag_from is None:
-        flags = [j for j in flag_columns(table) if j != value]
+        flags = [j for j in long_flag_columns(table, names) if j != value]
     else:
         flags = column_names(table).find_all(flag_from)
     table = with_flags(table, [(j, value) for j in flags])
@@ -42,7 +43,7 @@ def results_of(table: Table, value: int, names: Ints, spec: ReadSpec) -> Results
         table = replace(table, _cautions=(*table._cautions, assumed))
     of_limits = [j for j in range(len(table.columns)) if _is_of_limits(table, j) and j != value]
     of_units = unit_columns(table)
-    own_units = [j for j in of_units if j not in of_limits][:1]
+    own_units = _units_of(table, value, [j for j in of_units if j not in of_limits])
     limit_units = [j for j in of_units if j in of_limits][:1]
     limits = [j for j in of_limits if np.isfinite(table._column(j)).any() and j not in flags][:1]
     numbers, codes = table._numbers.copy(), table._codes.copy()
@@ -64,6 +65,12 @@ def results_of(table: Table, value: int, names: Ints, spec: ReadSpec) -> Results
         table = noted(table, f"Took detection limits from '{table.columns[j]}'.")
     spent = [*flags, *own_units, *limit_units, *limits]
     return Results(replace(table, _numbers=numbers, _codes=codes), value, spent, units)
+
+
+def _units_of(table: Table, value: int, of_units: list[int]) -> list[int]:
+    """The nearest column of units that does not name another column, if there is one."""
+    ours = [j for j in of_units if column_described(table, j, OF_UNITS) in (None, value)]
+    return sorted(ours, key=lambda j: (abs(j - value), j < value))[:1]
 
 
 def _is_of_limits(table: Table, j: int) -> bool:

@@ -90,9 +90,9 @@ def completed(key: Key, candidates: Mapping[int, Ints]) -> Key:
     """With the columns that tell repeated results apart, and yet keep a sample's names together."""
     while key.n_repeats and len(key.columns) < _MOST_KEYS:
         wider = (key.with_column(j, codes) for j, codes in candidates.items())
-        most = _FEW_MORE * key.rows_needed.sum()
-        if not key.columns:  # Each sample of a sparse table has only a few of the names.
-            most = max(most, len(key.names) / _FEW_MORE)
+        most = len(key.names) / _FEW_MORE if key.names.any() else np.inf
+        if key.columns:  # Until then: each sample of a sparse table has only a few of the names.
+            most = min(most, _FEW_MORE * key.rows_needed.sum())
         helpful = (
             own for own in wider if own.n_repeats < key.n_repeats and own.rows_needed.sum() < most
         )

@@ -46,6 +46,13 @@ def stacked(tables: Mapping[str, Table], noun: str, source: str) -> Table:
         notes += [f"{label}: {note}" for note in piece.notes]
         if converted:
             notes.append(f"{label}: Converted {listing(converted, 4)}.")
+        bare = (
+            names[j]
+            for j, own in enumerate(places[k])
+            if units[j] and own >= 0 and not piece.units[own]
+        )
+        if unstated := listing(bare, 4):
+            notes.append(f"{label} states no unit for {unstated}, so that of the others was taken.")
         if lacking := listing((repr(names[j]) for j in np.flatnonzero(places[k] < 0)), 4):
             notes.append(f"{label} lacks {lacking}, taken as {'zero' if are_counts else 'blank'}.")
     first = pieces[0]
