@@ -1,6 +1,7 @@
 """Reading 55,000 × 80 numbers beside pandas.read_csv, and a long table beside its pivot."""
 
 import tempfile
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -51,11 +52,12 @@ def compared(name: str, ours: partial, theirs: partial, rounds: int) -> None:
     row(name, seconds(own), seconds(peer), f"{own / peer:.2f}")
 
 
+warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # Of the non-detects.
 heading(__doc__, "File", "Ours", "pandas", "Ours over pandas")
 with tempfile.TemporaryDirectory() as folder:
     for name, (table, suffix, style) in FILES.items():
         path = Path(folder) / f"table.{suffix}"
-        peer = partial(pd.read_csv, path, low_memory=table is not non_detects)
+        peer = partial(pd.read_csv, path)
         table.to_csv(path, **style)
         compared(f"{name}: 55,000 rows", partial(mw.read_table, path), peer, 5)
         compared(f"{name}: --transpose", partial(mw.read_table, path, transpose=True), peer, 5)

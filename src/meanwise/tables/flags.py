@@ -10,6 +10,7 @@ from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, counted, listing
 from meanwise.base.notes.tables import UnknownFlags
 from meanwise.tables.companions import column_described
+from meanwise.tables.names import numbered
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.rearranging import noted
 from meanwise.tables.table import Table
@@ -55,15 +56,14 @@ def _state(name: str, flag: str) -> int | None:
 
 def flagged_states(table: Table, j: int) -> Ints:
     """For each row: `BELOW`, `ABOVE`, or else `NUMBER`."""
-    labels = table._texts(j)
-    states = {flag: _state(table.columns[j], flag) or c.NUMBER for flag in set(labels)}
-    return np.fromiter(map(states.__getitem__, labels), np.uint8, len(labels))
+    flags, codes = numbered(table._texts(j))
+    return np.array([_state(table.columns[j], own) or c.NUMBER for own in flags], np.uint8)[codes]
 
 
 def may_hold_flags(table: Table, j: int) -> bool:
     """Whether a column has no number but 0 and 1."""
     numbers = table._numbers[:, j]
-    return not (np.isfinite(numbers) & (numbers != 0) & (numbers != 1)).any()
+    return bool(np.isin(numbers[np.isfinite(numbers)], (0, 1)).all())
 
 
 def _is_for_any_result(name: str) -> bool:

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import count
 from typing import Any, NoReturn
 
 import numpy as np
@@ -179,3 +180,10 @@ def rows_labelled(labels: Sequence[str], values: Any, column: str) -> tuple[Flag
     if any(not str(word).strip() for word in words):
         chosen, shown = [*chosen, -1], [*shown, "blank"]
     return np.isin(codes, chosen), shown
+
+
+def numbered(labels: Sequence[str]) -> tuple[list[str], Ints]:
+    """The blank and then the other labels as first seen, to the letter; and each row's place."""
+    places = defaultdict(count(1).__next__, {"": 0})
+    codes = np.fromiter(map(places.__getitem__, labels), int, len(labels))
+    return list(places), codes

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
+from meanwise.tables.names import numbered
 from meanwise.tables.parsing.cells import TEXT
 from meanwise.tables.table import Table
 from meanwise.tables.units import conversion, looks_like_unit
@@ -31,9 +32,9 @@ def to_commonest(labels: Sequence[str], names: Ints) -> tuple[Floats, list[str]]
 
     A row with no unit is taken to have that one.
     """
-    units = list({"": None} | dict.fromkeys(labels))
-    places = {unit: k for k, unit in enumerate(units)}
-    codes = np.fromiter(map(places.__getitem__, labels), int, len(labels))
+    units, codes = numbered(labels)
+    if len(units) <= 2 and codes.all():
+        return np.ones(len(codes)), units[-1:] * (names.max() + 1)
     pairs = names * len(units) + codes
     seen, counts = np.unique(pairs, return_counts=True)
     commonest = [""] * (names.max() + 1)

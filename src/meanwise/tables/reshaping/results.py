@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -50,10 +51,10 @@ def results_of(table: Table, value: int, names: Ints, spec: ReadSpec) -> Results
     factors = limit_factors = np.ones(len(table))
     units = [table.units[value]] * (names.max() + 1)
     if own_units:
-        # A non-detect may have a unit for its limit alone.
-        labels = [*table._texts(own_units[0]), *table._texts([*limit_units, *own_units][0])]
-        both, units = to_commonest(labels, np.tile(names, 2))
-        factors, limit_factors = np.split(both, 2)
+        stating = [*own_units, *limit_units]  # A non-detect may have a unit for its limit alone.
+        labels = list(chain.from_iterable(map(table._texts, stating)))
+        every, units = to_commonest(labels, np.tile(names, len(stating)))
+        factors, limit_factors = every[: len(names)], every[-len(names) :]
         numbers[:, value] *= np.nan_to_num(factors, nan=1)
         codes[np.isnan(factors) & (codes[:, value] != c.MISSING), value] = c.OTHER_UNIT
         table = _with_conversions(table, own_units[0], factors)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from meanwise.base.arrays import Ints
-from meanwise.tables.names import fold
+from meanwise.tables.names import fold, numbered
 from meanwise.tables.parsing.cells import MISSING
 from meanwise.tables.table import Table
 
@@ -17,13 +17,12 @@ _MOST_KEYS = 6
 
 def level_codes(table: Table, j: int) -> Ints:
     """The cells of a column, numbered from 1 so that equal ones agree. A blank is 0."""
-    numbers = table._column(j)
-    is_measured = (numbers[:1000] * 10 % 1 > 0).any() and table._codes[:, j].max() <= MISSING
+    has_decimals = (table._numbers[:1000, j] * 10 % 1 > 0).any()
+    is_measured = has_decimals and table._codes[:, j].max() <= MISSING
     if is_measured and j not in (0, table._id):  # Its text is not needed, and is slow to get.
+        numbers = table._column(j)
         return np.where(np.isnan(numbers), 0, np.unique(numbers, return_inverse=True)[1] + 1)
-    labels = table._texts(j)
-    places = {label: k for k, label in enumerate({"": None} | dict.fromkeys(labels))}
-    return np.fromiter(map(places.__getitem__, labels), int, len(labels))
+    return numbered(table._texts(j))[1]
 
 
 def without_case(table: Table, j: int, codes: Ints) -> Ints:
