@@ -62,7 +62,19 @@ def test_titles_repeated_headers_and_gzip(monkeypatch):
     data = f"sep=,\nGlass\n\n{text},,,\n# more\n{text}Note: by B\n".replace("\n", "\r\n").encode()
     general, kernel = both_ways(monkeypatch, gzip.compress(data))
     assert kernel == general
-    assert len(pickle.loads(pickle.dumps(mw.read_table(io.BytesIO(data)))).text("Na")) == 428
+    table = mw.read_table(io.BytesIO(data))
+    assert table.text("type") == pickle.loads(pickle.dumps(table)).text("type")
+
+
+def test_a_long_table_is_widened_alike(monkeypatch):
+    rows = (
+        f"{i % 9:03},{'ab'[i % 9 > 4]},e{i // 9},{i}.5,{'µm'[i % 4 > 0]}g/L,{'<' * (i == 7)}"
+        for i in range(45)
+    )
+    data = "\n".join(["id,g,name,value,unit,flag", *rows]).encode()
+    general, kernel = both_ways(monkeypatch, data, names_from="name", values_from="value")
+    assert kernel == general
+    assert kernel[0] == ("id", "g", "e0", "e1", "e2", "e3", "e4")
 
 
 def test_numerals_have_the_value_that_float_gives(monkeypatch):

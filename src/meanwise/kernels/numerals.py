@@ -15,6 +15,7 @@ _NEWLINE, _SPACE, _QUOTE, _PLUS, _COMMA, _MINUS, _POINT, _ZERO, _E, _SMALL_E = b
 _POWERS = np.array([float(10**k) for k in range(23)])  # All exact.
 _MOST_DIGITS = 18  # They fit 64 bits.
 _HAS_POINT, _HAS_COMMA, _OR_THOUSANDS = 1, 2, 4  # The last multiplies the first two.
+_FNV_PRIME, _PROBES = 16777619, 4
 NUMERAL = -1
 
 
@@ -112,26 +113,36 @@ def _next(text: Any, at: int, closing: int) -> int:
 
 
 @inlined
-def _spelling(text: Any, start: int, end: int, spellings: Any, edges: Any, recent: Any) -> int:
-    """The cell's number among the spellings, to which it is added unless it is a recent one.
+def _is_spelt(text: Any, start: int, end: int, spellings: Any, edges: Any, k: int) -> bool:
+    """Whether the cell is spelling k, which lies from `edges[k + 1]` to the NUL before the next."""
+    same = edges[k + 2] - edges[k + 1] == end - start + 1
+    for step in range(end - start):
+        same = same and spellings[edges[k + 1] + step] == _byte(text, start + step)
+    return same
 
-    `edges[0]` counts them, and spelling k lies from `edges[k + 1]` to the NUL before the next.
+
+@inlined
+def _spelling(text: Any, start: int, end: int, spellings: Any, edges: Any, seen: Any) -> int:
+    """The cell's number among the spellings, which `edges[0]` counts. A new one is added.
+
+    `seen` is a hash table of those numbers plus one. Where it is crowded a spelling is forgotten,
+    and so may be added twice.
     """
     digest = 0
     for at in range(start, end):
-        digest = (digest * 131 + _byte(text, at)) & (len(recent) - 1)
-    known = recent[digest]
-    same = known >= 0 and edges[known + 2] - edges[known + 1] == end - start + 1
-    for k in range(end - start):
-        same = same and spellings[edges[known + 1] + k] == _byte(text, start + k)
-    if same:
-        return known
+        digest = ((digest ^ _byte(text, at)) * _FNV_PRIME) & 0xFFFFFFFF
+    for probe in range(_PROBES):
+        slot = ((digest ^ (digest >> 15)) + probe) & (len(seen) - 1)
+        if seen[slot] == 0:
+            break
+        if _is_spelt(text, start, end, spellings, edges, seen[slot] - 1):
+            return seen[slot] - 1
     new = edges[0]
-    for k in range(end - start):
-        spellings[edges[new + 1] + k] = _byte(text, start + k)
+    for step in range(end - start):
+        spellings[edges[new + 1] + step] = _byte(text, start + step)
     edges[new + 2] = edges[new + 1] + end - start + 1
     spellings[edges[new + 2] - 1] = 0
-    edges[0], recent[digest] = new + 1, new
+    edges[0] = seen[slot] = new + 1
     return new
 
 
@@ -147,7 +158,7 @@ def read_lines(
     regular: Any,
     spellings: Any,
     edges: Any,
-    recent: Any,
+    seen: Any,
 ) -> None:
     """Fill (lines, columns) of `numbers` and `marks`; or, for any other cell, of `spelt`.
 
@@ -167,7 +178,7 @@ def read_lines(
             if end == at and not math.isnan(value) and not as_text[j]:
                 numbers[i, j], marks[i, j], spelt[i, j] = value, mark, NUMERAL
             else:
-                spelt[i, j] = _spelling(text, start, end, spellings, edges, recent)
+                spelt[i, j] = _spelling(text, start, end, spellings, edges, seen)
             closed = quoted and _byte(text, end) == _QUOTE
             at = _after_spaces(text, end + 1) if closed else end
             if closed != quoted or _byte(text, at) != (_NEWLINE if j == width - 1 else separator):

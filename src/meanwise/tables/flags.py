@@ -76,7 +76,7 @@ def _are_beyond_doubt(table: Table, j: int) -> bool:
     """By a bare <; or spelt out, under a name that allows it."""
     name = table.columns[j]
     if _is_for_any_result(name) or _OF_COMMENTS.fullmatch(name):
-        return any(_SPELT_OUT.fullmatch(label[:80]) for label in set(table._texts(j)))
+        return any(_SPELT_OUT.fullmatch(label[:80]) for label in numbered(table._texts(j))[0])
     return bool((table._codes[:, j] == c.BELOW).any()) and "<" in table._texts(j)
 
 
@@ -120,7 +120,7 @@ def long_flag_columns(table: Table, names: Ints) -> list[int]:
         if not _is_for_any_result(name):
             return _are_beyond_doubt(table, j)
         if _OF_QUALIFIERS.search(name) and any(
-            _state(name, own) is None for own in set(table._texts(j))
+            _state(name, own) is None for own in numbered(table._texts(j))[0]
         ):
             return True
         shares = np.bincount(names, flagged_states(table, j) > 0) / np.bincount(names)
@@ -160,7 +160,7 @@ def with_flags(table: Table, pairs: Sequence[tuple[int, int | None]]) -> Table:
         count = counted((states == c.BELOW).sum(), "non-detect")
         note = f"'{name}' flags {count} in '{table.columns[value]}'."
         table = noted(replace(table, _codes=codes), note)
-        if unknown := [own for own in dict.fromkeys(table._texts(j)) if _state(name, own) is None]:
+        if unknown := [own for own in numbered(table._texts(j))[0] if _state(name, own) is None]:
             caution = UnknownFlags(name, listing(map(repr, unknown), 5))
             table = replace(table, _cautions=(*table._cautions, caution))
     return table

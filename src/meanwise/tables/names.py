@@ -14,6 +14,7 @@ from meanwise.base.errors import InputError, listing, suggestion
 from meanwise.base.notes import Note
 from meanwise.base.notes.data import LabelsMerged
 from meanwise.base.voice import option
+from meanwise.tables.parsing.bulk import Spelt
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.units import split_unit
 
@@ -184,6 +185,10 @@ def rows_labelled(labels: Sequence[str], values: Any, column: str) -> tuple[Flag
 
 def numbered(labels: Sequence[str]) -> tuple[list[str], Ints]:
     """The blank and then the other labels as first seen, to the letter; and each row's place."""
+    if isinstance(labels, Spelt):
+        used = np.bincount(labels.places, minlength=len(labels.spellings)) > 0
+        distinct, of_used = numbered(labels.spellings[used].tolist())
+        return distinct, of_used[np.cumsum(used) - 1][labels.places]
     places = defaultdict(count(1).__next__, {"": 0})
     codes = np.fromiter(map(places.__getitem__, labels), int, len(labels))
     return list(places), codes

@@ -20,7 +20,7 @@ def unit_columns(table: Table) -> list[int]:
     found = []
     for j, name in enumerate(table.columns[:_MOST_COLUMNS]):
         if OF_UNITS.search(name) and (table._codes[:, j] == TEXT).any():
-            labels = set(table._texts(j)) - {""}
+            labels = set(numbered(table._texts(j))[0][1:])
             units = set(filter(looks_like_unit, labels))
             if units == labels or units - {"h", "H"}:
                 found.append(j)

@@ -11,6 +11,7 @@ import numpy as np
 from meanwise.base.errors import InputError, listing
 from meanwise.tables.annotations import FLAG_COLUMN
 from meanwise.tables.parsing import cells as c
+from meanwise.tables.parsing.bulk import Spelt
 from meanwise.tables.parsing.layout import Layout
 from meanwise.tables.parsing.parsed import (
     ColumnTexts,
@@ -38,11 +39,17 @@ def is_counter(labels: Sequence[str]) -> bool:
     )
 
 
+def _are_distinct(labels: Sequence[str]) -> bool:
+    if isinstance(labels, Spelt) and len(labels.spellings) < len(labels):
+        return False
+    return len(set(labels)) == len(labels)
+
+
 def _find_id(names: list[str], parsed: Parsed) -> int | None:
     """The first column if it can only be an ID; else the first that is named as one."""
     first = parsed.texts(0)
     named = [j for j, name in enumerate(names[:50]) if name and is_id_name(name)]
-    if len(set(first)) == len(first) > 1:
+    if len(first) > 1 and _are_distinct(first):
         padded = any(re.fullmatch(r"0\d+", label) for label in first[:1000])
         if padded or (parsed.codes[:, 0] == c.TEXT).mean() > 0.5:
             return 0

@@ -5,29 +5,37 @@ from typing import Any
 
 import numpy as np
 
-from meanwise.base.arrays import Flags, Ints, Texts
+from meanwise.base.arrays import Flags, Ints
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.lines import Lines
 
-_RECENT = 2**14  # Spellings that the kernel remembers.
+
+class Spelt(list[str]):
+    """A column's labels, which knows each one's place among the `spellings`. Those may repeat."""
+
+    def __init__(self, spellings: Sequence[str], places: Ints) -> None:
+        self.spellings, self.places = np.array(spellings, object), places
+        super().__init__(self.spellings[self.places].tolist())
 
 
 def parse_lines(
-    lines: Lines, separator: str, as_text: Flags, into: Sequence[Any], labels: Texts
-) -> Ints:
-    """Fill the numbers, codes and marks, and the `labels` of the columns that are wanted as text.
+    lines: Lines, separator: str, as_text: Flags, into: Sequence[Any]
+) -> tuple[list[str], Ints, Ints]:
+    """Fill the numbers, the codes and the marks.
 
-    Returns the lines that are left to the general reader.
+    Returns the spellings; the place among them of each cell of the columns that are wanted
+    `as_text`; and the lines that are left to the general reader.
     """
     from meanwise.kernels.numerals import NUMERAL, read_lines
 
     numbers, codes, marks = into
     spelt, regular = np.full(numbers.shape, NUMERAL, np.int32), np.empty(len(lines), bool)
-    letters, edges = (
-        np.empty(lines.ends[-1] + 1 - lines.starts[0], np.uint8),
+    letters = np.empty(lines.ends[-1] + 1 - lines.starts[0], np.uint8)
+    edges, seen = (
         np.zeros(numbers.size + 2, np.int64),
+        np.zeros(2 ** max(14, len(lines).bit_length() + 1), np.int32),
     )
-    work = letters, edges, np.full(_RECENT, -1, np.int32)
+    work = letters, edges, seen
     read_lines(
         lines.array, lines.starts, ord(separator), as_text, numbers, marks, spelt, regular, *work
     )
@@ -37,5 +45,4 @@ def parse_lines(
     which = spelt.ravel()[places]
     for array, parsed in zip((numbers, codes, marks), c.parse_all(spellings), strict=True):
         array.ravel()[places] = parsed[which]
-    labels[:] = np.array(c.as_labels(spellings), object)[spelt[:, as_text]]
-    return np.flatnonzero(~regular)
+    return c.as_labels(spellings), spelt[:, as_text], np.flatnonzero(~regular)

@@ -18,7 +18,7 @@ from meanwise.tables.parsing.lines import Lines
 from meanwise.tables.parsing.sheet import Sheet
 
 _CHUNK_CELLS = 2**18
-_SAMPLED_COLUMNS = 500
+_SAMPLED_COLUMNS, _NARROW = 500, 16
 
 
 class ColumnTexts:
@@ -72,13 +72,18 @@ class Parsed:
 
 
 def _text_columns(body: Sheet, width: int) -> Flags:
-    """Those whose text is likely to be asked for: the first, and any with text in a few rows."""
+    """Those whose text is likely to be asked for: the first, and any with text in a few rows.
+
+    In a narrow table, which may be a long one, so are those of blanks and whole numbers.
+    """
     middle = len(body.rows) // 2
-    as_text = np.arange(width) == 0
+    as_text, has_decimals = np.arange(width) == 0, np.full(width, width > _NARROW)
     for i in range(middle, min(len(body.rows), middle + 1 + 500 // width)):
         for j, cell in enumerate(body.cells(i)[: min(width, _SAMPLED_COLUMNS)]):
-            as_text[j] |= c.parse(cell)[1] == c.TEXT
-    return as_text
+            _, state, marks = c.parse(cell)
+            as_text[j] |= state == c.TEXT
+            has_decimals[j] |= state == c.NUMBER and marks > 0
+    return as_text | ~has_decimals
 
 
 def _rectangle(body: Sheet, rows: Sequence[int], width: int, short: dict[int, int]) -> Texts:
@@ -103,9 +108,9 @@ def _column_text(cells: Texts, j: int) -> list[str]:
     return list(map(c.as_label, cells[:, j]))
 
 
-def _kept_labels(body: Sheet, labels: Texts, places: dict[int, int], j: int) -> list[str]:
+def _kept_labels(body: Sheet, spellings: list[str], spelt: dict[int, Ints], j: int) -> list[str]:
     """From the cells that were kept as text, or else by splitting the rows again."""
-    return labels[:, places[j]].tolist() if j in places else c.as_labels(body.column(j))
+    return bulk.Spelt(spellings, spelt[j]) if j in spelt else c.as_labels(body.column(j))
 
 
 def parse_rows(body: Sheet, width: int) -> Parsed:
@@ -127,21 +132,25 @@ def parse_rows(body: Sheet, width: int) -> Parsed:
 
 
 def _in_bulk(body: Sheet, lines: Lines, width: int, short: dict[int, int]) -> Parsed:
-    n, as_text = len(body.rows), _text_columns(body, width)
-    places = {j: place for place, j in enumerate(np.flatnonzero(as_text).tolist())}
-    labels = np.empty((n, len(places)), object)
-    parsed = Parsed.empty(n, width, ColumnTexts(_kept_labels, body, labels, places))
+    n, as_text, spellings = len(lines), _text_columns(body, width), list[str]()
+    spelt = np.empty((n, as_text.sum()), np.int32, "F")
+    by_column = dict(zip(np.flatnonzero(as_text).tolist(), spelt.T, strict=True))
+    parsed = Parsed.empty(n, width, ColumnTexts(_kept_labels, body, spellings, by_column))
 
-    def parse(rows: slice) -> Ints:
+    def parse(rows: slice) -> tuple[list[str], Ints, Ints]:
         into = parsed.numbers[rows], parsed.codes[rows], parsed.marks[rows]
-        return rows.start + bulk.parse_lines(
-            lines[rows], body.separator, as_text, into, labels[rows]
-        )
+        return bulk.parse_lines(lines[rows], body.separator, as_text, into)
 
-    for irregular in run_pieces(parse, slices(n, _CHUNK_CELLS // width)):
+    # Each piece parses its own spellings, so a narrow table, whose labels repeat, has large ones.
+    pieces = slices(n, _CHUNK_CELLS // (width if width > _NARROW else 1))
+    for rows, (own, places, left) in zip(pieces, run_pieces(parse, pieces), strict=True):
+        irregular = rows.start + left
         cells = _rectangle(body, irregular.tolist(), width, short)
         parsed.fill(irregular, cells)
-        labels[irregular] = np.frompyfunc(c.as_label, 1, 1)(cells[:, as_text])
+        labels = cells[:, as_text]
+        places[left] = len(own) + np.arange(labels.size).reshape(labels.shape)
+        spelt[rows] = len(spellings) + places
+        spellings += [*own, *map(c.as_label, labels.ravel())]
     return parsed
 
 

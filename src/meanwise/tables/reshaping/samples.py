@@ -9,6 +9,7 @@ import numpy as np
 from meanwise.base.arrays import Ints
 from meanwise.tables.names import fold, numbered
 from meanwise.tables.parsing.cells import MISSING
+from meanwise.tables.parsing.rowkinds import names_a_unit
 from meanwise.tables.table import Table
 
 _FEW_MORE = 1.5  # A column that describes the results, as a method does, at least doubles the rows.
@@ -17,7 +18,7 @@ _MOST_KEYS = 6
 
 def level_codes(table: Table, j: int) -> Ints:
     """The cells of a column, numbered from 1 so that equal ones agree. A blank is 0."""
-    has_decimals = (table._numbers[:1000, j] * 10 % 1 > 0).any()
+    has_decimals = (table._numbers[:1000, j] % 1 > 0).any() and not names_a_unit(table.columns[j])
     is_measured = has_decimals and table._codes[:, j].max() <= MISSING
     if is_measured and j not in (0, table._id):  # Its text is not needed, and is slow to get.
         numbers = table._column(j)
