@@ -1,50 +1,32 @@
 """A long table, with a row for each result, made into one with a row for each sample."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from meanwise.base.arrays import Ints, Texts
+from meanwise.base.arrays import Ints
 from meanwise.base.errors import InputError, counted, listing
-from meanwise.base.limits import check_limit
 from meanwise.base.notes.tables import PairedInOrder, ResultsSummed
 from meanwise.base.voice import option
 from meanwise.tables.names import fold
 from meanwise.tables.parsing import cells as c
-from meanwise.tables.parsing.parsed import ColumnTexts, Parsed
-from meanwise.tables.parsing.rowkinds import is_id_name, names_a_unit
-from meanwise.tables.rearranging import beside, noted, taken, with_labels
+from meanwise.tables.parsing.rowkinds import names_a_unit
+from meanwise.tables.rearranging import noted, taken
 from meanwise.tables.reshaping import episodes
 from meanwise.tables.reshaping.results import Results, results_of
 from meanwise.tables.reshaping.samples import (
     Key,
     combined,
     completed,
-    describing_rows,
     level_codes,
-    without_case,
 )
+from meanwise.tables.reshaping.wide import Long, first_rows, spread, tallied, with_descriptions
 from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import Table, column_names
 
 _WORD = re.compile(r"[^\W\d_]{4}")  # Co and CO differ; Calcium and CALCIUM do not.
-
-
-@dataclass(frozen=True)
-class _Long:
-    """The table, and the sample and the name that each of its rows belongs to."""
-
-    table: Table
-    samples: Ints
-    names: Ints
-    headers: list[str]
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return int(self.samples.max()) + 1, len(self.headers)
 
 
 def widened(table: Table, spec: ReadSpec) -> Table:
@@ -63,13 +45,13 @@ def widened(table: Table, spec: ReadSpec) -> Table:
     key = Key.of([j for j in given if j in others], others, names)
     if results is None:
         key = key if given else Key.of([_counted_in(table, others)], others, names)
-        long = _Long(table, _as_first_seen(key.samples), names, headers)
-        parts = _tallied(long, None)
+        long = Long(table, _as_first_seen(key.samples), names, headers)
+        parts = tallied(long, None)
     else:
         ids_first = dict(sorted(others.items(), key=lambda own: _is_no_id(table, own[0])))
         key, summed = _key_of_results(key, ids_first, results)
         long, parts = (_summed if summed else _of_results)(key, headers, results)
-    return _with_descriptions(long, key.columns, others, parts)
+    return with_descriptions(long, key.columns, others, parts)
 
 
 def _own_columns(table: Table, spec: ReadSpec) -> list[int]:
@@ -102,18 +84,13 @@ def _as_first_seen(codes: Ints) -> Ints:
     return np.argsort(np.argsort(firsts))[codes]
 
 
-def _first_rows(codes: Ints) -> Ints:
-    """Of codes that are numbered as first seen."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
-
-
 def _headers(table: Table, columns: list[int]) -> tuple[Ints, list[str]]:
     """Each row's place among the new columns, and their names."""
     codes = np.zeros(len(table), int)
     for j in columns:
         codes = combined(codes, level_codes(table, j))
     codes, texts = _as_first_seen(codes), [table._texts(j) for j in columns]
-    spellings = [" ".join(own[i] for own in texts).strip() for i in _first_rows(codes).tolist()]
+    spellings = [" ".join(own[i] for own in texts).strip() for i in first_rows(codes).tolist()]
     keys = [fold(own) if _WORD.search(own) else own for own in spellings]
     places = {key: j for j, key in enumerate(dict.fromkeys(keys))}
     headers = dict(zip(reversed(keys), reversed(spellings), strict=True))
@@ -155,7 +132,7 @@ def _key_of_results(given: Key, others: Mapping[int, Ints], results: Results) ->
     return key, episodes.make_whole_days(key, table._column(value))
 
 
-def _summed(key: Key, headers: list[str], results: Results) -> tuple[_Long, Table]:
+def _summed(key: Key, headers: list[str], results: Results) -> tuple[Long, Table]:
     table, name = results.table, results.table.columns[results.value]
     if (odd := np.flatnonzero(table._codes[:, results.value] > c.MISSING)).size:
         cell = table._texts(results.value)[odd[0]][:60]
@@ -166,16 +143,16 @@ def _summed(key: Key, headers: list[str], results: Results) -> tuple[_Long, Tabl
     if not episodes.make_whole_days(key, table._column(results.value)):
         caution = ResultsSummed(name, tuple(table.columns[j] for j in key.columns))
         table = replace(table, _cautions=(*table._cautions, caution))
-    long = _Long(table, _as_first_seen(key.samples), key.names, headers)
-    return long, _tallied(long, results)
+    long = Long(table, _as_first_seen(key.samples), key.names, headers)
+    return long, tallied(long, results)
 
 
-def _of_results(key: Key, headers: list[str], results: Results) -> tuple[_Long, Table]:
+def _of_results(key: Key, headers: list[str], results: Results) -> tuple[Long, Table]:
     """Several results for one cell are replicates, if every cell of the sample has as many."""
     table = results.table
-    long = _Long(table, _as_first_seen(key.samples), key.names, headers)
+    long = Long(table, _as_first_seen(key.samples), key.names, headers)
     if not key.n_repeats:
-        return long, _spread(long, results)
+        return long, spread(long, results)
     order = np.argsort(key.cells, kind="stable")
     place_in_cell = np.empty(len(order), int)
     place_in_cell[order] = np.arange(len(order)) - key.cells[order].searchsorted(key.cells[order])
@@ -185,10 +162,10 @@ def _of_results(key: Key, headers: list[str], results: Results) -> tuple[_Long, 
     ids = tuple(table.columns[j] for j in key.columns)
     table = replace(long.table, _cautions=(*long.table._cautions, PairedInOrder(ids)))
     long = replace(long, table=table, samples=_as_first_seen(combined(key.samples, place_in_cell)))
-    return long, _spread(long, results)
+    return long, spread(long, results)
 
 
-def _refuse_repeats(long: _Long, key: Key, second: int) -> None:
+def _refuse_repeats(long: Long, key: Key, second: int) -> None:
     table, first = long.table, int((key.cells == key.cells[second]).argmax())
     ids = listing(f"{table.columns[j]} '{table._texts(j)[first]}'" for j in key.columns)
     header = long.headers[long.names[first]]
@@ -205,89 +182,3 @@ def _refuse_repeats(long: _Long, key: Key, second: int) -> None:
         f"comma to {option('id_column')} (for another sample) or to "
         f"{option('names_from')} (for another part). Otherwise keep one."
     )
-
-
-def _parts(long: _Long, cells: Parsed, units: Sequence[str]) -> Table:
-    no_limits = np.full(len(units), np.nan)
-    arrays = cells.numbers, cells.codes, cells.texts
-    return Table("", tuple(long.headers), tuple(units), *arrays, str, no_limits, _marks=cells.marks)
-
-
-def _spread_text(
-    texts: Callable[[int], Sequence[str]], value: int, rows: Ints, j: int
-) -> list[str]:
-    labels = texts(value)
-    return [labels[i] if i >= 0 else "" for i in rows[:, j].tolist()]
-
-
-def _spread(long: _Long, results: Results) -> Table:
-    """Each result in its own cell. A cell that has none is blank."""
-    table, value = results.table, results.value
-    check_limit("CELLS", long.shape[0] * long.shape[1], f"The number of cells in {table.source}")
-    rows, place = np.full(long.shape, -1), (long.samples, long.names)
-    rows[place] = np.arange(len(table))
-    cells = Parsed.blank(*long.shape, ColumnTexts(_spread_text, table._texts, value, rows))
-    cells.numbers[place] = table._numbers[:, value]
-    cells.codes[place], cells.marks[place] = table._codes[:, value], table._marks[:, value]
-    return _parts(long, cells, results.units)
-
-
-def _number_text(numbers: np.ndarray, j: int) -> list[str]:
-    return list(map(c.as_label, numbers[:, j].tolist()))
-
-
-def _tallied(long: _Long, results: Results | None) -> Table:
-    """The sum of each cell's results; or with none, the number of its rows."""
-    n, width = long.shape
-    check_limit("CELLS", n * width, f"The number of cells in {long.table.source}")
-    weights = None if results is None else results.table._column(results.value)
-    sums = np.bincount(long.samples * width + long.names, weights, n * width).reshape(n, width)
-    cells = Parsed.empty(n, width, partial(_number_text, sums))
-    cells.numbers[:] = sums
-    cells.codes[np.isnan(sums)] = c.MISSING
-    if results is None:
-        counts = _parts(long, cells, [""] * width)
-        return replace(noted(counts, "Each is a count of rows."), _counts=True)
-    return noted(_parts(long, cells, results.units), "Each is the sum of a sample's rows.")
-
-
-def _with_descriptions(
-    long: _Long, key: Sequence[int], others: Mapping[int, Ints], parts: Table
-) -> Table:
-    """The columns that describe the samples, an ID first; and then the parts."""
-    table, firsts = long.table, _first_rows(long.samples)
-    rows = {j: describing_rows(long.samples, codes) for j, codes in others.items()}
-    for j, codes in others.items():
-        if rows[j] is None and codes.max() <= 2 * len(firsts) and table._codes[0, j] == c.TEXT:
-            rows[j] = describing_rows(long.samples, without_case(table, j, codes))
-    kept = [*key, *(j for j, own in rows.items() if own is not None and j not in key)]
-    wide = taken(table, firsts, kept[:1] if key else [])
-    if not key:
-        wide = with_labels(wide, "row", [str(i + 1) for i in range(len(firsts))])
-    for j in kept[len(key[:1]) :]:
-        wide = beside(wide, taken(table, rows[j], [j]))  # type: ignore[arg-type]
-    start, ids = len(wide.columns), listing(repr(table.columns[j]) for j in key)
-    notes = [
-        f"Made {counted(len(table), 'long row')} into {counted(len(firsts), 'sample')}"
-        f"{ids and f', by {ids},'} with {counted(len(long.headers), 'column')}.",
-        *parts.notes,
-    ]
-    annotations = _annotations(long, {j: others[j] for j, own in rows.items() if own is None})
-    if varying := listing(repr(table.columns[j]) for j, own in rows.items() if own is None):
-        notes.append(f"Set aside as varying within a sample: {varying}.")
-    whole = noted(beside(wide, parts), *notes)
-    has_id = not key or is_id_name(wide.columns[0]) or len(key) == 1
-    features = range(start, len(whole.columns))
-    whole = replace(whole, _features=features, _annotations=annotations, _counts=parts._counts)
-    return replace(whole, _id=0 if has_id else None, _own=None)
-
-
-def _annotations(long: _Long, others: Mapping[int, Ints]) -> dict[str, Texts]:
-    """The columns of text that describe the names, as a taxonomy does."""
-    table, annotations = long.table, {}
-    for j, codes in others.items():
-        rows = describing_rows(long.names, codes) if (table._codes[:, j] == c.TEXT).any() else None
-        if rows is not None:
-            labels = table._texts(j)
-            annotations[table.columns[j]] = np.array([labels[i] for i in rows.tolist()], object)
-    return annotations
