@@ -187,7 +187,7 @@ def _column_of_names(parsed: Parsed, first: int) -> int:
         return first
     near = range(first + 1, min(first + 4, codes.shape[1]))
     named = (j for j in near if all(re.search(r"[^\W\d]", own) for own in parsed.texts(j)))
-    return next((j for j in named if (codes[:, j] == c.TEXT).all()), first)
+    return next((j for j in named if 2 * len(set(parsed.texts(j))) > len(codes)), first)
 
 
 def transposed_table(layout: Layout, decimal: str | None, known: Collection[str] = ()) -> Table:
