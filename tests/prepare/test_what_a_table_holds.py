@@ -350,3 +350,64 @@ def test_a_label_on_the_first_row_of_its_block():
 def test_rows_can_be_left_out_one_by_one(run):
     words = "scan glass.csv --group type --where type!=Con --where type!=Tabl"
     assert "4 groups" in " ".join(run(words).split())
+
+
+@pytest.mark.parametrize("spell", [str, str.upper, lambda name: name.replace("|", ".")])
+def test_every_rank_in_columns_or_with_a_non_detect(spell):
+    leaves = np.random.default_rng(0).dirichlet([9] * 4, 8).round(4) * 100
+    names = ["k__K|p__P|s__a", "k__K|p__P|s__b", "k__K|p__Q|s__c", "k__K|p__Q|s__d"]
+    frame = frame_of(*np.split(leaves, 2), parts=names)
+    frame = frame.assign(
+        **{
+            "k__K": 100,
+            "k__K|p__P": leaves[:, :2].sum(axis=1),
+            "k__K|p__Q": leaves[:, 2:].sum(axis=1),
+        }
+    )
+    frame = frame.set_axis(["g", *map(spell, frame.columns[1:])], axis=1).astype(object)
+    assert chosen(frame).values == pytest.approx(leaves)
+    assert len(chosen(frame, rank="species", exclude="d").parts) == 3
+    assert "subtotal" in notes(chosen(frame, merge={"ab": list(frame.columns[1:3])}))
+    frame.iloc[0, 1] = "<30"
+    assert (len(chosen(frame).parts), notes(chosen(frame))["one-rank-taken"].rank) == (4, "species")
+
+
+@pytest.mark.parametrize("name", ["__NO_FEATURE", "X__no_feature", "no_feature"])
+def test_unassigned_reads_in_any_spelling_and_in_a_range(name):
+    text = counts_table(["Cont_a", "g2", name, "g3"])
+    assert turned(text).parts == turned(text, parts="Cont_a..g3").parts == ["Cont_a", "g2", "g3"]
+
+
+def test_a_row_of_ages_is_no_part():
+    assert turned(counts_table(["age", "g1", "g2", "g3"])).parts == ["g1", "g2", "g3"]
+
+
+def test_only_the_occasions_that_were_named_are_guessed_at():
+    waves = [days(6, k, form) for k, form in enumerate(("{}", "{}_6m", "{}_12m"))]
+    frame = pd.concat(waves, axis=1).assign(g=list("ab") * 6)
+    with pytest.raises(mw.InputError, match="occasions=',_6m,_12m'"):
+        chosen(frame)
+    assert chosen(frame, {"occasions": ",_6m"}).parts == list(waves[0])
+    with pytest.raises(mw.InputError, match="'sit_6m' and 'sed_12m' have no counterpart"):
+        chosen(frame.iloc[:, 5:].rename(columns={"sit_12m": "sed_12m"}), {"occasions": "_6m,_12m"})
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["low", "average", "high"] * 4,
+        [f"{word} {i}" for word in ("Total", "Median") for i in range(6)],
+        ["Mean Creek", "Range Road", *"abcdefghij"],
+    ],
+)
+def test_samples_that_are_only_named_like_summaries(names):
+    frame = rocks().rename(columns={"id": "place"}).assign(place=names)
+    assert chosen(frame, parts="Rb..Nb").sizes == (6, 6)
+
+
+def test_a_part_that_one_group_lacks_can_be_done_without(follow):
+    frame = rocks()
+    frame.loc[:5, "Nb"] = np.nan
+    assert [own["parts"] for own in follow(frame, "--parts Rb..Nb", status=2)[1]] == [
+        ["Rb", "Sr", "Zr"]
+    ]

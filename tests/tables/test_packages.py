@@ -268,3 +268,20 @@ def test_sas_takes_labels_from_the_catalogue_beside_it(tmp_path, monkeypatch):
     catalogue = SimpleNamespace(value_labels={"SEX": LABELS["sex"]})  # Only SAS can write one.
     monkeypatch.setattr(pyreadstat, "read_sas7bcat", lambda path: (None, catalogue))
     assert mw.read_table(path).text("sex")[:2] == ["f", "m"]
+
+
+@pytest.mark.parametrize("write", [pyreadstat.write_sav, pyreadstat.write_xport])
+def test_a_duration_may_pass_a_day(tmp_path, write):
+    write(
+        pd.DataFrame({"work": [138060.0, np.nan, 60]}),
+        path := str(tmp_path / "t"),
+        variable_format={"work": "TIME8"},
+    )
+    assert mw.read_table(path).values[:, 0] == pytest.approx([2301, np.nan, 1], nan_ok=True)
+
+
+def test_a_labelled_code_is_noticed_in_a_covariate_and_can_be_declared_in_a_factor(tmp_path):
+    spss(path := str(tmp_path / "survey"))
+    table = mw.read_table(path, missing=3)
+    result = mw.scan(table, group="region", parts="sit", adjust_for="sleep")
+    assert (result.reading.n_used, "97 ('refused')" in "".join(result.warnings)) == (6, True)

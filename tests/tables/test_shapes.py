@@ -351,3 +351,30 @@ def test_headings_give_their_units_and_their_own_names():
         ("id", "site", "Si"),
         ("", "", "wt%", "wt%", "ppm", "ppm"),
     )
+
+
+def test_stacked_columns_keep_their_case_and_their_place(tmp_path):
+    (tmp_path / "a").write_text("id,Co,CO,Ni,File\ns1,1,2,3,x\ns2,1,2,3,x\n")
+    (tmp_path / "b").write_text("id,CO,Co,Zn,Ni,File\ns3,2,1,9,3,y\ns4,2,1,9,3,y\n")
+    table = mw.read_table([tmp_path / "a", tmp_path / "b"], blank="below")
+    assert table.columns == ("id", "Co", "Zn", "CO", "Ni", "File", "file")
+    assert table.values[:, [1, 3]].tolist() == [[1, 2]] * 4
+    assert mw.scan(table, group="file").reading.n_below == 0
+
+
+def test_a_file_of_counts_for_each_sample(tmp_path):
+    paths = [tmp_path / f"{name}.txt" for name in ("wt_1", "ko_1")]
+    for k, path in enumerate(paths):
+        path.write_text(f"g1\t{290 + k}\ng2\t7\n")
+    table = mw.read_table(paths, transpose=True, labels="kind=sample")
+    assert (table.values[:, 1].tolist(), table.text("kind")) == ([290, 291], ["wt", "ko"])
+
+
+def test_a_header_in_another_order_midway_is_refused():
+    with pytest.raises(mw.InputError, match=r"line 4.* is a header again"):
+        mw.scan(read("g,x,y\na,1,5\na,2,6\ng,y,x\nb,5,1\nb,6,2\n"), group="g", groups="a,b")
+
+
+def test_ids_are_preferred_to_the_rows_numbers():
+    metadata = io.StringIO("No,Name,g\n1,c,C\n2,a,A\n3,b,B\n")
+    assert read("No,sample,x\n1,a,5\n2,b,6\n3,c,7\n", metadata=metadata).text("g") == list("ABC")

@@ -164,3 +164,10 @@ def test_shares_that_are_all_shown_as_percentages_need_no_caution():
     for geometry, expected in ("linear", False), ("real", True):
         result = mw.scan(saved(book.save), group="site", parts="x..z", geometry=geometry)
         assert ("percent-format" in [note.code for note in result.notes]) == expected
+
+
+def test_the_groups_may_be_on_another_sheet(tmp_path):
+    rows = [HEADER, *filled()]
+    book = xlsx([row[1:] for row in rows], about=[row[1::-1] for row in rows])
+    book.save(path := tmp_path / "t.xlsx")
+    assert mw.read_table(path, metadata=path).text("site") == list("aaaabbbb")

@@ -18,7 +18,7 @@ from meanwise.tables.parsing import cells as c
 from meanwise.tables.table import column_names
 
 HIDDEN = "hidden"  # Where no column has this name, `where` takes it for the hidden rows.
-_MANY_ROWS = 0.15
+_MANY_ROWS, _FEW_PARTS = 0.15, 30
 
 
 def _marked(data: Dataset, columns: Sequence[int], mark: int) -> Flags:
@@ -41,6 +41,9 @@ def cautions_on_gaps(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
     gaps = np.isnan(data.values)
     if not flags and not gaps.any():
         return
+    if 0 < (gappy := gaps.sum(axis=0) > 0).sum() <= min(_FEW_PARTS, len(columns) / 2):
+        without = {"exclude": excluding(data, compress(columns, gappy))}
+        data.hunches.append(Remedy(f"do without {listing(data.parts_where(gappy), 4)}", without))
     blank = gaps & _marked(data, columns, c.BLANK)
     if readings.blank == "missing":
         flagged, blank = flagged & ~blank, np.zeros_like(blank)
@@ -49,7 +52,7 @@ def cautions_on_gaps(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
         flag = labels[int(data.rows[flagged_states(table, flags[0])[data.rows] == c.BELOW][0])]
         facts = tuple(map(names.typed, flags)), flag, int(flagged.sum())
         note = notes.FlagsUnused(*facts, are_the_blanks=bool((flagged == blank).all()))
-        data.hunches.append(Remedy("read the flagged cells as non-detects", note.options))
+        data.hunches.insert(0, Remedy("read the flagged cells as non-detects", note.options))
         yield note
     elif blank.any() and (data.geometry.compositional or not data.by_column):
         yield from _on_blanks(data, columns, blank)
@@ -61,11 +64,6 @@ def _on_blanks(data: Dataset, columns: Sequence[int], blank: Flags) -> Iterator[
     gappy = blank.any(axis=0)
     if not gappy.any():
         return
-    if gappy.sum() <= len(columns) / 2:
-        without = excluding(data, list(compress(columns, gappy)))
-        data.hunches.append(
-            Remedy(f"do without {listing(data.parts_where(gappy), 4)}", {"exclude": without})
-        )
     is_sparse = data.table._readings.names_from is not None or data.table._features is not None
     meaning = "zero" if is_sparse and not (data.values % 1 > 0).any() else "below"
     action = "as zeros" if meaning == "zero" else "as non-detects"
@@ -107,12 +105,18 @@ def cautions_on_looks(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
         yield notes.HiddenParts(_names(data, columns, hidden[None]), excluding(data, unseen))
     if (merged := _marked(data, columns, c.MERGED) & (data.values > 0)).any():
         yield notes.MergedValues(_names(data, columns, merged), int(merged.sum()))
-    numbers = table._codes[crossing(data.rows, columns)] == c.NUMBER
-    if (labelled := _marked(data, columns, c.LABELLED) & numbers & (np.abs(data.values) > 0)).any():
+    yield from _on_labelled(data, in_use)
+
+
+def _on_labelled(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
+    """Numbers with a label, in a column of measurements. A label on zero is usually "none"."""
+    table, place = data.table, crossing(data.rows, columns)
+    numbers, declared = table._numbers[place], [c.parse(own)[0] for own in table._readings.missing]
+    labelled = _marked(data, columns, c.LABELLED) & (table._codes[place] == c.NUMBER)
+    labelled &= ~np.isin(numbers, [0, *declared])
+    if labelled.any():
         cells = {
-            c.as_label(table._numbers[data.rows[i], columns[k]]): table._texts(columns[k])[
-                data.rows[i]
-            ]
+            c.as_label(numbers[i, k]): table._texts(columns[k])[data.rows[i]]
             for i, k in np.argwhere(labelled)[:1000].tolist()
         }
         shown = listing((f"{code} ('{label}')" for code, label in cells.items()), 4)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.errors import InputError
-from meanwise.base.notes.tables import UncertaintiesAmongParts
+from meanwise.base.notes.tables import NoCounterpart, UncertaintiesAmongParts
 from meanwise.base.remedies import Question, Remedy
 from meanwise.base.voice import option
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.long_tables import ask_if_long, long_readings
-from meanwise.prepare.remedies import excluding
+from meanwise.prepare.remedies import excluding, exclusions
 from meanwise.tables.annotations import without_decoys
 from meanwise.tables.asides import range_without_asides, uncertainty_columns
 from meanwise.tables.guessing import guess_parts, numeric_columns
@@ -22,13 +22,18 @@ from meanwise.tables.table import column_names
 def choose_columns(data: Dataset, merges: dict[str, list[int]]) -> list[int]:
     """Those that are named, or else guessed; less any excluded; and the members of the merges."""
     table, spec = data.table, data.spec
-    excluded = [] if spec.exclude is None else column_names(table).find_all(spec.exclude, True)
+    excluded = exclusions(data)[0]
     if spec.parts is not None:
         chosen = _named(data, spec.parts, list(merges), excluded)
     else:
-        chosen = _guessed(data, excluded) if data.geometry.compositional else _every(data, excluded)
-        kept, notes = without_decoys(table, np.array(chosen, int))
-        chosen, data.notes = kept.tolist(), data.notes + notes
+        every = np.array(table._features or range(table._own or len(table.columns)))
+        kept, notes = without_decoys(table, every)
+        aside, data.notes = (
+            np.setdiff1d(every, kept, assume_unique=True).tolist(),
+            data.notes + notes,
+        )
+        find = _guessed if data.geometry.compositional else _every
+        chosen = find(data, [*data.used, *aside], excluded)
     members = [j for own in merges.values() for j in own]
     if excluded:
         left_out = set(excluded)
@@ -82,19 +87,19 @@ def each_alone(data: Dataset, namesakes: Sequence[int]) -> list[Remedy]:
     ]
 
 
-def _every(data: Dataset, excluded: Sequence[int]) -> list[int]:
-    chosen, account = numeric_columns(data.table, [*data.used, *excluded])
+def _every(data: Dataset, used: Sequence[int], excluded: Sequence[int]) -> list[int]:
+    chosen, account = numeric_columns(data.table, [*used, *excluded])
     data.account += account
     return chosen
 
 
-def _guessed(data: Dataset, excluded: Sequence[int]) -> list[int]:
+def _guessed(data: Dataset, used: Sequence[int], excluded: Sequence[int]) -> list[int]:
     """An excluded column may be one without which the rest have no constant sum."""
-    attempts = [[*data.used, *excluded], data.used] if excluded else [data.used]
+    attempts = [[*used, *excluded], used] if excluded else [used]
     questions = []
-    for used in attempts:
+    for skipped in attempts:
         try:
-            chosen, account, notes = guess_parts(data.table, used, or_all_counts=data.by_column)
+            chosen, account, notes = guess_parts(data.table, skipped, or_all_counts=data.by_column)
         except Question as question:
             questions.append(question)
             continue
@@ -102,4 +107,7 @@ def _guessed(data: Dataset, excluded: Sequence[int]) -> list[int]:
         data.notes += notes
         return chosen
     ask_if_long(data, numeric_columns(data.table, attempts[0])[0], among_any=True)
-    raise Question(questions[0].cause, [*long_readings(data), *questions[0].remedies]) from None
+    doubts = (str(note) for note in data.notes if isinstance(note, NoCounterpart))
+    raise Question(
+        " ".join([*doubts, questions[0].cause]), [*long_readings(data), *questions[0].remedies]
+    ) from None

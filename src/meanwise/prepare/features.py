@@ -28,8 +28,9 @@ from meanwise.prepare.rows import select_groups
 from meanwise.prepare.spec import DataSpec
 from meanwise.prepare.units import Units
 from meanwise.tables.asides import descriptive_columns, uncertainty_columns
-from meanwise.tables.guessing import are_all_alike, share_a_prefix
+from meanwise.tables.guessing import LEADING_FEATURES, are_all_alike, share_a_prefix
 from meanwise.tables.matrix import Matrix
+from meanwise.tables.parsing.rowkinds import describes_a_sample
 from meanwise.tables.splitting import split_off_labels
 from meanwise.tables.table import Table
 
@@ -112,6 +113,8 @@ def _is_plain(labels: Table, matrix: Matrix) -> bool:
     """Whether the names show nothing that the longer way would check."""
     columns = range(len(labels.columns))
     if descriptive_columns(labels, columns) or uncertainty_columns(labels, columns):
+        return False
+    if matrix.declared and any(map(describes_a_sample, matrix.names[:LEADING_FEATURES])):
         return False
     return not may_hold_ranks(matrix.names, matrix.annotations)
 

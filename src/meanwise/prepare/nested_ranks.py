@@ -7,12 +7,27 @@ from itertools import pairwise
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints, Texts
-from meanwise.base.notes.tables import OneRankTaken, SeveralRanks, Strata
+from meanwise.base.notes.tables import (
+    OneRankTaken,
+    SeveralCompositions,
+    SeveralRanks,
+    Strata,
+    Subtotal,
+)
 from meanwise.prepare.dataset import Dataset
-from meanwise.prepare.taxonomy import LETTERS, LEVELS, RANKS, levels_if_nested, to_rank
+from meanwise.prepare.remedies import exclusions
+from meanwise.prepare.taxonomy import (
+    BETWEEN_RANKS,
+    LETTERS,
+    LEVELS,
+    RANKS,
+    levels_if_nested,
+    to_rank,
+)
+from meanwise.tables.names import Names
 
 _SPECIES = RANKS.index("species")
-_RANKED = re.compile(r"[kdpcofgst]__|[^;|]+[;|]")
+_RANKED = re.compile(r"[kdpcofgst]__|[^;|]+[;|]", re.IGNORECASE)
 _OF_RANKS = re.compile(r"(tax\w*[ _.]?)?(rank|level|lvl)([ _.]?(code|type))?", re.IGNORECASE)
 _NUMBERED = {str(j + 1): j for j in range(len(RANKS))}
 _LOOKED_AT = 200
@@ -30,7 +45,7 @@ def _stated_levels(data: Dataset) -> Ints | None:
     column = next(
         (own for name, own in data.annotations.items() if _OF_RANKS.fullmatch(name)), None
     )
-    if column is None and any(re.search("[;|]", name) for name in data.parts):
+    if column is None and any(BETWEEN_RANKS.search(name) for name in data.parts):
         return None
     words = [name.partition("__")[0] for name in data.parts] if column is None else column
     levels = np.array([(LEVELS | LETTERS | _NUMBERED).get(word.lower(), -1) for word in words])
@@ -60,19 +75,32 @@ def _settle_strata(data: Dataset) -> bool:
 
 def choose_rank(data: Dataset) -> None:
     """As the user says. Otherwise a composition of several ranks has species, or its lowest."""
-    rank, stated, levels = data.spec.rank, None, None
-    if may_hold_ranks(data.parts, data.annotations) and not (data.spec.merge or data.below.any()):
-        if rank is None and _settle_strata(data):
-            return
+    rank, stated, before = data.spec.rank, None, (len(data.parts), len(data.notes))
+    if may_hold_ranks(data.parts, data.annotations) and not data.spec.merge:
         stated = _stated_levels(data)
-        levels = stated if stated is not None or rank is not None else levels_if_nested(data)
-    if rank is None and levels is not None:
-        present = sorted({own for own in levels.tolist() if 0 <= own < len(RANKS)})
-        lowest = RANKS[max((own for own in present if own <= _SPECIES), default=present[0])]
-        ranks = tuple(RANKS[own] for own in present)
-        if not data.geometry.compositional:
-            data.notes.append(SeveralRanks(ranks, lowest))
-            return
-        data.notes.append(OneRankTaken(ranks, rank := lowest))
+        if rank is None and not _settle_strata(data):
+            levels = levels_if_nested(data) if stated is None else stated
+            rank = None if levels is None else _default_rank(data, levels)
+            stated = levels if data.below.any() else stated  # Rows can be taken, but not summed.
     if rank is not None:
         to_rank(data, rank, stated)
+        unwanted = Names(data.parts, "taxon", f"{data.table.source} at that rank").find_all(
+            exclusions(data)[1]
+        )
+        data.keep_parts(~np.isin(range(len(data.parts)), unwanted))
+    if before != (len(data.parts), len(data.notes)):
+        data.notes = [
+            own for own in data.notes if not isinstance(own, Subtotal | SeveralCompositions)
+        ]
+
+
+def _default_rank(data: Dataset, levels: Ints) -> str | None:
+    """Ordinary variables may be of every rank, with a caution."""
+    present = sorted({own for own in levels.tolist() if 0 <= own < len(RANKS)})
+    lowest = RANKS[max((own for own in present if own <= _SPECIES), default=present[0])]
+    ranks = tuple(RANKS[own] for own in present)
+    if not data.geometry.compositional:
+        data.notes.append(SeveralRanks(ranks, lowest))
+        return None
+    data.notes.append(OneRankTaken(ranks, lowest))
+    return lowest

@@ -16,7 +16,6 @@ from meanwise.prepare.cell_checks import cautions_on_gaps, cautions_on_looks
 from meanwise.prepare.columns import choose_columns, each_alone
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.merging import Merge
-from meanwise.prepare.nested_ranks import may_hold_ranks
 from meanwise.prepare.part_checks import cautions_on_parts
 from meanwise.prepare.row_units import row_units
 from meanwise.prepare.spec import DataSpec
@@ -73,6 +72,8 @@ def _note_codes(data: Dataset, columns: Sequence[int]) -> None:
 def take_parts(data: Dataset, spec: DataSpec) -> list[Merge]:
     """Read the parts' values and limits, and return the merges to come. A scan allows NaN."""
     table, names = data.table, column_names(data.table)
+    if spec.merge and spec.rank is not None:
+        raise InputError(f"{option('rank')} cannot be used with a merge.")
     merges = {str(name): _members(names, members) for name, members in (spec.merge or {}).items()}
     every = [j for members in merges.values() for j in members]
     if len(set(every)) < len(every) or not all(map(str.strip, merges)) or not all(merges.values()):
@@ -104,7 +105,7 @@ def take_parts(data: Dataset, spec: DataSpec) -> list[Merge]:
         data.values[:, k] *= factors
         data.limits[:, k] *= np.where(data.below[:, k], factors, 1)
     data.notes += [*cautions_on_looks(data, columns), *cautions_on_gaps(data, columns)]
-    if compositional and not may_hold_ranks(data.parts, data.annotations):
+    if compositional:
         data.notes += cautions_on_parts(data, columns, [columns.index(j) for j in every])
     of_merges = {}
     if spec.limits is not None:

@@ -48,8 +48,9 @@ def _working(
             continue
         try:
             attempt(*changed)
-        except Question as further:
-            if depth and not isinstance(further, DesignError):
+        except RemediableError as further:
+            least_depth = 1 if isinstance(further, Question) else 0
+            if depth >= least_depth and not isinstance(further, DesignError):
                 for more in islice(_working(further.remedies, *changed, attempt, depth - 1), 2):
                     yield Remedy(f"{remedy.action}; {more.action}", remedy.options | more.options)
         except InputError:

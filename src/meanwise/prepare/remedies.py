@@ -21,11 +21,24 @@ def leaving_out(spec: DataSpec, column: str, values: Sequence[str]) -> dict[str,
     return {"where": where}
 
 
+def exclusions(data: Dataset) -> tuple[list[int], list[str]]:
+    """The columns that are excluded; and with a rank, the other names, which may be of its taxa."""
+    names, given = column_names(data.table), data.spec.exclude
+    if given is None or data.spec.rank is None:
+        return [] if given is None else names.find_all(given, ranges=True), []
+    words = [
+        word
+        for own in ([given] if isinstance(given, str) else given)
+        for word in str(own).split(",")
+    ]
+    of_taxa = [word for word in words if not names.matches(word) and ".." not in word]
+    return names.find_all([word for word in words if word not in of_taxa], ranges=True), of_taxa
+
+
 def excluding(data: Dataset, columns: Iterable[int]) -> tuple[str, ...]:
     """What is excluded, with these columns too."""
-    names, given = column_names(data.table), data.spec.exclude
-    earlier = [] if given is None else names.find_all(given, ranges=True)
-    return tuple(map(names.typed, [*earlier, *columns]))
+    earlier, of_taxa = exclusions(data)
+    return (*of_taxa, *map(column_names(data.table).typed, [*earlier, *columns]))
 
 
 def declaring_missing(data: Dataset, codes: Iterable[str]) -> tuple[str, ...]:

@@ -85,7 +85,7 @@ def select(table: Table, spec: DataSpec, by_column: bool = False, least_rows: in
     try:
         selected = _designed(table, spec, by_column, least_rows)
     except InputError as error:
-        attempt = partial(_designed, by_column=by_column, least_rows=least_rows)
+        attempt = partial(_attempt, by_column=by_column, least_rows=least_rows)
         raise answered(error, table, spec, attempt) from None
     data = selected.data
     if data.subject is None:
@@ -113,6 +113,13 @@ def respond(selected: Selected) -> Prepared:
         method = method if zeros is None else zeros.method
         response = replace(response, everyone=_with_gaps(data, filled, method, *units.everyone))
     return Prepared(data, filled, zeros, units, response, depths)
+
+
+def _attempt(table: Table, spec: DataSpec, by_column: bool, least_rows: int) -> None:
+    """As far as a remedy can be tried without the test."""
+    selected = _designed(table, spec, by_column, least_rows)
+    if not by_column and spec.zeros == "auto":
+        respond(selected)
 
 
 def _designed(table: Table, spec: DataSpec, by_column: bool, least_rows: int = 2) -> Selected:

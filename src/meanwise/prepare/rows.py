@@ -25,6 +25,8 @@ from meanwise.tables.names import Names, categories, rows_labelled
 from meanwise.tables.parsing.cells import BLANK, HIDDEN_ROW
 from meanwise.tables.table import Table, column_names
 
+_FIRST_COLUMNS = 20
+
 
 def select_groups(table: Table, spec: DataSpec, by_column: bool = False) -> Dataset:
     """The rows of the chosen groups, group by group, and the columns that describe them."""
@@ -34,6 +36,8 @@ def select_groups(table: Table, spec: DataSpec, by_column: bool = False) -> Data
     key = columns.find(spec.group)
     names, codes, notes = categories(table._labels(key))
     rows = np.arange(len(table))
+    if table.columns[key] in names:
+        _refuse_second_header(table, int((codes == names.index(table.columns[key])).argmax()))
     if _heads_blocks(table, key, codes):
         codes, notes = np.maximum.accumulate(codes), [*notes, LabelsFilledDown(table.columns[key])]
     data = Dataset(table, spec, geometry, table.columns[key], names, rows, codes, [key], by_column)
@@ -79,6 +83,16 @@ def select_groups(table: Table, spec: DataSpec, by_column: bool = False) -> Data
     if weights:
         take_weights(data, weights[0])
     return data
+
+
+def _refuse_second_header(table: Table, i: int) -> None:
+    """The same header again is skipped in reading. Under another one, the columns have moved."""
+    cells = {table._texts(j)[i] for j in range(min(_FIRST_COLUMNS, len(table.columns)))}
+    if len(cells & set(table.columns)) > 1:
+        raise InputError(
+            f"In {table.source}, {table._row_name(i)} is a header again, with other columns or in "
+            "another order. Save each block as a file or a sheet, and they are matched by name."
+        )
 
 
 def _heads_blocks(table: Table, key: int, codes: Ints) -> bool:

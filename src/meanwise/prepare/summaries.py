@@ -1,6 +1,7 @@
 """Leaving out the rows of means and the like, which spreadsheets and instruments add."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
@@ -19,6 +20,7 @@ _OTHER = (
     r"n|count|no\.? of data|stabw|standardabweichung|[ée]cart.type|ave|av"
 )
 _SUMMARY = re.compile(rf"(?:(?P<plain>{_PLAIN})|{_OTHER})\.?:?(?P<more>[ (%].*)?", re.IGNORECASE)
+_QUALIFIED = re.compile(r"|[(%].*|(of|for|all|overall|value|n ?=)\b.*|n ?=.*", re.IGNORECASE)
 _RARER = re.compile(
     r"geo(metric)?.?mean|q[13]|iqr|(9\d ?% ?)?ci|.*(quartile|percentile)|skew(ness)?|mad",
     re.IGNORECASE,
@@ -32,19 +34,17 @@ _LOG_ODDS, _LOG_ODDS_IF_NAMED, _LOG_ODDS_IN_A_BLOCK = 14, 5, 2  # Against a summ
 
 def drop_summaries(data: Dataset) -> None:
     """Those that are called so beyond doubt, and those whose values show that they are."""
-    table, names = data.table, _names(data)
-    found = (
-        _by_name([_SUMMARY.fullmatch(name[:40]) for name in names])
-        if names
-        else np.zeros(len(data.rows), bool)
-    )
+    names = _names(data)
+    found = _by_name(data, names)
     if 0 < len(data.rows) <= _MOST_ROWS:
         labels = _summary_labels(data)
-        found = _by_value(data, np.array(labels, bool) & ~found, found)
+        is_nameless = np.array([not name for name in names] or [False])
+        suspect = np.array(labels, bool) | (is_nameless & (is_nameless.mean() < 0.5))
+        found = _by_value(data, suspect & ~found, found)
         names = [own or name for own, name in zip(labels, names or labels, strict=True)]
-        found = _with_neighbours(found, names) if found.any() else found
+        found = _with_neighbours(data, found, names) if found.any() else found
     if found.any() and not found.all():
-        called = (names[i] or table._row_name(data.rows[i]) for i in np.flatnonzero(found))
+        called = (names[i] or "(blank)" for i in np.flatnonzero(found))
         data.notes.append(SummaryRows(tuple(dict.fromkeys(called))))
         data.leave_out(found, "of summaries")
 
@@ -58,16 +58,24 @@ def _names(data: Dataset) -> list[str]:
     return [texts[i] for i in data.rows.tolist()]
 
 
-def _is_bare(match: re.Match[str] | None) -> bool:
-    """N is a statistic's name, and N 3 a sample's."""
-    return bool(match and not re.match(r" *\d+$", match["more"] or ""))
+def _statistic(data: Dataset, label: str) -> re.Match[str] | None:
+    """As in 'Mean', 'SD (n = 5)' or 'Mean of A', or with a group's name; but not 'Mean Creek'."""
+    match = _SUMMARY.fullmatch(label[:40])
+    more = (match["more"] or "").strip(" -:") if match else ""
+    return match if _QUALIFIED.fullmatch(more) or more in data.names else None
 
 
-def _by_name(matches: Sequence[re.Match[str] | None]) -> Flags:
+def _by_name(data: Dataset, names: Sequence[str]) -> Flags:
     """SD or Max may well be a sample's name, unless there is a Mean too."""
-    if not any(own["plain"] for own in filter(None, matches)):
-        return np.zeros(len(matches), bool)
-    return np.array([bool(own and (own["plain"] or _is_bare(own))) for own in matches])
+    matches = {name: own for name in set(names) if (own := _statistic(data, name))}
+    if data.table._id is None and matches:  # It may be a factor: low, average and high.
+        counts = Counter(names)
+        matches = {
+            name: own for name, own in matches.items() if counts[name] <= len(data.names) + 1
+        }
+    if not any(own["plain"] for own in matches.values()):
+        return np.zeros(len(data.rows), bool)
+    return np.array([name in matches for name in names])
 
 
 def _summary_labels(data: Dataset) -> list[str]:
@@ -110,14 +118,13 @@ def _by_value(data: Dataset, named: Flags, known: Flags) -> Flags:
     return found
 
 
-def _with_neighbours(found: Flags, labels: Sequence[str]) -> Flags:
+def _with_neighbours(data: Dataset, found: Flags, labels: Sequence[str]) -> Flags:
     """A block's other rows, such as its count, follow from those beside them."""
     are_numbered = bool({"q2", "q4"} & {label.lower() for label in labels})  # Quadrats, say.
     bare = [
         i
         for i, label in enumerate(labels)
-        if _is_bare(_SUMMARY.fullmatch(label[:40]))
-        or (_RARER.fullmatch(label[:40]) and not are_numbered)
+        if _statistic(data, label) or (_RARER.fullmatch(label[:40]) and not are_numbered)
     ]
     for step in 1, -1:
         for i in bare[::step]:

@@ -15,8 +15,10 @@ RANKS = "kingdom", "phylum", "class", "order", "family", "genus", "species", "st
 LEVELS = {name: j for j, name in enumerate(RANKS)} | {"domain": 0, "superkingdom": 0}
 LETTERS = {letter: j for j, letter in enumerate("kpcofgst")} | {"d": 0, "sk": 0}
 _TAXON = re.compile(
-    r"(?:(?P<letter>sk|[kdpcofgst])(?:__|:)|D_\d+__|__)?(?P<name>.*?)(\(\d+\))?", re.S
+    r"(?:(?P<letter>(?i:sk|[kdpcofgst])(?=__)|sk|[kdpcofgst])(?:__|:)|D_\d+__|__)?(?P<name>.*?)(\(\d+\))?",
+    re.S,
 )
+BETWEEN_RANKS = re.compile(r"[;|]|\.(?=[pcofgst]__)", re.IGNORECASE)  # R writes a point.
 _ROOT = re.compile(r"^((r__)?root(\(\d+\))?[;|] *)?(cellular organisms[;|] *)?", re.IGNORECASE)
 _NO_NAMES = "", "na", "nan", "unclassified", "unassigned", "unknown"
 
@@ -33,10 +35,10 @@ def _lineage(text: str) -> Lineage:
     """From 'k__A; p__B', 'k__A|p__B', or 'A;B;' with the ranks in order."""
     names: dict[int, str] = {}
     level = -1
-    for taxon in re.split("[;|]", _ROOT.sub("", text.strip()).rstrip(";")):
+    for taxon in BETWEEN_RANKS.split(_ROOT.sub("", text.strip()).rstrip(";")):
         parts = _TAXON.fullmatch(taxon.strip())
         assert parts is not None
-        level = LETTERS.get(parts["letter"], level + 1)
+        level = LETTERS.get((parts["letter"] or "").lower(), level + 1)
         names[level] = _known(parts["name"])
     return tuple(names.get(j, "") for j in range(level + 1))
 
@@ -48,7 +50,10 @@ def _down_to(lineage: Lineage, level: int) -> Lineage:
 
 def _are_lineages(texts: Sequence[str]) -> bool:
     """Ranks are written out in words, which MetaPhlAn's lineages of numeric IDs are not."""
-    return sum(bool(re.search(r"[^\W\d].*[;|]", text)) for text in texts) >= len(texts) / 2
+    return (
+        sum(bool(re.search(r"[^\W\d].*([;|]|\.[a-zA-Z]__)", text)) for text in texts)
+        >= len(texts) / 2
+    )
 
 
 def _lineages(data: Dataset) -> tuple[list[Lineage], bool]:
@@ -127,11 +132,11 @@ def _take_level(data: Dataset, rank: str, levels: Ints) -> None:
 def to_rank(data: Dataset, rank: str, stated_levels: Ints | None = None) -> None:
     """Sum the features within each taxon of this rank; or if the table has every rank, take its."""
     check_choice("The rank", str(rank).lower(), LEVELS)
-    if data.spec.merge or data.below.any():
-        raise InputError(f"{option('rank')} cannot be used with a merge, or with non-detects.")
     if stated_levels is not None:
         _take_level(data, rank, stated_levels)
         return
+    if data.below.any():
+        raise InputError(f"{option('rank')} cannot be used with non-detects.")
     (lineages, are_names), level = _lineages(data), LEVELS[rank.lower()]
     present = sorted({j for lineage in lineages for j, name in enumerate(lineage) if name})
     if level not in present:

@@ -14,9 +14,16 @@ FLAG_COLUMN = re.compile(
 )
 _FEW = 60  # Among so few, as in a lab's table, the total may be of interest.
 _FLAGS = ["+", "true", "yes", "x"]
-_UNASSIGNED = "__no_feature", "__ambiguous", "__too_low_aQual", "__not_aligned", "__alignment_not"
+_UNASSIGNED = "no_feature", "too_low_aQual", "not_aligned", "alignment_not_unique"
 _UNMAPPED = "N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous", "UNMAPPED", "UNINTEGRATED"
-PREFIXES = "REV__", "CON__", "DECOY_", "rev_sp|", "Cont_", "UNGROUPED", *_UNASSIGNED, *_UNMAPPED
+_NAMES = *_UNASSIGNED, *_UNMAPPED, "UNGROUPED", *(f"__{own}" for own in (*_UNASSIGNED, "ambiguous"))
+_BEGINNINGS = "REV__", "CON__", "DECOY_", "rev_sp|", *_NAMES
+# In any case, and with the X that R puts before an underscore.
+PREFIXES = (
+    *_BEGINNINGS,
+    *(f"X{own}" for own in _NAMES if own[0] == "_"),
+    *(case(own) for own in _NAMES if "_" in own for case in (str.upper, str.lower)),
+)
 _TOTALS = {"total", "grand total", "sum", "totals", "total reads", "total counts", "library size"}
 
 
@@ -36,6 +43,8 @@ def without_decoys(table: Table, columns: Ints) -> tuple[Ints, list[Note]]:
     """Less a search engine's decoys and contaminants, and a counter's rows of unassigned reads."""
     names = [table.columns[j] for j in columns.tolist()]
     flagged = np.array([name.startswith(PREFIXES) for name in names], bool)
+    if flagged.any() and "no_feature" in names and "ambiguous" in names:  # As HTSeq once wrote.
+        flagged[names.index("ambiguous")] = True
     if table._features is not None and len(names) > 1:
         totals = _TOTALS if len(names) > _FEW else {"grand total"}
         flagged[[j for j in (0, 1, -2, -1) if names[j].lower() in totals]] = True

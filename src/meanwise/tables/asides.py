@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from meanwise.base.errors import listing
+from meanwise.tables.annotations import without_decoys
 from meanwise.tables.companions import column_described, uncertainties
 from meanwise.tables.families import families
 from meanwise.tables.flags import OF_FLAGS, flag_columns, may_hold_flags
@@ -49,12 +50,15 @@ def range_without_asides(table: Table, span: Sequence[int]) -> tuple[list[int], 
     """The parts in a range of columns, and an account of the others."""
     kinds = {
         "uncertainties": uncertainty_columns(table, span),
+        "decoys or unassigned reads": np.setdiff1d(
+            span, without_decoys(table, np.array(span, int))[0]
+        ).tolist(),
         "units or flags": descriptive_columns(table, span),
         "another set of the same variables": _of_other_sets(table, span) if span[2:] else [],
     }
     kept, account = np.array(span), []
     for kind, columns in kinds.items():
-        if skipped := [j for j in columns if j in kept]:
+        if skipped := kept[np.isin(kept, columns)].tolist():
             kept = kept[~np.isin(kept, skipped)]
             names = listing((repr(table.columns[j]) for j in skipped), 4)
             account.append(f"The range skips {names}, as {kind}.")

@@ -45,7 +45,10 @@ def taking(table: Table, columns: Sequence[int]) -> Remedy:
 def as_occasions(table: Table, found: Families) -> Remedy:
     """The sets in rows, as occasions of each subject."""
     subject = free_name(table, "row") if table._id is None else table.columns[table._id]
-    options = {"occasions": ",".join(found.markers), "by": [free_name(table, "occasion")]}
+    options = {
+        "occasions": ",".join(found.markers),
+        "by": [free_name(table, "occasion") if "occasion" in table.columns else "occasion"],
+    }
     action = f"compare the groups over {listing((word or UNMARKED for word in found.words), 4)}"
     return Remedy(action, options | {"subject": subject, "parts": None})
 

@@ -13,9 +13,11 @@ from meanwise.base.errors import listing
 from meanwise.base.notes import Note
 from meanwise.base.notes.data import PartsGuessedRoughly
 from meanwise.base.notes.tables import AnotherComposition, CountsLeftOut
+from meanwise.base.remedies import Question
 from meanwise.tables.asides import descriptive_columns, uncertainty_columns
 from meanwise.tables.asking import as_typed, closed_sets, which_parts, which_set
 from meanwise.tables.extracting import refuse_uncomputed
+from meanwise.tables.families import families
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.parsing.rowkinds import describes_a_sample, is_id_name, names_a_unit
 from meanwise.tables.sums import EXACT, MOST_COLUMNS, constant_sum, is_closed
@@ -23,6 +25,8 @@ from meanwise.tables.table import Table
 from meanwise.tables.units import common_unit
 
 _TOTAL = re.compile(r"(grand.)?(total|sum|summe)\b", re.IGNORECASE)
+LEADING_FEATURES = 10  # Rows such as age stand at the top of a table with samples in columns.
+_OF_A_KINGDOM = re.compile(r"(sk|k|d)__", re.IGNORECASE)
 _OF_A_TAXON = re.compile(r"un(assigned|classified|identified|cultured)|others?$|.*(__|;|\|)", re.I)
 
 
@@ -95,50 +99,80 @@ def guess_parts(
     totals = totals_among(table.columns[j] for j in numeric)
     if table._readings.names_from is not None:  # Total Nitrogen is an analyte like any other.
         totals &= [_TOTAL.fullmatch(table.columns[j]) is not None for j in numeric]
-    errors = uncertainty_columns(table, numeric)
-    of_errors = listing((repr(table.columns[j]) for j in errors), 4)
-    notes = [f"Not analysed, being uncertainties: {of_errors}."] if errors else []
-    unlikely = {*errors, *compress(numeric, totals)}
+    asides = {"uncertainties": uncertainty_columns(table, numeric)}
+    if table._features is not None and table._readings.names_from is None:
+        first = numeric[:LEADING_FEATURES]
+        asides["facts about the samples"] = [
+            j for j in first if describes_a_sample(table.columns[j])
+        ]
+    notes = [_not_analysed(table, own, why) for why, own in asides.items() if own]
+    unlikely = set().union(*asides.values())
+    likely = [j for j in compress(numeric, ~totals) if j not in unlikely]
     if table._features is not None:
         aside = listing(repr(table.columns[j]) for j in compress(numeric, totals))
         taken = f"Took every feature but {aside}" if aside else "Took every feature"
-        features = [j for j in numeric if j not in unlikely]
-        return features, [f"{taken} as a part.", *passed_over, *notes], []
-    columns, values = _varying(table, [j for j in numeric if j not in unlikely])
-    names = [table.columns[j] for j in columns]
-    whole = _whole_columns(values)
+        return likely, [f"{taken} as a part.", *passed_over, *notes], []
+    if table._of_occasions:
+        likely = [j for j in likely if table.columns[j] in table._of_occasions]
+    refuse_uncomputed(table, np.arange(len(table)), likely)
+    columns, values = _varying(table, likely)
+    names, whole = [table.columns[j] for j in columns], _whole_columns(values)
     values *= common_unit(names, [table.units[j] for j in columns], False)[0]
-    found, misfit = constant_sum(values)
-    why = "they sum to a constant"
-    if found:
-        _ask_if_several(table, [columns[k] for k in found], values[:, found])
-    else:
-        found, why = _with_other_taxa(names, whole), "they are counts whose names share a prefix"
+    found, misfit, why = _plain_parts(table, columns, values, whole)
+    others = sorted({*numeric} - {*columns, *unlikely})
     all_counts = or_all_counts and len(names) > 1 and not any(map(describes_a_sample, names))
     if not found and all_counts and whole.all():
-        if aside := listing(
-            repr(table.columns[j]) for j in sorted({*numeric} - {*columns, *errors})
-        ):
-            notes.append(f"Not analysed, being a total or the same in every row: {aside}.")
+        notes += (
+            [_not_analysed(table, others, "a total or the same in every row")] if others else []
+        )
         return (
             columns,
             ["Took the columns of whole numbers as the parts.", *passed_over, *notes],
             [],
         )
     if not found:
-        refuse_uncomputed(table, np.arange(len(table)), numeric)
         raise which_parts(table, numeric, columns, values)
     chosen, parts = [columns[k] for k in found], tuple(names[k] for k in found)
-    refuse_uncomputed(table, np.arange(len(table)), [j for j in numeric if j not in unlikely])
     cautions = list(_on_the_rest(table, columns, values, found, is_exact=misfit <= 1e-9))
-    if inside := [
-        j for j in sorted({*numeric} - {*columns, *errors}) if chosen[0] < j < chosen[-1]
-    ]:
-        aside = listing((repr(table.columns[j]) for j in inside), 4)
-        notes.append(f"Not analysed, being a total, blank or the same in every row: {aside}.")
+    if inside := [j for j in others if chosen[0] < j < chosen[-1]]:
+        notes.append(_not_analysed(table, inside, "a total, blank or the same in every row"))
     if EXACT <= misfit < np.inf:
         return chosen, notes, [PartsGuessedRoughly(parts), *cautions]
     return chosen, [f"Took {listing(parts)} as the parts: {why}.", *notes], cautions
+
+
+def _not_analysed(table: Table, columns: Sequence[int], why: str) -> str:
+    return f"Not analysed, being {why}: {listing(repr(table.columns[j]) for j in columns)}."
+
+
+def _plain_parts(
+    table: Table, columns: Sequence[int], values: Floats, whole: Flags
+) -> tuple[list[int], float, str]:
+    """Their places among the columns, if any; the misfit of their sum; and the reason."""
+    names = [table.columns[j] for j in columns]
+    lineages = [k for k, name in enumerate(names) if _OF_A_KINGDOM.match(name)]
+    known = {names[k] for k in lineages}
+    parents = (re.fullmatch(r"(.+)[;|.][a-zA-Z]__[^;|]+", names[k]) for k in lineages)
+    if any(own[1] in known for own in parents if own):
+        return lineages, np.inf, "they are the taxa of one taxonomy"
+    for own in families(names):
+        if own.are_occasions and all(is_closed(values[:, places]) for places in own.sets):
+            raise _which_of(table, columns, values, own.sets)
+    found, misfit = constant_sum(values)
+    if not found:
+        return _with_other_taxa(names, whole), misfit, "they are counts whose names share a prefix"
+    # Two sets that each have a constant sum have one together.
+    sets = closed_sets([names[k] for k in found], values[:, found]) if len(found) <= 400 else []
+    if len(sets) > 1:
+        raise _which_of(table, columns, values, [[found[k] for k in own] for own in sets])
+    return found, misfit, "they sum to a constant"
+
+
+def _which_of(
+    table: Table, columns: Sequence[int], values: Floats, sets: Sequence[list[int]]
+) -> Question:
+    totals = [float(np.nanmedian(values[:, own].sum(axis=1))) for own in sets]
+    return which_set(table, [[columns[k] for k in own] for own in sets], totals)
 
 
 def _varying(table: Table, numeric: Sequence[int]) -> tuple[list[int], Floats]:
@@ -173,16 +207,6 @@ def _with_other_taxa(names: Sequence[str], whole: Flags) -> list[int]:
     return sorted(
         members | {k for k in others if k not in members and not describes_a_sample(names[k])}
     )
-
-
-def _ask_if_several(table: Table, columns: Sequence[int], values: Floats) -> None:
-    """Two sets that each have a constant sum have one together."""
-    if (
-        4 <= len(columns) <= 400
-        and len(sets := closed_sets([table.columns[j] for j in columns], values)) > 1
-    ):
-        totals = [float(np.nanmedian(values[:, own].sum(axis=1))) for own in sets]
-        raise which_set(table, [[columns[k] for k in own] for own in sets], totals)
 
 
 def _on_the_rest(

@@ -66,6 +66,10 @@ def _key_columns(table: Table, metadata: Table, name: str | None) -> tuple[int, 
 
     exact = partial(fit, match=lambda left, right: set(left) & set(right) - {""})
     best = max(product(ours, theirs), key=exact)
+    if exact(best)[1] and is_counter(table._texts(best[0])):  # Both files may number their rows.
+        named = product((j for j in ours if not is_counter(table._texts(j))), theirs)
+        rival = max(named, key=lambda pair: exact(pair)[1], default=best)
+        return rival if name is None and exact(rival)[1] >= 0.9 * exact(best)[1] else best
     if exact(best)[1]:
         return best
     return max(product(ours[:_TRIED], theirs[:_TRIED]), key=partial(fit, match=matched_ids))

@@ -1,6 +1,6 @@
 """The one reader that every command uses."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
@@ -15,7 +15,7 @@ from meanwise.tables.flags import column_flagged, with_flags
 from meanwise.tables.formats import format_of
 from meanwise.tables.formats.format import Builder, File
 from meanwise.tables.joining import join
-from meanwise.tables.matching_ids import matched_ids
+from meanwise.tables.metadata import Metadata
 from meanwise.tables.parsing.cells import as_label
 from meanwise.tables.parsing.source import is_decoded, read_bytes
 from meanwise.tables.reshaping.labels import as_rules, column_and_pattern, with_label
@@ -95,7 +95,7 @@ class _Origin:
 
 def read_as_specified(source: Any, spec: ReadSpec) -> Table:
     """`read_table`, with its options in one object."""
-    metadata = _Metadata(spec.metadata)
+    metadata = Metadata(spec.metadata, _read)
     builder = Builder(spec, samples_among=metadata.samples_among)
     several = isinstance(source, list | tuple)
     table = _read_several(source, builder) if several else _read(source, builder)
@@ -109,10 +109,10 @@ def read_again(table: Table, changes: Mapping[str, Any], source: Table | None = 
     source = origin.table if source is None else source
     if "sheet" in changes and source._workbook is not None:
         source = format_of(source._workbook).read(source._workbook, Builder(spec))
-    return _shaped(source, spec, _Metadata(origin.metadata))
+    return _shaped(source, spec, Metadata(origin.metadata, _read))
 
 
-def _shaped(as_read: Table, spec: ReadSpec, metadata: "_Metadata") -> Table:
+def _shaped(as_read: Table, spec: ReadSpec, metadata: Metadata) -> Table:
     """A label is made before a long table is widened, or a second is joined, if it can be."""
     table, id_column, rules = as_read, spec.id_column, as_rules(spec.labels)
     waiting = {}
@@ -132,8 +132,7 @@ def _shaped(as_read: Table, spec: ReadSpec, metadata: "_Metadata") -> Table:
         table = replace(table, _id=column_names(table).find(id_column))
     if spec.occasions is not None:
         table = with_occasions_in_rows(table, spec.occasions)
-    second = None if spec.metadata is None else metadata.read(set(table._texts(table._id or 0)))
-    if second is not None:
+    if (second := metadata.of(table)) is not None:
         table = join(table, second, id_column)
     for name, rule in waiting.items():
         table = with_label(table, name, rule)
@@ -156,24 +155,6 @@ def _read_several(sources: Sequence[Any], builder: Builder) -> Table:
         raise InputError(f"{max(paths, key=paths.count)} is given twice.")
     tables = {label: _read(own, builder) for label, own in zip(labels, sources, strict=True)}
     return stacked(tables, "file", listing((own.source for own in tables.values()), 3))
-
-
-class _Metadata:
-    """The second table, read once. Each table's IDs help to tell how the other is laid out."""
-
-    def __init__(self, source: Any) -> None:
-        self._source = source
-
-    def read(self, ids: Collection[str]) -> Table:
-        if not isinstance(self._source, Table):
-            self._source = _read(self._source, Builder(ReadSpec(), ids))
-        return self._source
-
-    def samples_among(self, header: Sequence[str]) -> set[str]:
-        if self._source is None:
-            return set()
-        table = self.read(set(header))
-        return set(matched_ids(header, table._texts(table._id or 0)))
 
 
 def _read(source: Any, builder: Builder) -> Table:

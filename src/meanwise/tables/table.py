@@ -14,12 +14,14 @@ from meanwise.base.notes.data import PercentFormat
 from meanwise.tables.names import Names
 from meanwise.tables.parsing.cells import (
     BELOW,
+    LABELLED,
     MISSING,
     NAN,
     NUMBER,
     SHOWN_AS_PERCENT,
     STATES,
     TEXT,
+    as_label,
 )
 from meanwise.tables.spec import ReadSpec
 
@@ -60,6 +62,7 @@ class Table:
     _counts: bool = field(default=False, kw_only=True)  # Its format says that it holds counts.
     _own: int | None = None  # The number of columns before any metadata.
     _readings: ReadSpec = field(default_factory=ReadSpec)  # How doubtful cells are to be read.
+    _of_occasions: frozenset[str] = field(default=frozenset(), kw_only=True)  # The stacked columns.
     _workbook: Any = field(default=None, kw_only=True)  # Its file, if that has other sheets.
     _other_sheets: tuple[str, ...] = field(default=(), kw_only=True)
     _origin: Any = field(default=None, kw_only=True)  # For trying other options: see reading.py.
@@ -104,6 +107,11 @@ class Table:
         """A column of labels, blank where the user has declared a code for a missing value."""
         codes = {code.casefold() for code in self._readings.missing}
         labels = self._texts(j)
+        if codes and (self._marks[:, j] & LABELLED).any():  # The code may be the number under one.
+            numbers = map(as_label, self._numbers[:, j].tolist())
+            labels = [
+                "" if own in codes else label for own, label in zip(numbers, labels, strict=True)
+            ]
         return ["" if label.casefold() in codes else label for label in labels] if codes else labels
 
     def text(self, column: str) -> list[str]:

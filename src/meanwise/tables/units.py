@@ -88,7 +88,7 @@ def common_unit(
     cautions: list[Note] = []
     if len(set(known.values())) > 1:
         factors[list(known)] = [size for _, size in known.values()]
-        moved = [f"{names[j]} ({units[j]})" for j in known if factors[j] != 1]
+        moved = [f"{split_unit(names[j])[0]} ({units[j]})" for j in known if factors[j] != 1]
         if moved:
             account.append(f"Converted {listing(moved, 4)} to {bases[0]}.")
         if len(bases) > 1:

@@ -269,3 +269,9 @@ class Strata(Note, code="strata"):
         if self.are_kept:
             return "So one change can be counted as several findings."
         return "They were set aside, so that nothing is counted twice."
+
+
+class NoCounterpart(Note, code="no-counterpart"):
+    columns: tuple[str, ...]
+    words = """{columns:quoted} have no counterpart at another occasion, so each was taken to
+        describe the subject."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from meanwise.tables.frames import frame_sheet, frame_table
 from meanwise.tables.parsing.building import transposed_table, upright_table
+from meanwise.tables.parsing.cells import NUMBER, parse
 from meanwise.tables.parsing.layout import Layout, find_layout, may_be_biom
 from meanwise.tables.parsing.sheet import Sheet
 from meanwise.tables.parsing.source import decode
@@ -57,6 +58,10 @@ class Builder:
 
     def from_sheet(self, sheet: Sheet, account: Sequence[str] = ()) -> Table:
         """From rows of cells, among which the header is still to be found."""
+        if self.spec.transpose and self.spec.header_row is None and _is_one_bare_sample(sheet):
+            header = ["", Path(sheet.name.removesuffix(".gz")).stem]
+            note = "With no header, the file's name is the sample's."
+            return self.from_layout(Layout(header, sheet, notes=[*account, note]))
         layout = find_layout(sheet, self.spec.header_row, self.ids)
         layout.notes[:0] = account
         for lines, columns in sheet.merged if self.spec.transpose else ():
@@ -78,6 +83,12 @@ class Builder:
                 layout.notes.append("The metadata name the columns, so those are the samples.")
                 return replace(transposed_table(layout, decimal, samples), _counts=True)
         return upright_table(layout, decimal)
+
+
+def _is_one_bare_sample(sheet: Sheet) -> bool:
+    """Names and numbers in two columns, from the first line on, as counting tools write them."""
+    rows = [sheet.cells(i) for i in sheet.head()[:5]]
+    return len(rows) > 1 and all(len(own) == 2 and parse(own[1])[1] == NUMBER for own in rows)
 
 
 @dataclass(frozen=True)

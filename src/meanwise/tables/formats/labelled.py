@@ -32,7 +32,7 @@ def labelled_table(
     declared_missing: Mapping[str, Flags],
 ) -> Table:
     """A value's label is its text. A column in which every value has one is of categories."""
-    frame = frame.reset_index(drop=True)
+    frame = frame.set_axis(range(1, len(frame) + 1))
     for column, missing in declared_missing.items():
         frame[column] = frame[column].mask(missing)
     for column in frame.columns[frame.dtypes == np.float32]:  # 46.1, and not 46.099998.

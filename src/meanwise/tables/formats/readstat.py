@@ -1,8 +1,10 @@
 """The files of SPSS (sav, zsav, por) and of SAS (sas7bdat, xpt), through pyreadstat."""
 
+import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,7 @@ from meanwise.tables.formats.labelled import labelled_table
 from meanwise.tables.rearranging import noted
 from meanwise.tables.table import Table
 
+_TIME = re.compile(r"([DM]?TIME|HHMM|MMSS|HOUR|TOD)(?![A-Z])")
 _RECORD = 80  # Bytes, in a transport file.
 _SAS_DATA = bytes(12) + b"\xc2\xea\x81\x60"
 
@@ -66,18 +69,39 @@ def _load(file: File, package: str, kind: str, encoding: str | None) -> tuple[An
                 "UNPACKED_BYTES", widths * rows, f"The unpacked size of {file.name} in bytes"
             )
             # Some files do not say how many rows they have.
-            return read(row_limit=0 if rows else limit("CELLS") // width + 1)
+            return _with_durations(
+                partial(read, row_limit=0 if rows else limit("CELLS") // width + 1)
+            )
         except InputError:
             raise
         except Exception as error:  # A damaged file can raise one of any kind.
             raise InputError(f"Cannot read {file.name} as a file of {package}: {error}") from None
 
 
+def _with_durations(read: Callable[..., tuple[Any, Any]]) -> tuple[Any, Any]:
+    """A time is stored in seconds. As a time of day, 25:00 would be 1:00."""
+    import pandas as pd
+
+    frame, about = read()
+    formats = about.original_variable_types
+    if times := [name for name in frame.columns if _TIME.match(formats.get(name) or "")]:
+        seconds = read(usecols=times, disable_datetime_conversion=True)[0]
+        for name in times:
+            frame[name] = pd.to_timedelta(pd.to_numeric(seconds[name], errors="coerce"), unit="s")
+    return frame, about
+
+
 def _declared_missing(frame: Any, about: Any) -> dict[str, Flags]:
     """SPSS declares values and ranges. SAS has letters, as in .A."""
+    from pandas.api.types import infer_dtype
+
     declared = {}
     for column, ranges in about.missing_ranges.items():
-        within = (frame[column].between(own["lo"], own["hi"]).to_numpy() for own in ranges)
+        values = frame[column]
+        values = values.dt.total_seconds() if values.dtype.kind == "m" else values
+        if values.dtype.kind == "M" or infer_dtype(values) in ("date", "datetime"):
+            continue
+        within = (values.between(own["lo"], own["hi"]).to_numpy() for own in ranges)
         declared[column] = sum(within, 0) > 0
     for column, letters in about.missing_user_values.items():
         declared[column] = frame[column].isin(letters).to_numpy()

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from meanwise.base.errors import InputError, listing
+from meanwise.base.notes.tables import NoCounterpart
 from meanwise.base.voice import option
 from meanwise.tables.rearranging import free_name, noted, taken, with_labels
 from meanwise.tables.reshaping.stacking import stacked
@@ -58,8 +59,9 @@ def with_occasions_in_rows(table: Table, occasions: str | Sequence[str]) -> Tabl
             f"apart, as in pre_,post_ or _t0,_t1; not '{','.join(words)}'."
         )
     ways = zip(*map(_patterns, markers), strict=True)
-    tried = (_repeated([_stems(table.columns, own) for own in patterns]) for patterns in ways)
-    sets = max(tried, key=lambda sets: min(map(len, sets)))
+    tried = ([_stems(table.columns, own) for own in patterns] for patterns in ways)
+    every = max(tried, key=lambda sets: min(map(len, _repeated(sets))))
+    sets = _repeated(every)
     if unmatched := [word for word, stems in zip(words, sets, strict=True) if not stems]:
         raise InputError(
             f"No column of {table.source} has {listing(map(repr, unmatched), last='or')} in its "
@@ -78,4 +80,9 @@ def with_occasions_in_rows(table: Table, occasions: str | Sequence[str]) -> Tabl
             taken(table, range(len(table)), columns), columns=names, notes=()
         )
     whole = stacked(pieces, "occasion", table.source)
-    return replace(whole, notes=(*table.notes, *whole.notes))
+    alone = [[table.columns[j] for j in stems if j not in marked] for stems in every]
+    if all(markers) and all(alone):  # One may have been named otherwise.
+        caution = NoCounterpart(tuple(name for own in alone for name in own))
+        whole = replace(whole, _cautions=(*whole._cautions, caution))
+    stems_of_all = frozenset(stem for stems in sets for stem in stems.values())
+    return replace(whole, notes=(*table.notes, *whole.notes), _of_occasions=stems_of_all)

@@ -1,7 +1,7 @@
 """Several tables as one: a sheet or a file for each group, or the occasions of a wide table."""
 
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -37,6 +37,8 @@ def stacked(tables: Mapping[str, Table], noun: str, source: str) -> Table:
     features = range(1, 1 + n_features) if n_features else None
     are_counts = all(piece._counts for piece in pieces)
     cells = Parsed.blank(edges[-1], len(names), ColumnTexts(_stacked_text, pieces, places))
+    if not n_features:
+        cells.marks[:] = 0  # A column that a piece lacks was not measured: it holds no blanks.
     if are_counts:  # Such a table lists only the features that it found.
         cells.numbers[:, 1 : 1 + n_features], cells.codes[:, 1 : 1 + n_features] = 0, c.NUMBER
     limits, notes = np.full(places.shape, np.nan), []
@@ -54,7 +56,9 @@ def stacked(tables: Mapping[str, Table], noun: str, source: str) -> Table:
         if unstated := listing(bare, 4):
             notes.append(f"{label} states no unit for {unstated}, so that of the others was taken.")
         if lacking := listing((repr(names[j]) for j in np.flatnonzero(places[k] < 0)), 4):
-            notes.append(f"{label} lacks {lacking}, taken as {'zero' if are_counts else 'blank'}.")
+            notes.append(
+                f"{label} lacks {lacking}, taken as {'zero' if are_counts else 'missing'}."
+            )
     first = pieces[0]
     table = Table(
         source,
@@ -73,31 +77,52 @@ def stacked(tables: Mapping[str, Table], noun: str, source: str) -> Table:
         notes=tuple(notes),
         _cautions=tuple(dict.fromkeys(note for own in pieces for note in own._cautions)),
     )
-    name, labels = free_name(table, noun), np.repeat(np.array([*tables], object), np.diff(edges))
+    name = free_name(table, noun) if noun in names else noun
+    labels = np.repeat(np.array([*tables], object), np.diff(edges))
     table = with_labels(table, name, labels.tolist())
     return noted(table, f"Stacked {listing(map(repr, tables))}, as the column '{name}' says.")
 
 
-def _keys(table: Table) -> list[_Key]:
-    """Features are matched exactly; other columns without their case and unit."""
+def _loosely(name: str) -> str:
+    return fold(split_unit(name)[0])
+
+
+def _keys(table: Table, ambiguous: Collection[str]) -> list[_Key]:
+    """Without case and unit; but for features, and names such as Co and CO that need them."""
     seen: Counter[str] = Counter()
     keys, features = [], table._features or ()
     for j, name in enumerate(table.columns):
-        key = name if j in features else fold(split_unit(name)[0])
+        key = name if j in features or _loosely(name) in ambiguous else _loosely(name)
         keys.append((key, seen[key]))
         seen[key] += 1
     return keys
 
 
+def _in_order(keys: Sequence[list[_Key]]) -> list[_Key]:
+    """Those of the first piece, with each other one after the column that it follows in its own."""
+    of_first, known, followers = set(keys[0]), set(keys[0]), defaultdict(list)
+    for own in keys[1:]:
+        last = keys[0][0]
+        for key in own:
+            if key in of_first:
+                last = key
+            elif key not in known:
+                known.add(key)
+                followers[last].append(key)
+    return [key for first in keys[0] for key in (first, *followers[first])]
+
+
 def _matched_columns(pieces: Sequence[Table]) -> tuple[Ints, int]:
     """Where each piece has each column of the whole, or -1; and how many are features."""
-    keys = list(map(_keys, pieces))
+    counts = (Counter(map(_loosely, set(own.columns))) for own in pieces if not own._features)
+    ambiguous = {key for own in counts for key, n in own.items() if n > 1}
+    keys = [_keys(piece, ambiguous) for piece in pieces]
     features: dict[_Key, None] = {}
     if all(piece._features and piece._features.start == 1 for piece in pieces):
         for piece, own in zip(pieces, keys, strict=True):
             own[0] = keys[0][0]
             features |= dict.fromkeys(own[j] for j in piece._features or ())
-    every = dict.fromkeys([keys[0][0], *features, *(key for own in keys for key in own)])
+    every = dict.fromkeys([keys[0][0], *features, *_in_order(keys)])
     places = [{key: j for j, key in enumerate(own)} for own in keys]
     return np.array([[own.get(key, -1) for key in every] for own in places]), len(features)
 
