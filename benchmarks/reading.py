@@ -63,7 +63,13 @@ with tempfile.TemporaryDirectory() as folder:
         compared(f"{name}: --transpose", partial(mw.read_table, path, transpose=True), peer, 5)
         table.T.to_csv(path, **style)
         compared(f"{name}: 55,000 columns", partial(mw.read_table, path), peer, 1)
-    path = Path(folder) / "long.csv"
-    long_table().to_csv(path, index=False)
-    ours = partial(mw.read_table, path, names_from="analyte", values_from="value")
-    compared("A million long rows", ours, partial(pivoted, path), 3)
+    path, long = Path(folder) / "long.csv", long_table()
+    flags = np.where(rng.random(len(long)) < 0.1, "<", "")
+    for name, table in (
+        ("by sample", long),
+        ("by analyte", long.sort_values("analyte", kind="stable")),
+        ("with flags and limits", long.assign(flag=flags, lod=0.5)),
+    ):
+        table.to_csv(path, index=False)
+        ours = partial(mw.read_table, path, names_from="analyte", values_from="value")
+        compared(f"A million long rows, {name}", ours, partial(pivoted, path), 5)

@@ -24,6 +24,7 @@ PREFIXES = (
     *(f"X{own}" for own in _NAMES if own[0] == "_"),
     *(case(own) for own in _NAMES if "_" in own for case in (str.upper, str.lower)),
 )
+_ANY_PREFIX = re.compile("\n(?:" + "|".join(map(re.escape, PREFIXES)) + ")")
 _TOTALS = {"total", "grand total", "sum", "totals", "total reads", "total counts", "library size"}
 
 
@@ -42,7 +43,9 @@ def annotations_of(table: Table, columns: Ints) -> dict[str, Texts]:
 def without_decoys(table: Table, columns: Ints) -> tuple[Ints, list[Note]]:
     """Less a search engine's decoys and contaminants, and a counter's rows of unassigned reads."""
     names = [table.columns[j] for j in columns.tolist()]
-    flagged = np.array([name.startswith(PREFIXES) for name in names], bool)
+    flagged = np.zeros(len(names), bool)
+    if _ANY_PREFIX.search("\n".join(["", *names])):  # One search is quicker than one a name.
+        flagged[:] = [name.startswith(PREFIXES) for name in names]
     if flagged.any() and "no_feature" in names and "ambiguous" in names:  # As HTSeq once wrote.
         flagged[names.index("ambiguous")] = True
     if table._features is not None and len(names) > 1:
