@@ -61,7 +61,8 @@ def joined_names(upper: list[Any], header: list[str]) -> list[str] | None:
     A block begins at each name in the `upper` row. A name that only that row has is kept.
     """
     counts, above = Counter(header), labels_of(upper)
-    above += [""] * (len(header) - len(above) if len(rowkinds.filled(above)) > 1 else 0)
+    if len(rowkinds.filled(above)) > 1:  # Unlike a title, it may just lack its last blanks.
+        above += [""] * (len(header) - len(above))
     if len(above) != len(header) or all(n == 1 or not name for name, n in counts.items()):
         return None
     blocks = above[:1]
