@@ -37,7 +37,8 @@ def cautions_on_gaps(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
         if j not in data.used and (own := column_flagged(table, j)) in columns:
             k, says_below = columns.index(own), flagged_states(table, j)[data.rows] == c.BELOW
             flagged[:, k] |= says_below & ~data.below[:, k]
-            flags += [j] if flagged[:, k].any() else []
+            if flagged[:, k].any():
+                flags.append(j)
     gaps = np.isnan(data.values)
     if not flags and not gaps.any():
         return
@@ -84,34 +85,41 @@ def _on_blanks(data: Dataset, columns: Sequence[int], blank: Flags) -> Iterator[
 
 def cautions_on_looks(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
     """What a workbook, or a statistical package, shows of the parts."""
-    table = data.table
-    if table._marks.max() < c.SHOWN_AS_PERCENT:
+    if data.table._marks.max() < c.SHOWN_AS_PERCENT:
         return
-    in_use = [*columns, *data.covariates]
-    percent = _marked(data, in_use, c.SHOWN_AS_PERCENT)
-    as_shares = data.geometry.compositional and data.spec.limits is None and not any(data.units)
-    others = ~percent[:, : len(columns)] & (data.values > 0)
-    if percent.any() and (others.any() or not as_shares or not percent[:, : len(columns)].any()):
-        where = listing(map(repr, _names(data, in_use, percent)), 4)
-        yield PercentFormat(where)
-    if (hidden := _marked(data, columns, c.HIDDEN_ROW).any(axis=1)).any() and not _chose_hidden(
-        data
-    ):
-        rows = listing(map(table._row_name, np.sort(data.rows[hidden])[:200].tolist()), 4)
-        where = leaving_out(data.spec, HIDDEN, ["yes"])["where"]
-        yield notes.HiddenRows(int(hidden.sum()), rows, where)
-    if (hidden := _marked(data, columns, c.HIDDEN_COLUMN).all(axis=0)).any():
-        unseen = [columns[k] for k in np.flatnonzero(hidden).tolist()]
-        yield notes.HiddenParts(_names(data, columns, hidden[None]), excluding(data, unseen))
+    yield from _on_percentages(data, columns)
+    yield from _on_hidden(data, columns)
     if (merged := _marked(data, columns, c.MERGED) & (data.values > 0)).any():
         yield notes.MergedValues(_names(data, columns, merged), int(merged.sum()))
-    yield from _on_labelled(data, in_use)
+    yield from _on_labelled(data, [*columns, *data.covariates])
+
+
+def _on_percentages(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
+    """They are read as fractions, which changes no share if every part is shown so."""
+    in_use = [*columns, *data.covariates]
+    percent = _marked(data, in_use, c.SHOWN_AS_PERCENT)
+    of_parts = percent[:, : len(columns)]
+    all_alike = of_parts.any() and (of_parts | ~(data.values > 0)).all()
+    as_shares = data.geometry.compositional and data.spec.limits is None and not any(data.units)
+    if percent.any() and not (all_alike and as_shares):
+        yield PercentFormat(listing(map(repr, _names(data, in_use, percent)), 4))
+
+
+def _on_hidden(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
+    hidden = np.sort(data.rows[_marked(data, columns, c.HIDDEN_ROW).any(axis=1)])
+    if len(hidden) and not _chose_hidden(data):
+        rows = listing(map(data.table._row_name, hidden[:200].tolist()), 4)
+        yield notes.HiddenRows(len(hidden), rows, leaving_out(data.spec, HIDDEN, ["yes"])["where"])
+    is_hidden = _marked(data, columns, c.HIDDEN_COLUMN).mean(axis=0) == 1
+    if is_hidden.any():
+        unseen = excluding(data, compress(columns, is_hidden))
+        yield notes.HiddenParts(data.parts_where(is_hidden), unseen)
 
 
 def _on_labelled(data: Dataset, columns: Sequence[int]) -> Iterator[Note]:
     """Numbers with a label, in a column of measurements. A label on zero is usually "none"."""
     table, place = data.table, crossing(data.rows, columns)
-    numbers, declared = table._numbers[place], [c.parse(own)[0] for own in table._readings.missing]
+    numbers, declared = table._numbers[place], table._missing_numbers
     labelled = _marked(data, columns, c.LABELLED) & (table._codes[place] == c.NUMBER)
     labelled &= ~np.isin(numbers, [0, *declared])
     if labelled.any():

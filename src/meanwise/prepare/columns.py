@@ -26,14 +26,11 @@ def choose_columns(data: Dataset, merges: dict[str, list[int]]) -> list[int]:
     if spec.parts is not None:
         chosen = _named(data, spec.parts, list(merges), excluded)
     else:
-        every = np.array(table._features or range(table._own or len(table.columns)))
-        kept, notes = without_decoys(table, every)
-        aside, data.notes = (
-            np.setdiff1d(every, kept, assume_unique=True).tolist(),
-            data.notes + notes,
-        )
+        kept, notes = without_decoys(table, np.array(table._span))
+        decoys = np.setdiff1d(table._span, kept, assume_unique=True).tolist()
+        data.notes += notes
         find = _guessed if data.geometry.compositional else _every
-        chosen = find(data, [*data.used, *aside], excluded)
+        chosen = find(data, [*data.used, *decoys], excluded)
     members = [j for own in merges.values() for j in own]
     if excluded:
         left_out = set(excluded)

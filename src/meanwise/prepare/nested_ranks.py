@@ -29,7 +29,7 @@ from meanwise.tables.names import Names
 _SPECIES = RANKS.index("species")
 _RANKED = re.compile(r"[kdpcofgst]__|[^;|]+[;|]", re.IGNORECASE)
 _OF_RANKS = re.compile(r"(tax\w*[ _.]?)?(rank|level|lvl)([ _.]?(code|type))?", re.IGNORECASE)
-_NUMBERED = {str(j + 1): j for j in range(len(RANKS))}
+_LEVEL_OF = LEVELS | LETTERS | {str(j + 1): j for j in range(len(RANKS))}
 _LOOKED_AT = 200
 
 
@@ -48,7 +48,7 @@ def _stated_levels(data: Dataset) -> Ints | None:
     if column is None and any(BETWEEN_RANKS.search(name) for name in data.parts):
         return None
     words = [name.partition("__")[0] for name in data.parts] if column is None else column
-    levels = np.array([(LEVELS | LETTERS | _NUMBERED).get(word.lower(), -1) for word in words])
+    levels = np.array([_LEVEL_OF.get(word.lower(), -1) for word in words])
     return levels if _repeat_one_total(levels, data.values) else None
 
 
@@ -75,32 +75,35 @@ def _settle_strata(data: Dataset) -> bool:
 
 def choose_rank(data: Dataset) -> None:
     """As the user says. Otherwise a composition of several ranks has species, or its lowest."""
-    rank, stated, before = data.spec.rank, None, (len(data.parts), len(data.notes))
-    if may_hold_ranks(data.parts, data.annotations) and not data.spec.merge:
-        stated = _stated_levels(data)
-        if rank is None and not _settle_strata(data):
-            levels = levels_if_nested(data) if stated is None else stated
-            rank = None if levels is None else _default_rank(data, levels)
-            stated = levels if data.below.any() else stated  # Rows can be taken, but not summed.
-    if rank is not None:
-        to_rank(data, rank, stated)
-        unwanted = Names(data.parts, "taxon", f"{data.table.source} at that rank").find_all(
-            exclusions(data)[1]
-        )
-        data.keep_parts(~np.isin(range(len(data.parts)), unwanted))
-    if before != (len(data.parts), len(data.notes)):
-        data.notes = [
-            own for own in data.notes if not isinstance(own, Subtotal | SeveralCompositions)
-        ]
+    may_be_nested = may_hold_ranks(data.parts, data.annotations) and not data.spec.merge
+    stated = _stated_levels(data) if may_be_nested else None
+    if data.spec.rank is not None:
+        _take_rank(data, data.spec.rank, stated)
+    elif not may_be_nested or not (_settle_strata(data) or _settle_ranks(data, stated)):
+        return
+    # The sums that were found among the parts are those of the taxonomy.
+    data.notes = [own for own in data.notes if not isinstance(own, Subtotal | SeveralCompositions)]
 
 
-def _default_rank(data: Dataset, levels: Ints) -> str | None:
-    """Ordinary variables may be of every rank, with a caution."""
+def _take_rank(data: Dataset, rank: str, levels: Ints | None) -> None:
+    to_rank(data, rank, levels)
+    taxa = Names(data.parts, "taxon", f"{data.table.source} at that rank")
+    unwanted = taxa.find_all(exclusions(data)[1])
+    data.keep_parts(~np.isin(range(len(data.parts)), unwanted))
+
+
+def _settle_ranks(data: Dataset, stated: Ints | None) -> bool:
+    """Whether there are several. Ordinary variables may be of every rank, with a caution."""
+    levels = levels_if_nested(data) if stated is None else stated
+    if levels is None:
+        return False
     present = sorted({own for own in levels.tolist() if 0 <= own < len(RANKS)})
     lowest = RANKS[max((own for own in present if own <= _SPECIES), default=present[0])]
     ranks = tuple(RANKS[own] for own in present)
-    if not data.geometry.compositional:
+    if data.geometry.compositional:
+        data.notes.append(OneRankTaken(ranks, lowest))
+        # With non-detects, rows can be taken by their levels but not summed.
+        _take_rank(data, lowest, levels if data.below.any() else stated)
+    else:
         data.notes.append(SeveralRanks(ranks, lowest))
-        return None
-    data.notes.append(OneRankTaken(ranks, lowest))
-    return lowest
+    return True

@@ -23,7 +23,6 @@ from meanwise.prepare.stated_limits import take_limits
 from meanwise.tables.annotations import annotations_of
 from meanwise.tables.extracting import extract
 from meanwise.tables.names import Names
-from meanwise.tables.parsing.cells import parse
 from meanwise.tables.table import column_names
 
 
@@ -61,9 +60,7 @@ def _note_codes(data: Dataset, columns: Sequence[int]) -> None:
         values = np.where(np.abs(values) > 0, table._numbers[crossing(data.rows, first)], values)
     if data.covariates:
         covariates = np.transpose([table._column(j)[data.rows] for j in data.covariates])
-        covariates[np.isin(covariates, [parse(code)[0] for code in table._readings.missing])] = (
-            np.nan
-        )
+        covariates[np.isin(covariates, table._missing_numbers)] = np.nan
         values = np.hstack([covariates, values])
     names = [table.columns[j] for j in (*data.covariates, *first)]
     data.notes += sentinels.cautions_on_codes(data, values, names)

@@ -101,7 +101,7 @@ def _summary_labels(data: Dataset) -> list[str]:
 def _by_value(data: Dataset, named: Flags, known: Flags) -> Flags:
     """With the rows that hold a statistic of those above. A `named` one needs less to show it."""
     table, found = data.table, known.copy()
-    span = table._features or range(table._own or len(table.columns))
+    span = table._span
     columns = [j for j in span[:_MOST_COLUMNS] if j != table._id and j not in data.used]
     place = crossing(data.rows, columns)
     values = np.where(table._codes[place] == NUMBER, table._numbers[place], np.nan)

@@ -35,7 +35,7 @@ def numeric_columns(table: Table, used: Collection[int]) -> tuple[list[int], lis
 
     A column that is mostly numbers counts, so that its stray text is reported and not hidden.
     """
-    span = table._features or range(table._own or len(table.columns))
+    span = table._span
     codes = table._codes[:, span.start : span.stop]
     text, numbers = (codes == c.TEXT).sum(axis=0), (codes == c.NUMBER).sum(axis=0)
     numeric = (text == 0) | (numbers > text)
@@ -181,7 +181,7 @@ def _varying(table: Table, numeric: Sequence[int]) -> tuple[list[int], Floats]:
     if table._readings.blank in ("below", "zero"):
         below |= table._marks[:, numeric] & c.BLANK > 0
     values = np.where(below, 0, table.values[:, numeric])
-    values[np.isin(values, [c.parse(code)[0] for code in table._readings.missing])] = np.nan
+    values[np.isin(values, table._missing_numbers)] = np.nan
     values[values < 0] = np.nan
     seen = ~np.isnan(values)
     low = np.where(seen, values, np.inf).min(axis=0)

@@ -113,7 +113,7 @@ def _picked_text(table: Table, places: Ints, j: int) -> Sequence[str]:
 
 
 def _split_table(table: Table, words: list[str]) -> Split | None:
-    span = table._features or range(table._own or len(table.columns))
+    span = table._span
     plain = (table._codes.max(axis=0) <= MISSING) & np.isnan(table._column_limits)
     plain[: span.start] = plain[span.stop :] = False
     names = np.array(table.columns, object)

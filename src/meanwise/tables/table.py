@@ -22,6 +22,7 @@ from meanwise.tables.parsing.cells import (
     STATES,
     TEXT,
     as_label,
+    parse,
 )
 from meanwise.tables.spec import ReadSpec
 
@@ -98,6 +99,16 @@ class Table:
     def limits(self) -> Floats:
         stated = (self._codes == BELOW) & (self._numbers > 0)
         return np.where(stated, self._numbers, self._column_limits)
+
+    @property
+    def _span(self) -> range:
+        """The columns among which parts are looked for: the features, or all but the metadata."""
+        return self._features or range(self._own or len(self.columns))
+
+    @property
+    def _missing_numbers(self) -> list[float]:
+        """The codes for a missing value, as numbers. One that is a word is NaN."""
+        return [parse(code)[0] for code in self._readings.missing]
 
     def _column(self, j: int) -> Floats:
         """One column of `values`, without making them all."""

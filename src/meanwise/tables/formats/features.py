@@ -30,11 +30,11 @@ def feature_table(
 ) -> Table:
     """`samples` has the name of the IDs, the IDs and their columns; `features` the last two."""
     (corner, ids, of_samples), (names, of_features) = samples, features
-    sizes = [
-        *((len(own), len(names)) for own in of_samples.values()),
-        *((len(ids), len(own)) for own in of_features.values()),
-    ]
-    if any(size != (len(ids), len(names)) for size in [values.shape, *sizes]):
+    if (
+        values.shape != (len(ids), len(names))
+        or any(len(own) != len(ids) for own in of_samples.values())
+        or any(len(own) != len(names) for own in of_features.values())
+    ):
         raise InputError(f"{name} is damaged: its values, names and descriptions differ in number.")
     if not values.size:
         raise InputError(f"{name} has no samples, or no features.")

@@ -116,15 +116,19 @@ def _is_notes(sheet: Sheet) -> bool:
     return len(rows) < 2 or (2 * (keyed + lone) > len(rows) and with_data < 2)
 
 
-def _first_table(book: _Book, builder: Builder) -> Table:
-    first = None
+def _first_sheet(book: _Book) -> tuple[str, Sheet]:
+    """The first that is not notes; or else the first with more than one row; or else the first."""
+    of_notes = []
     for title in book.shown or book.titles:
-        chosen = title, book.sheet(title)
-        if not _is_notes(chosen[1]):
-            break
-        first = first if first and len(first[1].rows) > 1 else chosen
-    else:
-        chosen = first or chosen
+        sheet = book.sheet(title)
+        if not _is_notes(sheet):
+            return title, sheet
+        of_notes.append((title, sheet))
+    return next((own for own in of_notes if len(own[1].rows) > 1), of_notes[0])
+
+
+def _first_table(book: _Book, builder: Builder) -> Table:
+    chosen = _first_sheet(book)
     table = book.table(*chosen, builder)
     others = tuple(title for title in book.titles if title != chosen[0])
     if not others:
