@@ -411,3 +411,14 @@ def test_a_part_that_one_group_lacks_can_be_done_without(follow):
     assert [own["parts"] for own in follow(frame, "--parts Rb..Nb", status=2)[1]] == [
         ["Rb", "Sr", "Zr"]
     ]
+
+
+def test_the_commands_for_pooled_results_one_variable_and_a_second_set(follow):
+    long = rocks().melt(["id", "g"], var_name="element")
+    results = follow(long, "--parts value --geometry real")[1]
+    assert ["Rb", "Sr", "Zr", "Nb"] in [own["parts"] for own in results]
+    assert follow(rocks(parts=["Rb"]), status=2)[1][0]["geometry"] == "real"
+    shares = days(seed=1).iloc[:, :3].set_axis(["sand", "silt", "clay"], axis=1)
+    shares = (100 * shares.div(shares.sum(axis=1), axis=0)).round(1)
+    frame = pd.concat([days().assign(g=list("ab") * 10), shares], axis=1)
+    assert follow(frame)[1][0]["parts"] in (list(days()), list(shares))

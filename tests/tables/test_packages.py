@@ -13,7 +13,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 from scipy import sparse
-from support import shared
+from support import offered, shared
 
 import meanwise as mw
 
@@ -285,3 +285,10 @@ def test_a_labelled_code_is_noticed_in_a_covariate_and_can_be_declared_in_a_fact
     table = mw.read_table(path, missing=3)
     result = mw.scan(table, group="region", parts="sit", adjust_for="sleep")
     assert (result.reading.n_used, "97 ('refused')" in "".join(result.warnings)) == (6, True)
+
+
+def test_the_command_for_a_labelled_code_works(run):
+    spss("survey.sav")
+    (command,) = offered(run("scan survey.sav --group sex"))
+    assert command[-2:] == ["--missing", "97"]
+    assert "refused" not in run(*command)

@@ -261,3 +261,8 @@ def test_a_characteristic_is_one_key_in_any_case(say):
 def test_the_taxonomy_is_in_the_output(say, tmp_path):
     say("scan omics/otus_tax.tsv --metadata omics/meta.csv --group group --out o.csv")
     assert "k__K; g__Gen1" in (tmp_path / "o.csv").read_text()
+
+
+def test_a_scan_of_every_rank_offers_one(say):
+    (command,) = offered(say(f"scan omics/ranks.tsv {OMICS}"))
+    assert say(command, as_json=True)["features"] == ["one", "two", "three", "four"]

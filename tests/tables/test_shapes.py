@@ -378,3 +378,9 @@ def test_a_header_in_another_order_midway_is_refused():
 def test_ids_are_preferred_to_the_rows_numbers():
     metadata = io.StringIO("No,Name,g\n1,c,C\n2,a,A\n3,b,B\n")
     assert read("No,sample,x\n1,a,5\n2,b,6\n3,c,7\n", metadata=metadata).text("g") == list("ABC")
+
+
+def test_labels_that_are_their_columns_names_are_no_header():
+    rows = "treatment,smoker,1.5\ntreatment,no,2\ncontrol,no,3\ncontrol,smoker,5\n"
+    result = mw.scan(read(f"treatment,smoker,x\n{rows}"), group="treatment")
+    assert result.reading.n_used == 4

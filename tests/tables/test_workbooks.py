@@ -171,3 +171,10 @@ def test_the_groups_may_be_on_another_sheet(tmp_path):
     book = xlsx([row[1:] for row in rows], about=[row[1::-1] for row in rows])
     book.save(path := tmp_path / "t.xlsx")
     assert mw.read_table(path, metadata=path).text("site") == list("aaaabbbb")
+
+
+def test_the_commands_for_what_is_hidden_work(run, tmp_path):
+    (tmp_path / "t.xlsx").write_bytes(looking_xlsx().read())
+    fewer_rows, fewer_parts = offered(run("scan t.xlsx --group site"))
+    assert "used 7 of 8 rows" in " ".join(run(*fewer_rows).split())
+    assert "2 features (x, y)" in " ".join(run(*fewer_parts).split())

@@ -22,7 +22,7 @@ from meanwise.prepare.summaries import drop_summaries
 from meanwise.prepare.weights import take_weights
 from meanwise.tables.extracting import refuse_uncomputed
 from meanwise.tables.names import Names, categories, rows_labelled
-from meanwise.tables.parsing.cells import BLANK, HIDDEN_ROW
+from meanwise.tables.parsing.cells import BLANK, HIDDEN_ROW, NUMBER
 from meanwise.tables.table import Table, column_names
 
 _FIRST_COLUMNS = 20
@@ -88,7 +88,7 @@ def select_groups(table: Table, spec: DataSpec, by_column: bool = False) -> Data
 def _refuse_second_header(table: Table, i: int) -> None:
     """The same header again is skipped in reading. Under another one, the columns have moved."""
     cells = {table._texts(j)[i] for j in range(min(_FIRST_COLUMNS, len(table.columns)))}
-    if len(cells & set(table.columns)) > 1:
+    if len(cells & set(table.columns)) > 1 and not (table._codes[i] == NUMBER).any():
         raise InputError(
             f"In {table.source}, {table._row_name(i)} is a header again, with other columns or in "
             "another order. Save each block as a file or a sheet, and they are matched by name."
