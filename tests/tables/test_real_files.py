@@ -266,3 +266,8 @@ def test_the_taxonomy_is_in_the_output(say, tmp_path):
 def test_a_scan_of_every_rank_offers_one(say):
     (command,) = offered(say(f"scan omics/ranks.tsv {OMICS}"))
     assert say(command, as_json=True)["features"] == ["one", "two", "three", "four"]
+
+
+def test_the_major_oxides_of_a_real_table_are_offered_first(say):
+    first, *_ = offered(say("mafic_dykes.csv --group analysis_type", status=2))
+    assert first[-1] == "SiO2..MnO"

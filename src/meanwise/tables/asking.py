@@ -109,7 +109,11 @@ def _likely_sets(names: Sequence[str], values: Floats) -> list[list[int]]:
             return [[likely[k] for k in own] for own in found.sets]
     runs = [list(run) for own, run in groupby(range(len(names)), could_be.__getitem__) if own]
     longest = max(runs, key=len, default=[])
-    return [longest if 2 * len(longest) > len(likely) else likely] if len(likely) > 1 else []
+    if len(likely) < 2:
+        return []
+    if 2 * len(longest) > len(likely):
+        return [longest]
+    return [longest, likely] if len(longest) > 2 else [likely]
 
 
 def which_parts(
