@@ -79,3 +79,9 @@ def test_a_long_table_gets_the_same_hints():
     assert hints(frame.assign(day=frame.index % 9)) == []
     assert hints(frame.assign(tank=tanks)) == ["tank"]
     assert hints(frame.assign(tank=pd.factorize(tanks)[0])) == ["tank"]
+
+
+def test_the_hint_names_the_sample_and_not_the_grains_numbered_within_it():
+    assert hints(shared("inputs/rutile_laicpms.csv"), group="Mineralized", parts="Al..W") == [
+        "Sample ID"
+    ]

@@ -16,7 +16,7 @@ from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.factors import Grouping, grouping, groupings
 from meanwise.prepare.subjects import arrange
 from meanwise.tables.parsing.cells import NUMBER, TEXT
-from meanwise.tables.parsing.rowkinds import names_a_unit
+from meanwise.tables.parsing.rowkinds import is_id_name, names_a_unit
 from meanwise.tables.rearranging import free_name
 from meanwise.tables.reshaping.labels import as_rules, stem
 
@@ -37,13 +37,21 @@ def note_repeats(data: Dataset, parts: Iterable[str]) -> None:
     labels = (_labels(data, j) for j in unused if not _plainly_crosses(data, j, factors))
     repeating = [own for own in labels if own and _repeats(own, factors)]
     if repeating:
-        finest, *others = sorted(repeating, key=lambda own: -len(own.levels))
+        finest, *others = sorted(
+            repeating, key=lambda own: (_is_reused(own, repeating), -len(own.levels))
+        )
         counts = len(finest.levels), len(data.rows)
         also = tuple(own.name for own in others if not own.levels[0].isdigit())
         works = _can_be_subject(data, table.columns.index(finest.name))
         data.notes.append(RowsShareSubjects(finest.name, *counts, also, works))
     elif (column := table._id or 0) in unused:
         data.notes += _on_ids(data, column, factors[0])
+
+
+def _is_reused(labels: Grouping, others: Iterable[Grouping]) -> bool:
+    """As grain 1 is in every sample: it crosses a coarser ID, and so names no subject."""
+    coarser = (own for own in others if len(own.levels) < len(labels.levels))
+    return any(is_id_name(own.name) and not labels.nested_in(own) for own in coarser)
 
 
 def _can_be_subject(data: Dataset, column: int) -> bool:
