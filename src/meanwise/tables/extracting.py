@@ -78,16 +78,14 @@ def refuse_uncomputed(table: Table, rows: Ints, columns: Sequence[int]) -> None:
     )
 
 
-def extract(
+def settled(
     table: Table,
     rows: Ints,
     columns: Sequence[int],
-    compositional: bool,
     nan_is_missing: bool = False,
-    convert: bool = True,
     blank: str | None = None,
-) -> Numbers:
-    """Take these cells, and `convert` them to one unit. No other cell is of any account."""
+) -> tuple[Floats, Ints, list[str]]:
+    """These cells' numbers and states, read as the user has said; and an account of that."""
     place, readings = (rows, np.asarray(columns)), table._readings
     values, codes = table._numbers[np.ix_(*place)], table._codes[np.ix_(*place)]
     account = []
@@ -97,21 +95,7 @@ def extract(
         if flags.any():
             account.append(f"Read {counted(flags.sum(), what)} as {meaning}.")
 
-    def refuse(flags: Flags) -> None:
-        if not flags.any():
-            return
-        i, j = np.argwhere(flags)[0]
-        cell = table._texts(columns[j])[rows[i]][:60]
-        message = (
-            f"In {table.source}, '{cell}' at {table._row_name(rows[i])}, column "
-            f"'{table.columns[columns[j]]}' {_questions(cell)[codes[i, j]]}"
-        )
-        if others := flags.sum() - 1:
-            message += f" The same goes for {counted(others, 'more cell')}."
-        raise InputError(message)
-
     if codes.max() >= c.TEXT:
-        refuse_uncomputed(table, rows, columns)
         coded = (codes == c.TEXT) & (table._marks[np.ix_(*place)] & c.LABELLED > 0)
         reread(coded, "labelled cell", c.NUMBER, "the number under its label")
     _declared_missing(table, place, values, codes)
@@ -133,7 +117,36 @@ def extract(
         negative = (codes == c.NUMBER) & (values < 0)
         values[negative] *= -1
         reread(negative, "negative value", *meanings.get(readings.negatives, meanings["below"]))
+    return values, codes, account
+
+
+def extract(
+    table: Table,
+    rows: Ints,
+    columns: Sequence[int],
+    compositional: bool,
+    nan_is_missing: bool = False,
+    convert: bool = True,
+    blank: str | None = None,
+) -> Numbers:
+    """Take these cells, and `convert` them to one unit. No other cell is of any account."""
+    values, codes, account = settled(table, rows, columns, nan_is_missing, blank)
+
+    def refuse(flags: Flags) -> None:
+        if not flags.any():
+            return
+        i, j = np.argwhere(flags)[0]
+        cell = table._texts(columns[j])[rows[i]][:60]
+        message = (
+            f"In {table.source}, '{cell}' at {table._row_name(rows[i])}, column "
+            f"'{table.columns[columns[j]]}' {_questions(cell)[codes[i, j]]}"
+        )
+        if others := flags.sum() - 1:
+            message += f" The same goes for {counted(others, 'more cell')}."
+        raise InputError(message)
+
     if codes.max() > c.BELOW:
+        refuse_uncomputed(table, rows, columns)
         for state in c.TEXT, c.NAN, c.NOT_DETECTED, c.ABOVE, c.UNCLEAR, c.MIXED, c.OTHER_UNIT:
             refuse(codes == state)
     if compositional:
@@ -146,7 +159,7 @@ def extract(
         factors, to_common_unit, converted, cautions = to_common_unit, factors, [], []
     values *= factors
     below = codes == c.BELOW
-    limits = np.broadcast_to(table._column_limits[place[1]] * factors, values.shape)
+    limits = np.broadcast_to(table._column_limits[np.asarray(columns)] * factors, values.shape)
     if below.any():
         limits = np.where(below & (values > 0), values, limits)
     values[below], values[codes == c.MISSING] = 0.0, np.nan
