@@ -66,7 +66,8 @@ def _named(data: Dataset, parts: Any, merges: Sequence[str], excluded: Sequence[
         return kept
 
     names = column_names(table, of_numbers=True)
-    names = Names([*names.names, *new], "column", table.source, names.likely, excluded)
+    indexes = None if new else table._name_indexes
+    names = Names([*names.names, *new], "column", table.source, names.likely, excluded, indexes)
     try:
         return [j for j in names.find_all(parts, True, parts_in) if j < width]
     except AmbiguousNameError as error:

@@ -20,6 +20,9 @@ from meanwise.tables.units import split_unit
 
 _LISTED = 12
 
+Indexes = dict[int, dict[str, list[int]]]
+"""For each way of matching that has been needed, the places by their keys. Slow to make."""
+
 
 def fold(name: str) -> str:
     """A name without its case, padding or choice among look-alike characters."""
@@ -56,10 +59,11 @@ class Names:
         source: str,
         likely: Callable[[], Iterable[int]] = tuple,
         shunned: Collection[int] = (),
+        indexes: Indexes | None = None,
     ) -> None:
         self.names, self.noun, self.source = names, noun, source
         self.likely, self._shunned = likely, shunned
-        self._indexes: list[dict[str, list[int]]] = []
+        self._indexes = {} if indexes is None else indexes
 
     def matches(self, name: str) -> list[int]:
         """The places of the best matches."""
@@ -70,10 +74,11 @@ class Names:
             lambda text: fold(split_unit(text)[0]),
         )
         for level, key in enumerate(keys):
-            if level == len(self._indexes):
-                self._indexes.append({})
+            if level not in self._indexes:
+                index: dict[str, list[int]] = {}
                 for j, own in enumerate(self.names):
-                    self._indexes[level].setdefault(key(own), []).append(j)
+                    index.setdefault(key(own), []).append(j)
+                self._indexes[level] = index
             if found := self._indexes[level].get(fold(name) if level % 2 else name.strip()):
                 return found
         stem, _, number = name.strip().rpartition("#")

@@ -11,7 +11,7 @@ from meanwise.base.arrays import Floats, Ints, Texts
 from meanwise.base.errors import counted
 from meanwise.base.notes import Note
 from meanwise.base.notes.data import PercentFormat
-from meanwise.tables.names import Names
+from meanwise.tables.names import Indexes, Names
 from meanwise.tables.parsing.cells import (
     BELOW,
     LABELLED,
@@ -100,6 +100,10 @@ class Table:
         stated = (self._codes == BELOW) & (self._numbers > 0)
         return np.where(stated, self._numbers, self._column_limits)
 
+    @cached_property
+    def _name_indexes(self) -> Indexes:
+        return {}
+
     @property
     def _span(self) -> range:
         """The columns among which parts are looked for: the features, or all but the metadata."""
@@ -148,4 +152,4 @@ def column_names(table: Table, of_numbers: bool = False) -> Names:
         is_metadata = np.arange(len(has_text)) >= (table._own or len(has_text))
         return np.flatnonzero((has_text | is_metadata) != of_numbers).tolist()
 
-    return Names(table.columns, "column", table.source, likely)
+    return Names(table.columns, "column", table.source, likely, indexes=table._name_indexes)
