@@ -24,6 +24,7 @@ from meanwise.tables.parsing.cells import (
     as_label,
     parse,
 )
+from meanwise.tables.parsing.sheet import SkippedRow
 from meanwise.tables.spec import ReadSpec
 
 
@@ -66,6 +67,8 @@ class Table:
     _of_occasions: frozenset[str] = field(default=frozenset(), kw_only=True)  # The stacked columns.
     _workbook: Any = field(default=None, kw_only=True)  # Its file, if that has other sheets.
     _other_sheets: tuple[str, ...] = field(default=(), kw_only=True)
+    _sheets: tuple[str, ...] = field(default=(), kw_only=True)  # All that its workbook has.
+    _skipped: tuple[SkippedRow, ...] = field(default=(), kw_only=True)
     _origin: Any = field(default=None, kw_only=True)  # For trying other options: see reading.py.
     notes: tuple[str, ...] = ()
     _cautions: tuple[Note, ...] = ()

@@ -181,8 +181,8 @@ def _titles(book: _Book, sheet: Any) -> Sequence[str]:
     return titles
 
 
-def _read(file: File, builder: Builder) -> Table:
-    book, sheet = _Book(file), builder.spec.sheet
+def _chosen_table(book: _Book, builder: Builder) -> Table:
+    sheet = builder.spec.sheet
     if sheet is None:
         return _first_table(book, builder)
     if str(sheet).lower() == "all" and sheet not in book.titles:
@@ -190,7 +190,12 @@ def _read(file: File, builder: Builder) -> Table:
     tables = {
         title: book.table(title, book.sheet(title), builder) for title in _titles(book, sheet)
     }
-    return stacked(tables, "sheet", file.name) if len(tables) != 1 else tables.popitem()[1]
+    return stacked(tables, "sheet", book.file.name) if len(tables) != 1 else tables.popitem()[1]
+
+
+def _read(file: File, builder: Builder) -> Table:
+    book = _Book(file)
+    return replace(_chosen_table(book, builder), _sheets=tuple(book.titles))
 
 
 WORKBOOK = Format("workbook", _sniff, _read, has_sheets=True)

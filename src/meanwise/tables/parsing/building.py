@@ -156,7 +156,7 @@ def upright_table(layout: Layout, decimal: str | None) -> Table:
     column_limits = limits.get("detection", limits.get("quantification"))
     if column_limits is not None:
         table = replace(table, _column_limits=column_limits[kept])
-    return replace(table, notes=(*layout.notes, *table.notes))
+    return replace(table, notes=(*layout.notes, *table.notes), _skipped=tuple(layout.skipped))
 
 
 def _transposed_text(body: Sheet, header: list[str], samples: list[int], j: int) -> list[str]:
@@ -245,6 +245,7 @@ def transposed_table(layout: Layout, decimal: str | None, known: Collection[str]
         body.name, [corner, *names], ["", *units], turned, [f"sample {label}" for label in ids]
     )
     table = replace(table, _id=0, _features=range(1, len(names) + 1), _counts=layout.biom)
+    table = replace(table, _skipped=tuple(replace(row, n_above=0) for row in layout.skipped))
     notes = (*layout.notes, *parsed.notes)
     limits = np.append(np.nan, limits)
     return replace(table, _column_limits=limits, _annotations=annotations, notes=notes)

@@ -2,6 +2,7 @@
 
 import re
 import statistics
+from bisect import bisect
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -22,10 +23,11 @@ from meanwise.tables.parsing.headers import (
 )
 from meanwise.tables.parsing.lines import Lines
 from meanwise.tables.parsing.rowkinds import filled, has_number
-from meanwise.tables.parsing.sheet import Sheet
+from meanwise.tables.parsing.sheet import Sheet, SkippedRow
 from meanwise.tables.units import is_unit
 
 _BIOM_CORNER = re.compile(r"(#?) *(otu[ _-]?id|feature[ _-]?id|taxon)", re.IGNORECASE)
+_MOST_KEPT = 50  # Of each kind of skipped row. The notes count them all.
 
 
 @dataclass
@@ -37,6 +39,7 @@ class Layout:
     units: list[str] = field(default_factory=list)
     limits: dict[str, list[Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    skipped: list[SkippedRow] = field(default_factory=list)
     header_line: int = 0
     biom: bool = False  # Rows are features and columns are samples, whatever their names.
 
@@ -128,7 +131,7 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
     }
     skipped = aside["that is not data"] = _asides(sheet, top, end)
 
-    labels = [(filled(cells) or [""])[0] for cells in below]
+    labels, methods = [(filled(cells) or [""])[0] for cells in below], []
     edge = {
         *range(max(0, top - 3), top),
         *range(top + 1, min(top + 6, end)),
@@ -153,6 +156,7 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
             layout.notes.append(f"Took {kind} limits from {sheet.place(i)}.")
         elif i > top and numeric and is_method_row(cells) and labels.count(label) == 1:
             layout.notes.append(f"Skipped the methods in {sheet.place(i)}.")
+            methods.append(i)
         elif i - 1 in described and i > top and _is_second_header(header, cells):
             _borrow_names(header, list(map(as_label, cells)))
         else:
@@ -162,19 +166,27 @@ def find_layout(sheet: Sheet, header_row: int | None = None, ids: Collection[str
         layout.units = block_units
         layout.notes.append(f"Took units from the headings in {sheet.place(top - 1)}.")
         described.add(top - 1)
-    remarks = [
-        f"{_quote(sheet, rows)} {why}"
-        for why, found in aside.items()
-        if (rows := [i for i in found if i not in described])
-    ]
-    if remarks:
+    aside = {why: [i for i in found if i not in described] for why, found in aside.items()}
+    if remarks := [f"{_quote(sheet, rows)} {why}" for why, rows in aside.items() if rows]:
         layout.notes.append(f"Skipped {listing(remarks)}.")
     layout.body = sheet.between(top + 1, end, described | set(skipped))
     layout.body.fill_merged()
+    layout.skipped = _skipped(sheet, layout.body, [*aside.values(), methods])
     if not layout.body.rows:
         raise InputError(f"{sheet.name} has a header but no rows of data.")
     _mend_header(layout)
     return layout
+
+
+def _skipped(sheet: Sheet, body: Sheet, kinds: Sequence[list[int]]) -> list[SkippedRow]:
+    return [
+        SkippedRow(
+            sheet.place(i),
+            " ".join(filled(sheet.cells(i)[:50]))[:200],
+            bisect(body.lines, sheet.lines[i]),
+        )
+        for i in sorted(i for rows in kinds for i in rows[:_MOST_KEPT])
+    ]
 
 
 def _is_unnamed(name: str) -> bool:

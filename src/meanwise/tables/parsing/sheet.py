@@ -27,6 +27,15 @@ _WIDE_GAP, _WORD = re.compile(r" *\t[ \t]*| {2,}"), re.compile(r'"((?:[^"]|"")*)
 
 
 @dataclass(frozen=True)
+class SkippedRow:
+    """A title, a footnote or the like: where it is, how it begins, and the data rows above it."""
+
+    place: str
+    text: str
+    n_above: int
+
+
+@dataclass(frozen=True)
 class Sheet:
     """The rows that are not empty, each with its number in the file."""
 
