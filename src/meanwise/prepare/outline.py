@@ -1,0 +1,101 @@
+"""What can be told of an analysis while its options are still being chosen."""
+
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from meanwise.base.errors import InputError
+from meanwise.coda.geometries import GEOMETRIES
+from meanwise.prepare.columns import choose_columns
+from meanwise.prepare.counts import if_counts, tally_of
+from meanwise.prepare.dataset import Dataset
+from meanwise.prepare.factors import groupings
+from meanwise.prepare.route import Selected
+from meanwise.prepare.spec import DataSpec
+from meanwise.tables.guessing import guess_parts
+from meanwise.tables.names import Names, categories
+from meanwise.tables.sums import is_closed
+from meanwise.tables.table import Table, column_names
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """The independent units in each group, at each level of any further factors."""
+
+    unit: str
+    levels: tuple[str, ...]
+    groups: dict[str, tuple[int, ...]]
+
+
+def columns_named(table: Table, names: Iterable[object]) -> list[int]:
+    """Those that exist. An analysis refuses the others."""
+    columns, found = column_names(table), []
+    for name in names:
+        with suppress(InputError):
+            found += columns.find_all(name, ranges=True) if name else []
+    return found
+
+
+def columns_with_roles(table: Table, spec: DataSpec) -> list[int]:
+    """The group, factors, subject, covariates and weights; and those that choose rows."""
+    conditions = [name for name in spec.where or () if not name.endswith("!")]
+    roles = spec.group, spec.by, spec.subject, spec.adjust_for, spec.weights
+    return columns_named(table, [*roles, *conditions])
+
+
+def parts_of(table: Table, spec: DataSpec, by_column: bool) -> list[int]:
+    """The columns that are named or guessed, which needs no group. It may ask a `Question`."""
+    rows, geometry = np.arange(len(table)), GEOMETRIES.find(spec.geometry)
+    used = columns_with_roles(table, spec)
+    data = Dataset(table, spec, geometry, "", [""], rows, np.zeros_like(rows), used, by_column)
+    return choose_columns(data, {})
+
+
+def looks_compositional(table: Table) -> bool:
+    """Whether the guess at the parts finds counts, or shares that sum to a constant."""
+    try:
+        parts = guess_parts(table, (), or_all_counts=True)[0]
+    except InputError:
+        return False
+    if len(parts) < 2 or len(table) < 2:
+        return False
+    values, names = table._numbers[:, parts], [table.columns[j] for j in parts]
+    return is_closed(values) or if_counts(tally_of([values]), table._counts, names) is not None
+
+
+def rows_by_level(table: Table, column: int) -> dict[str, int]:
+    """In the whole table, before any row is left out."""
+    levels, codes, _ = categories(table._labels(column))
+    counts = np.bincount(codes[codes >= 0], minlength=len(levels))
+    return dict(zip(levels, counts.tolist(), strict=True))
+
+
+def levels_named(levels: list[str], groups: Any) -> list[str]:
+    """Those that `groups` chooses; or all, if it is not given or an analysis would refuse it."""
+    with suppress(InputError):
+        if groups is not None:
+            return [levels[k] for k in Names(levels, "group", "").find_all(groups)]
+    return levels
+
+
+def sizes_of(selected: Selected) -> Sizes:
+    """A subject with several rows in a cell counts once."""
+    first_rows = np.unique(selected.units.places, return_index=True)[1].tolist()
+    group, *others = groupings(selected.data)
+    cells = Counter(
+        (group.codes[i], tuple(factor.codes[i] for factor in others)) for i in first_rows
+    )
+    crossings = sorted({crossing for _, crossing in cells})
+    levels = tuple(
+        ", ".join(factor.levels[k] for factor, k in zip(others, crossing, strict=True))
+        for crossing in crossings
+    )
+    groups = {
+        name: tuple(cells[g, crossing] for crossing in crossings)
+        for g, name in enumerate(group.levels)
+    }
+    return Sizes(selected.design.kind.unit, levels, groups)
