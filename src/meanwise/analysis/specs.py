@@ -21,6 +21,7 @@ else:  # Its module loads NumPy.
     Seed = Any
 
 _TESTS = f"{', '.join(METHODS)}. Compare and power choose by the design; compare also takes all."
+_SCAN_TESTS = "welch", "moderated", "wmw", "el", "eel"
 
 
 def _resamples(word: str) -> Any:
@@ -38,8 +39,10 @@ def _partition(path: str) -> Any:
 class AnalysisSpec(DataSpec):
     """What all three have: the data, the test, and how the work is run."""
 
-    test: str | None = flag(None, "NAME", _TESTS)
-    calibration: str | None = flag(None, "NAME", f"{', '.join(CALIBRATIONS)}, as the test allows.")
+    test: str | None = flag(None, "NAME", _TESTS, menu=METHODS)
+    calibration: str | None = flag(
+        None, "NAME", f"{', '.join(CALIBRATIONS)}, as the test allows.", menu=CALIBRATIONS
+    )
     n_resamples: int = flag(9999, "N", "For each resampled p-value.", int)
     alpha: float = flag(0.05, "LEVEL", "The level of the tests.", float)
     rng: Seed = flag(None, "N", "By default a new one, which is printed.", int)
@@ -51,9 +54,14 @@ class AnalysisSpec(DataSpec):
 class CompareSpec(AnalysisSpec):
     """The options of `compare`."""
 
+    test: str | None = flag(None, "NAME", _TESTS, menu=(*METHODS, "all"))
     reference: Any = flag(None, "GROUP", "Follow up each group against this one, not all pairs.")
     sbp: Any = flag(
-        None, "FILE", "The balances: rows of 1, -1 and 0 under the parts' names.", _partition
+        None,
+        "FILE",
+        "The balances: rows of 1, -1 and 0 under the parts' names.",
+        _partition,
+        title="Balances",
     )
     balance_test: str = choice("welch", choices.BALANCE_TESTS, "The t-test of each balance.")
     interval: str | None = choice(
@@ -82,7 +90,10 @@ class ScanSpec(AnalysisSpec):
     group: str | None = None
     geometry: Any = choice(None, GEOMETRIES, "By default real; logratio for a BIOM file of counts.")
     test: str | None = flag(
-        None, "NAME", "welch, moderated, wmw, el, eel. By default welch; moderated for counts."
+        None,
+        "NAME",
+        f"{', '.join(_SCAN_TESTS)}. By default welch; moderated for counts.",
+        menu=_SCAN_TESTS,
     )
     n_resamples: Any = flag(
         9999, "N | auto", "For each resampled p-value; auto stops once it is settled.", _resamples

@@ -27,21 +27,40 @@ class Flag:
     parse: Callable[[Any], Any] = str
     choices: Iterable[str] | None = None
     repeatable: bool = False
+    title: str | None = None  # On a page, where the flag's own name would not be understood.
+    menu: Iterable[str] = ()  # Names to offer there, where the analysis and not the spec checks it.
 
 
-def flag(default: T, metavar: str, text: str, parse: Callable[[str], T] | None = None) -> T:
+def flag(
+    default: T,
+    metavar: str,
+    text: str,
+    parse: Callable[[str], T] | None = None,
+    *,
+    title: str | None = None,
+    menu: Iterable[str] = (),
+) -> T:
     """An option that takes one word."""
-    return field(default=default, metadata={"flag": Flag(text, metavar, parse or str)})
+    own = Flag(text, metavar, parse or str, title=title, menu=menu)
+    return field(default=default, metadata={"flag": own})
 
 
-def repeatable(default: T, metavar: str, text: str, parse: Callable[[Sequence[str]], U]) -> T | U:
+def repeatable(
+    default: T,
+    metavar: str,
+    text: str,
+    parse: Callable[[Sequence[str]], U],
+    *,
+    title: str | None = None,
+) -> T | U:
     """An option that may be given several times."""
-    return field(default=default, metadata={"flag": Flag(text, metavar, parse, repeatable=True)})
+    own = Flag(text, metavar, parse, repeatable=True, title=title)
+    return field(default=default, metadata={"flag": own})
 
 
-def choice(default: T, choices: Iterable[str], text: str) -> T:
+def choice(default: T, choices: Iterable[str], text: str, *, title: str | None = None) -> T:
     """An option that is one of some names, and is checked to be."""
-    return field(default=default, metadata={"flag": Flag(text, choices=choices)})
+    return field(default=default, metadata={"flag": Flag(text, choices=choices, title=title)})
 
 
 def switch(text: str) -> bool:

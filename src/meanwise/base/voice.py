@@ -74,10 +74,12 @@ class CommandVoice(Voice):
 
     def as_flags(self, options: Mapping[str, Any]) -> Flags:
         """Arguments as flags, each with the values that it now takes. A switch is True."""
-        return {self.name(name): _as_typed(name, value) for name, value in options.items()}
+        return {self.name(name): as_words(name, value) for name, value in options.items()}
 
 
-def _as_typed(name: str, value: Any) -> list[str] | bool:
+def as_words(name: str, value: Any) -> list[str] | bool:
+    """An option's value as it is typed: a word each time that its flag is given."""
+
     def word(value: Any) -> str:
         joint = "+" if name == "merge" else ","
         return joint.join(value) if isinstance(value, list | tuple) else str(value)

@@ -39,17 +39,25 @@ class DataSpec(Spec):
         None, "A,B", "Leave these columns out of the parts.", tuple
     )
     groups: Sequence[Any] | str | None = repeatable(
-        None, "G1,G2", "Only these groups, in this order.", tuple
+        None, "G1,G2", "Only these groups, in this order.", tuple, title="Only these groups"
     )
     where: Mapping[str, Any] | None = repeatable(
-        None, "COLUMN=VALUE", "Only rows with this value (or V1,V2); with !=, the others.", _where
+        None,
+        "COLUMN=VALUE",
+        "Only rows with this value (or V1,V2); with !=, the others.",
+        _where,
+        title="Only rows where",
     )
     geometry: str = choice(
         "logratio", GEOMETRIES, "Compare geometric centres, mean shares, or plain means."
     )
     zeros: str = choice("auto", ("auto", *ZERO_METHODS), "How zeros are replaced for log-ratios.")
     limits: Any = repeatable(
-        None, "PART=LIMIT | LIMIT | FILE", "Detection limits. A file has a row of them.", _limits
+        None,
+        "PART=LIMIT | LIMIT | FILE",
+        "Detection limits. A file has a row of them.",
+        _limits,
+        title="Detection limits",
     )
     min_prevalence: float | None = flag(
         None, "SHARE", "Leave out parts present in a smaller share of rows.", float
@@ -61,10 +69,10 @@ class DataSpec(Spec):
     )
     subject: str | None = flag(None, "COLUMN", "Subjects, paired across groups or nested in them.")
     adjust_for: Sequence[str] | str | None = repeatable(
-        None, "COLUMN", "A covariate, numeric or categorical.", tuple
+        None, "COLUMN", "A covariate, numeric or categorical.", tuple, title="Covariate"
     )
     by: Sequence[str] | str | None = repeatable(
-        None, "COLUMN", "A further factor, crossed with the group.", tuple
+        None, "COLUMN", "A further factor, crossed with the group.", tuple, title="Second factor"
     )
     weights: str | None = flag(None, "COLUMN", "Sampling weights.")
     total: float | None = flag(

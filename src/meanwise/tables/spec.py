@@ -16,24 +16,42 @@ class ReadSpec(Spec):
     """The options of `read_table`, which describes them."""
 
     metadata: Any = flag(None, "FILE", "A second table, joined by sample ID.")
-    id_column: str | None = flag(None, "COLUMN", "The sample IDs, if they are not found unaided.")
+    id_column: str | None = flag(
+        None, "COLUMN", "The sample IDs, if they are not found unaided.", title="ID column"
+    )
     transpose: bool = switch("The samples are in columns.")
     sheet: str | int | None = flag(None, "NAME", "A sheet, by name or by number from 1; or all.")
     encoding: str | None = flag(None, "NAME", "The text encoding, such as cp1252.")
     separator: str | None = flag(None, "CHARACTER", "Between cells: a character, tab or space.")
-    decimal: str | None = choice(None, (".", ","), "The decimal mark.")
+    decimal: str | None = choice(None, (".", ","), "The decimal mark.", title="Decimal mark")
     header_row: int | None = flag(None, "N", "The line that holds the column names.", int)
-    nd: str | None = choice(None, ("below", "missing"), "Read 'n.d.' as below a limit, or missing.")
-    above: str | None = choice(None, ("limit", "missing"), "Read '>x' as x, or as missing.")
+    nd: str | None = choice(
+        None,
+        ("below", "missing"),
+        "Read 'n.d.' as below a limit, or missing.",
+        title="Cells with n.d.",
+    )
+    above: str | None = choice(
+        None, ("limit", "missing"), "Read '>x' as x, or as missing.", title="Cells with >"
+    )
     negatives: str | None = choice(
         None, ("limit", "missing"), "Read -x as below the limit x, or as missing."
     )
-    missing: str | Sequence[str] = repeatable((), "TEXT", "A code for a missing value.", tuple)
+    missing: str | Sequence[str] = repeatable(
+        (), "TEXT", "A code for a missing value.", tuple, title="Missing code"
+    )
     blank: str | None = choice(
-        None, ("below", "zero", "missing"), "What a blank among the parts is. By default missing."
+        None,
+        ("below", "zero", "missing"),
+        "What a blank among the parts is. By default missing.",
+        title="Blanks",
     )
     labels: Mapping[str, str] | Sequence[str] | str | None = repeatable(
-        None, "NEW=COLUMN[:REGEX]", "A new column, from part of another's text.", tuple
+        None,
+        "NEW=COLUMN[:REGEX]",
+        "A new column, from part of another's text.",
+        tuple,
+        title="New column",
     )
     names_from: Sequence[str] | str | None = flag(
         None, "COLUMN", "In a long table, the names of the parts."

@@ -23,6 +23,8 @@ class Words:
     column: str  # One of the compared columns.
     centres: str
     explanation: str
+    suits: str  # The numbers that it is for, as the answer to a newcomer's question.
+    examples: str  # And what is then compared.
     scanned: str  # What a scan compares in each column.
     coordinate: str | None  # On an axis, where it is not the column itself.
     centres_caption: str

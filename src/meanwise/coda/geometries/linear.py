@@ -22,6 +22,8 @@ class Linear(Compositional):
         column="part",
         centres="arithmetic mean shares",
         explanation="linear geometry: each row is closed to one",
+        suits="Parts of a whole, where the shares themselves matter",
+        examples="Such as the minutes of a day. Mean shares are compared, and zeros are real.",
         scanned="mean share",
         coordinate="share",
         centres_caption="Mean shares, %",

@@ -22,6 +22,9 @@ class LogRatio(Compositional):
         column="part",
         centres="geometric centres",
         explanation="log-ratio geometry: only ratios between parts matter",
+        suits="Parts of a whole, where only the ratios between parts matter",
+        examples="Such as concentrations or read counts. Geometric centres are compared, so a "
+        "trace part counts as much as a major one.",
         scanned="mean clr",
         coordinate="clr",
         centres_caption="Geometric centres, %",

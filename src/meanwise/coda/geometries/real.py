@@ -15,6 +15,8 @@ class Real(Geometry):
         column="variable",
         centres="means",
         explanation="real geometry: the variables as given",
+        suits="Separate measurements, which make no whole",
+        examples="Such as lengths, pH or log expression. Plain means are compared.",
         scanned="mean",
         coordinate=None,
         centres_caption="Means",
