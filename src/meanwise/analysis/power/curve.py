@@ -10,6 +10,7 @@ from meanwise.analysis.power.planning import Planner, Populations
 from meanwise.analysis.power.result import PowerPoint
 from meanwise.base.errors import check_count
 from meanwise.base.limits import check_limit
+from meanwise.base.stages import announce
 
 _GROWTH = 1.35  # From one size to the next.
 
@@ -37,6 +38,7 @@ def power_curve(planner: Planner) -> list[PowerPoint]:
     """The power at each size. Our own series stops once it is well past the target for good."""
     spec, sizes, curve = planner.spec, sizes_to_try(planner), []
     inverts_at_last = planner.choice(sizes[-1]).procedure.method.inverts
+    announce("Simulating")
     for n in sizes:
         curve.append(planner.point(n))
         if spec.progress is not None:
