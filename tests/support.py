@@ -38,6 +38,12 @@ def shared(name):
     return path.resolve()
 
 
+def find_chromium():
+    if (path := shutil.which("chromium")) is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs Chromium")
+    return path
+
+
 def all_notes():
     """The kinds of note that have a code of their own."""
     classes = (

@@ -26,7 +26,7 @@ def install(choice, folder, base_python):
     python = folder / "venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     pins = folder / "pins.txt"
     if choice == "lowest":  # Of what users install. The tools that test it stay new.
-        extras = [f"--extra={name}" for name in ("dask", "hdf5", "parquet", "readstat")]
+        extras = [f"--extra={name}" for name in ("app", "dask", "hdf5", "parquet", "readstat")]
         lowest = "--resolution", "lowest-direct", "--only-binary", ":all:"
         uv("pip", "compile", "pyproject.toml", "--python", python, *extras, *lowest, "-o", pins)
     else:

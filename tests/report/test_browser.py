@@ -1,12 +1,8 @@
 """The page in Chromium: on a phone, on a desktop and in print, with hostile labels."""
 
-import os
-import shutil
-
 import numpy as np
-import pytest
 from playwright.sync_api import sync_playwright
-from support import frame_of, skewed
+from support import find_chromium, frame_of, skewed
 
 import meanwise as mw
 
@@ -65,9 +61,7 @@ def check_on_a_desktop(page):
 
 
 def test_in_a_browser(tmp_path):
-    chromium = shutil.which("chromium")
-    if chromium is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs Chromium")
+    chromium = find_chromium()
     write_pages(tmp_path)
     compare, scan = ((tmp_path / name).as_uri() for name in ("compare.html", "scan.html"))
     with sync_playwright() as playwright:

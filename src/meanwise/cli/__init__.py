@@ -9,6 +9,7 @@ import click
 from meanwise.base.errors import InputError
 from meanwise.base.faults import describe_fault
 from meanwise.base.voice import speaking
+from meanwise.cli.app import app
 from meanwise.cli.compare import compare
 from meanwise.cli.example import example
 from meanwise.cli.faults import fail, flush_streams, prepare_streams, shorten_asides, tell
@@ -35,7 +36,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[compare, scan, simulate, power, example],
+    commands=[compare, scan, simulate, power, app, example],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="meanwise")
@@ -46,6 +47,10 @@ def command() -> None:
     To begin:
       meanwise example
       meanwise compare glass.csv --group type --groups WinF,WinNF,Veh --parts Na..Ca
+
+    \b
+    Or choose on a page, in your browser:
+      meanwise app
     """
 
 
