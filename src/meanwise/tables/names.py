@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property
 from itertools import count
 from typing import Any, NoReturn
 
@@ -129,17 +130,8 @@ class Names:
         places: list[int] = []
         several = isinstance(values, Iterable) and not isinstance(values, str)
 
-        def known(name: str) -> list[int]:
-            return self.matches(name) or (self._range(name) if ranges else [])
-
         for value in map(as_label, values if several else [values]):
-            words = value.split(",")
-            while words:
-                # The longest run of words that is a name, so that a name may hold commas.
-                sizes = range(min(len(words), 12), 1, -1)
-                size = next((n for n in sizes if known(",".join(words[:n]))), 1)
-                size = len(words) if self.matches(",".join(words[:99])) else size
-                name, words = ",".join(words[:size]), words[size:]
+            for name in self._split(value, ranges):
                 if ranges and ".." in name and not self.matches(name):
                     places += sift(self._range(name) or self._refuse_range(*name.split("..", 1)))
                 elif name.strip():
@@ -147,6 +139,28 @@ class Names:
         if repeated := [j for j, n in Counter(places).items() if n > 1]:
             raise InputError(f"The {self.noun} '{self.names[repeated[0]]}' is chosen twice.")
         return places
+
+    @cached_property
+    def have_commas(self) -> bool:
+        """Whether any name has one, or a character that is read as one."""
+        return "," in fold("".join(self.names))
+
+    def _split(self, text: str, ranges: bool) -> list[str]:
+        """At commas; but the longest run of words that is a name stays whole."""
+        words, names = text.split(","), []
+        if len(words) == 1 or not self.have_commas:
+            return words
+
+        def known(name: str) -> list[int]:
+            return self.matches(name) or (self._range(name) if ranges else [])
+
+        while words:
+            sizes = range(min(len(words), 12), 1, -1)
+            size = next((n for n in sizes if known(",".join(words[:n]))), 1)
+            size = len(words) if self.matches(",".join(words[:99])) else size
+            names.append(",".join(words[:size]))
+            words = words[size:]
+        return names
 
     def _range(self, text: str) -> list[int]:
         """The places from FIRST to LAST, or none if the text is not such a range."""
