@@ -181,15 +181,20 @@ def _titles(book: _Book, sheet: Any) -> Sequence[str]:
     return titles
 
 
+def _named_table(book: _Book, title: str, builder: Builder) -> Table:
+    sheet = book.sheet(title)
+    if not sheet.rows:
+        raise InputError(f"The sheet '{title}' of {book.file.name} is empty.")
+    return book.table(title, sheet, builder)
+
+
 def _chosen_table(book: _Book, builder: Builder) -> Table:
     sheet = builder.spec.sheet
     if sheet is None:
         return _first_table(book, builder)
     if str(sheet).lower() == "all" and sheet not in book.titles:
         return _every_table(book, builder)
-    tables = {
-        title: book.table(title, book.sheet(title), builder) for title in _titles(book, sheet)
-    }
+    tables = {title: _named_table(book, title, builder) for title in _titles(book, sheet)}
     return stacked(tables, "sheet", book.file.name) if len(tables) != 1 else tables.popitem()[1]
 
 
