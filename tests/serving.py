@@ -9,6 +9,7 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+from meanwise.app.jobs import JOBS
 from meanwise.app.routes import create_app
 from meanwise.app.runs import Runs
 from meanwise.app.tab import State, Tab
@@ -34,8 +35,8 @@ def served(*words, **environment):
 
 
 class WorkersAtOnce:
-    def start(self, job):
-        return Task("done", outcome=job(lambda *stage: None))
+    def start(self, job, *arguments):
+        return Task("done", outcome=JOBS[job](*arguments, lambda *stage: None))
 
 
 class Visitor:
@@ -61,6 +62,10 @@ class Visitor:
     def set(self, **options):
         words = {name: [own] if isinstance(own, str) else own for name, own in options.items()}
         self.change({"do": "set", "words": words})
+
+    def untick(self, *columns):
+        names = self.tab.plan.table.columns
+        self.change(*({"do": "tick", "on": False, "column": j, "name": names[j]} for j in columns))
 
     def press(self, label):
         """The last button whose label begins so."""

@@ -24,7 +24,8 @@ UNLABELLED = """controls => controls.filter(own => {
 DROP = """([name, text]) => {
     const dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File([text], name));
-    document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+    const drop = new DragEvent("drop", {dataTransfer, bubbles: true});
+    document.querySelector(".drop").dispatchEvent(drop);
 }"""
 
 
@@ -134,6 +135,7 @@ def test_nd_is_a_choice_and_two_tabs_keep_their_own(page, site, run):
 
     other = page.context.new_page()
     other.goto(site[1])
+    other.wait_for_selector(".drop")
     other.evaluate(DROP, ["nd.csv", text.replace("Nord", "East")])
     choose(other, "Group", "site")
     other.get_by_label("Not detected").check()
@@ -176,7 +178,6 @@ def test_two_factors_and_a_subject_from_a_remedy(page, run):
 def test_a_run_is_cancelled_and_the_next_gives_its_figures(page):
     page.get_by_role("button", name="Try the example").click()
     page.get_by_label("How large must a study be").check()
-    page.get_by_text("More: the effect").click()
     page.get_by_label("Replicates").fill(str(ENDLESS))
     page.get_by_role("button", name="Run", exact=True).click()
     expect(page.locator("#stage")).to_have_text("Simulating")

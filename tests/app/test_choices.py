@@ -1,5 +1,6 @@
 """What the page shows is what is run, and the command and the call that it gives run the same."""
 
+import html
 import io
 import json
 import re
@@ -11,7 +12,7 @@ import pandas as pd
 import pytest
 from markupsafe import escape
 from serving import Visitor
-from support import GLASS, SAMPLES, frame_of, shared, trial
+from support import GLASS, SAMPLES, frame_of, shared, skewed, trial, two_factors
 
 from meanwise.app.choices import SPECS, flags_of
 from meanwise.tables.spec import ReadSpec
@@ -73,9 +74,10 @@ def test_files_of_limits_and_balances_and_awkward_names(page, run, tmp_path):
     page.upload(tmp_path / "limits.csv", "limits")
     page.upload(tmp_path / "sbp.csv", "sbp")
     page.set(group="$ g", reference='"high"', n_resamples="99")
-    page.change(*({"do": "tick", "on": False, "column": j} for j in (4, 5)))
+    page.untick(4, 5)
     result = check_repeats(page, run)
-    assert list(result.parts) == page.ticked == ["a,b", "-x", "it's", "Ni"]
+    assert list(result.parts) == ["a,b", "-x", "it's", "Ni"]
+    assert page.ticked == ["a,b", "-x", "it's", "Ni#2"]
     means = np.exp(np.log(values[1][:, [0, 1, 2, 5]]).mean(axis=0))
     assert result.groups[1].centre["Ni"] == pytest.approx(means[3] / means.sum())
 
@@ -87,7 +89,9 @@ def test_power_is_repeated(page, run, tmp_path):
     page.set(group="g", effect="p0=2", sizes="10,20", replicates="40", test="hotelling")
     assert [point.n for point in check_repeats(page, run).curve] == [10, 20]
     page.change({"do": "command", "name": "compare"})
-    assert page.state["words"].keys() == {"group", "test"}
+    assert page.tab.plan.choices.words.keys() == {"group", "parts", "geometry", "test"}
+    page.change({"do": "command", "name": "power"})
+    assert page.tab.plan.choices.word("effect") == "p0=2"
 
 
 @pytest.mark.parametrize(
@@ -137,7 +141,7 @@ def test_a_report_says_when_it_is_out_of_date_and_a_seed_is_kept(page):
     page.set(group="site", n_resamples="99")
     page.press("Run")
     first = page.download("report.html")
-    page.change({"do": "tick", "on": False, "column": 3})
+    page.untick(3)
     assert "The choices have changed" in page.text
     page.press("Guess them")
     assert "The choices have changed" not in page.text
@@ -163,6 +167,84 @@ def test_any_column_can_be_ticked_though_a_range_would_skip_it(page):
     assert {"Sr", "Rb Error", "Zr Error"} < set(page.ticked)
     page.press("Untick all")
     assert (page.ticked, page.tab.plan.is_ready) == ([], False)
+
+
+def test_ticks_go_by_name_when_the_file_is_corrected(page):
+    frame = frame_of(*skewed(0, (5, 5), 5), parts=["a", "b", "a,b", "c", "d"])
+    frame.to_csv("t.csv", index=False)
+    page.upload("t.csv")
+    page.set(group="g", geometry="real")
+    page.untick(3)
+    assert page.tab.plan.analysed == ["a", "b", "c", "d"]
+    frame.assign(depth=range(10))[["g", "a", "depth", "d", "a,b", "b", "c"]].to_csv("t.csv")
+    page.upload("t.csv")
+    page.change({"do": "tick", "on": False, "column": 4, "name": "c"})  # Clicked while it loaded.
+    assert page.tab.plan.analysed == ["a", "b", "c", "d"]
+    frame.drop(columns="d").to_csv("t.csv")
+    page.upload("t.csv")
+    assert "There is no column 'd'" in page.text
+    page.press("Guess the parts again")
+    assert page.tab.plan.is_ready
+
+
+def test_the_ticks_stay_when_the_geometry_changes(page):
+    page.upload(SAMPLES / "timeuse_hmm.csv")
+    ticked = page.ticked
+    page.set(group="place", geometry="real")
+    assert page.ticked == page.tab.plan.analysed == ticked
+    assert "Total" not in ticked
+
+
+def test_merged_columns_are_ticked_and_fixed(page):
+    page.upload(GLASS)
+    page.set(group="type", merge="alkali=Na+K", parts="alkali,Si,Ca")
+    assert page.ticked == ["Na", "Si", "K", "Ca"]
+    assert page.html.count(" disabled") == 2
+    assert "4 columns ticked, which give 3 parts" in page.text
+
+
+def test_groups_and_a_reference_apply_only_to_their_own_column(page):
+    two_factors().to_csv("t.csv", index=False)
+    page.upload("t.csv")
+    page.set(group="g", parts="p0..p2", reference="c")
+    page.change({"do": "group", "on": False, "name": "c"})
+    assert "reference" not in page.tab.plan.choices.words
+    page.set(group="diet")
+    assert list(page.tab.plan.sizes.groups) == ["low", "high"]
+    page.set(group="g")
+    assert list(page.tab.plan.sizes.groups) == ["a", "b"]
+
+
+def test_an_empty_sheet_is_named_and_leaves_the_menu(page, glass):
+    with pd.ExcelWriter("book.xlsx") as book:
+        glass[:9].to_excel(book, sheet_name="data", index=False)
+        glass[[]][:0].to_excel(book, sheet_name="spare")
+    page.upload("book.xlsx")
+    page.set(sheet="spare")
+    assert "The sheet 'spare' of book.xlsx is empty." in page.text
+    assert '<option value="data">' in page.html
+
+
+def test_a_column_that_is_mostly_text_can_be_ticked_and_is_then_asked_about(page):
+    frame = frame_of(*np.exp(skewed(0, (5, 5), 3))).assign(Pb=["lost"] * 6 + [1, 2, 3, 4])
+    frame.to_csv("t.csv", index=False)
+    page.upload("t.csv")
+    assert ('id="part-4"' in page.html, "lost' means" in page.text) == (True, False)
+    page.change({"do": "tick", "on": True, "column": 4, "name": "Pb"})
+    page.change(*({"do": "word", "on": True, "name": "missing", "word": w} for w in ("lost", "x")))
+    assert page.state["words"]["missing"] == ["lost", "x"]
+    assert "6 missing values" in page.text
+
+
+def test_a_heading_of_two_lines_is_printed_on_one(page, run):
+    frame_of(*skewed(0, (5, 5), 2)).rename(columns={"g": "rock\ntype"}).to_csv(
+        ".t.csv", index=False
+    )
+    page.upload(".t.csv")
+    page.set(group=page.tab.plan.table.columns[0], geometry="real")
+    page.change({"do": "command", "name": "scan"}, {"do": "run"})
+    command = re.search(r'id="command"[^>]*>([^<]*)', page.html)[1]
+    assert "2 features" in run(*shlex.split(html.unescape(command))[1:])
 
 
 def test_a_scan_does_not_pass_over_weights(page):
@@ -192,7 +274,8 @@ def test_the_page_stays_small_with_55000_columns(page):
     page.press("Untick those found")
     plan = page.tab.plan
     assert (plan.choices.command, plan.choices.word("geometry")) == ("scan", "real")
-    assert plan.choices.word("parts") == "g0..g5431,g5433..g54319,g54330..g54999"
+    assert plan.choices.word("parts") == "g0..g54999"
+    assert plan.choices.word("exclude").startswith("g5432,g54320,g54321")
     assert len(plan.analysed) == 55_000 - 11
 
 

@@ -1,7 +1,8 @@
 """What has been chosen on the page, kept as the words of a command. The specs are made of them."""
 
+import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 
@@ -96,11 +97,11 @@ class Choices:
         files = {role: own for role, own in self.files.items() if role not in words}
         return replace(self, words=merged, files=files)
 
-    def of_reading(self) -> "Choices":
-        """Those that decide the table."""
-        names = {TABLE, *flags_of(ReadSpec)}
+    def only(self, names: Collection[str]) -> Self:
+        """With the main file, and no options but these."""
         words = {name: own for name, own in self.words.items() if name in names}
-        return Choices(words=words, files={k: own for k, own in self.files.items() if k in names})
+        files = {role: own for role, own in self.files.items() if role in (TABLE, *names)}
+        return replace(self, words=words, files=files)
 
     def _values(self, spec: type[Spec]) -> dict[str, Any]:
         values = {}
@@ -137,7 +138,9 @@ class Choices:
             if name in self.files and name not in options:
                 flags[COMMAND.name(name)] = [self.files[name].typed]
             elif name in self.words and name not in options:
-                flags[COMMAND.name(name)] = flag.parse is bool or list(self.words[name])
+                flags[COMMAND.name(name)] = flag.parse is bool or [
+                    *map(_on_one_line, self.words[name])
+                ]
         words = flag_words(flags | dict(COMMAND.as_flags(options)))
         return shlex.join(["meanwise", self.command, self.files[TABLE].typed, *words])
 
@@ -165,6 +168,11 @@ class Choices:
         if is_pandas(value):
             return f"pandas.DataFrame(**{value.to_dict('split')!r})"
         return repr(value[0] if isinstance(value, tuple) and len(value) == 1 else value)
+
+
+def _on_one_line(word: str) -> str:
+    """A heading may have been wrapped in its cell. A name is found with any white space."""
+    return re.sub(r"(?<=\S)\s*[\t\n\r]\s*(?=\S)", " ", word)
 
 
 def _call(function: str, first: str, keywords: Mapping[str, str]) -> str:

@@ -1,14 +1,14 @@
 """The page's controls, made from the specs' flags and the table's columns."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import MISSING, dataclass
 from functools import cached_property
 
 from meanwise.app.choices import SPECS, flags_of, takes_file, takes_words
-from meanwise.app.messages import title_of
+from meanwise.app.messages import Message, PageVoice, title_of
+from meanwise.app.parts import MOST_LISTED
 from meanwise.app.plan import Plan
-from meanwise.app.tab import could_be_parts
 from meanwise.base.errors import InputError
 from meanwise.base.flag_groups import GROUP_OF
 from meanwise.base.spec import Flag
@@ -17,8 +17,16 @@ from meanwise.prepare.spec import DataSpec
 from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import column_names
 
-MOST_LISTED = 120
-"""Columns, in one list. A search finds the others."""
+
+@dataclass(frozen=True)
+class Tick:
+    """A column's box. Its `label` tells namesakes apart. If it is in a merge, it is fixed."""
+
+    column: int
+    name: str
+    label: str
+    on: bool
+    merged_into: str
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,7 @@ class Control:
 
     name: str
     flag: Flag
+    help: Message
     words: Sequence[str]
     default: str = ""
     menu: Sequence[str] = ()
@@ -61,18 +70,19 @@ class Controls:
     """Those of one plan. The page places some by name, and folds the rest away."""
 
     def __init__(self, plan: Plan, search: str) -> None:
-        self._plan, self._search, self._choices = plan, search.strip().casefold(), plan.choices
-        own = SPECS[plan.choices.command]
-        self._flags = flags_of(DataSpec, own, ReadSpec)
-        self._defaults = {name: own for name, own, _ in (*DataSpec.flags(), *own.flags())}
+        self._plan, self._search, self._choices = plan, search, plan.choices
+        self._voice = PageVoice(plan.choices)
+        spec = SPECS[plan.choices.command]
+        self._flags = flags_of(DataSpec, spec, ReadSpec)
+        self._defaults = {name: default for name, default, _ in spec.flags()}
 
     def of(self, name: str) -> Control:
         """The control of this option."""
         flag, default = self._flags[name], self._defaults.get(name)
         words, file = self._choices.words.get(name, ()), self._choices.files.get(name)
         menu, hints = list(flag.choices or flag.menu), []
-        if name == "sheet" and len(self.sheets) > 1:
-            menu = [*self.sheets, "all"]
+        if name == "sheet" and len(sheets := self._plan.reading.sheets) > 1:
+            menu = [*sheets, "all"]
         elif flag.metavar == "GROUP":
             menu = self._plan.groups[:MOST_LISTED]
         elif flag.metavar == "COLUMN" and name in flags_of(ReadSpec):
@@ -80,7 +90,8 @@ class Controls:
         elif flag.metavar == "COLUMN":
             menu, words = self._columns_for_roles, self._each_column(words)
         shown = "" if default in (None, (), MISSING) else str(default)
-        return Control(name, flag, words, shown, menu, hints, file.name if file else "")
+        explained = self._voice.message(flag.help)
+        return Control(name, flag, explained, words, shown, menu, hints, file.name if file else "")
 
     def folded(self, step: int, placed: Collection[str]) -> dict[str, list[Control]]:
         """The other options of a step, under the headings that --help gives them."""
@@ -93,20 +104,21 @@ class Controls:
                 groups.setdefault(heading, []).append(self.of(by_flag[flag]))
         return groups
 
-    @property
-    def sheets(self) -> Sequence[str]:
-        """Of the workbook, if it is one."""
-        return self._plan.table._origin.table._sheets if self._plan.table else ()
-
     @cached_property
-    def parts(self) -> list[int]:
+    def listed(self) -> list[int]:
         """All the columns that could be ticked, and that the search finds."""
-        return could_be_parts(self._plan, self._search)
+        return self._plan.columns_found(self._search)
 
     @cached_property
-    def ticked(self) -> set[int]:
-        """Those that are."""
-        return set(self._plan.parts)
+    def ticks(self) -> list[Tick]:
+        """For the first of them."""
+        assert self._plan.table is not None
+        names, parts = column_names(self._plan.table), self._plan.parts
+        ticked = set(parts.columns)
+        return [
+            Tick(j, names.names[j], names.typed(j), j in ticked, parts.merged.get(j, ""))
+            for j in self.listed[:MOST_LISTED]
+        ]
 
     @cached_property
     def _columns_as_read(self) -> list[str]:
@@ -116,17 +128,17 @@ class Controls:
     @cached_property
     def _columns_for_roles(self) -> list[str]:
         """Those of labels first. Of many others, the ones that are found, or are at either end."""
-        table, numeric = self._plan.table, self._plan.numeric
+        table, numeric = self._plan.table, self._plan.reading.numeric
         assert table is not None
         labels = sorted(set(range(len(table.columns))) - set(numeric))
         labels.sort(key=lambda j: j == table._id)
-        found: Iterable[int] = [*labels[-MOST_LISTED:], *numeric]
+        found = []
+        if len(table.columns) > MOST_LISTED and (wanted := self._search.strip().casefold()):
+            found = [j for j, name in enumerate(table.columns) if wanted in name.casefold()]
         if len(numeric) > MOST_LISTED:
-            found = [*labels[-MOST_LISTED:], *numeric[:10], *numeric[-10:]]
-        if self._search and len(table.columns) > MOST_LISTED:
-            wanted = (j for j, own in enumerate(table.columns) if self._search in own.casefold())
-            found = [*list(wanted)[:MOST_LISTED], *found]
-        return list(map(column_names(table).typed, dict.fromkeys(found)))
+            numeric = [*numeric[:10], *numeric[-10:]]
+        columns = dict.fromkeys([*found[:MOST_LISTED], *labels[-MOST_LISTED:], *numeric])
+        return list(map(column_names(table).typed, columns))
 
     def _each_column(self, words: Sequence[str]) -> Sequence[str]:
         """A remedy may have joined several by commas."""

@@ -14,12 +14,14 @@ from meanwise.analysis.scan.scan import run_scan
 from meanwise.app.choices import TABLE, Choices
 from meanwise.app.downloads import DOWNLOADS, REPORT, Answer
 from meanwise.app.messages import Message, PageVoice
-from meanwise.app.workers import Tell
 from meanwise.base.files import write_whole
 from meanwise.base.stages import listening
 from meanwise.base.voice import speaking
 from meanwise.figures import save
 from meanwise.report.table_files import write_tables
+
+Tell = Callable[..., None]
+"""Takes the name of a stage; and how much is done, of how much, if that can be counted."""
 
 _RESULT = "result.pickle"
 _ANALYSES: dict[str, tuple[Callable[..., Any], str]] = {  # With the work that each counts.
@@ -70,3 +72,6 @@ def export(choices: Choices, folder: Path, name: str, tell: Tell) -> Message | N
         except Exception as error:
             return voice.of_error(error)
     return None
+
+
+JOBS: dict[str, Callable[..., Any]] = {"analyse": analyse, "export": export}

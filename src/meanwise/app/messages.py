@@ -12,6 +12,7 @@ from meanwise.base.remedies import RemediableError
 from meanwise.base.spec import Flag
 from meanwise.base.text import sentence, shortened
 from meanwise.base.voice import COMMAND, CommandVoice, Value
+from meanwise.coda.geometries import GEOMETRIES
 
 
 def title_of(name: str, flag: Flag) -> str:
@@ -29,10 +30,10 @@ class Offer:
 
 @dataclass(frozen=True)
 class Pointer:
-    """A link to an option's control."""
+    """A link to the control that has this ID."""
 
     label: str
-    option: str
+    control: str
 
 
 @dataclass(frozen=True)
@@ -73,16 +74,16 @@ class PageVoice(CommandVoice):
         pieces[1::2] = [self._mention(*self._named[own], not remedies) for own in pieces[1::2]]
         return Message(tuple(pieces), remedies)
 
-    def of_error(self, error: Exception) -> Message:
-        """With those of its remedies that this command can take."""
+    def of_error(self, error: Exception, *more: Offer) -> Message:
+        """With those of its remedies that this command can take, and any `more`."""
         if not isinstance(error, RemediableError):
-            return self.message(describe_fault(error))
+            return self.message(describe_fault(error), more)
         offers = (
             Offer(sentence(remedy.action), words_of(remedy.options))
             for remedy in error.remedies
             if remedy.options.keys() <= self._flags.keys()
         )
-        return self.message(error.cause, tuple(offers))
+        return self.message(error.cause, (*offers, *more))
 
     def of_note(self, note: Note) -> Message:
         """Advice ends with a button, in the place of its command."""
@@ -95,6 +96,8 @@ class PageVoice(CommandVoice):
 
     def _setting(self, name: str, words: list[str]) -> str:
         title = title_of(name, self._flags[name])
+        if name == "geometry" and words:
+            return GEOMETRIES.find(words[0]).words.suits
         if self._flags[name].parse is bool:
             return title if words else f"{title}: off"
         return f"{title}: {shortened(', '.join(words), 60) or 'not set'}"
@@ -104,9 +107,9 @@ class PageVoice(CommandVoice):
         if flag.parse is bool:
             value = ON
         if value is None:
-            return Pointer(title_of(name, flag), name)
+            return Pointer(title_of(name, flag), f"option-{name}")
         label = self._setting(name, [str(value)])
         is_placeholder = value in (flag.metavar or "").split(" | ")
         if not may_offer or is_placeholder or str(value) in present or not takes_words(flag):
-            return Pointer(label, name)
+            return Pointer(label, f"option-{name}")
         return Offer(label, {name: [*present, str(value)] if name == "missing" else [str(value)]})

@@ -3,14 +3,16 @@
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from meanwise.analysis.scan import choice as of_scans
-from meanwise.app.choices import SPECS, TABLE, Choices, flags_of, words_of
-from meanwise.app.messages import Message, Offer, PageVoice, title_of
+import numpy as np
+
+from meanwise.analysis.scan.choice import least_rows
+from meanwise.app.choices import TABLE, Choices, flags_of
+from meanwise.app.messages import Message, Offer, PageVoice, Pointer, title_of
+from meanwise.app.parts import MOST_LISTED, NOTHING, Parts, parts_ticked
 from meanwise.app.preview import Preview, preview
 from meanwise.app.reading import Reading, reading_of
+from meanwise.base.arrays import Flags
 from meanwise.base.errors import InputError
-from meanwise.base.remedies import Question
-from meanwise.base.text import sentence
 from meanwise.base.voice import speaking
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.prepare import outline
@@ -18,134 +20,166 @@ from meanwise.prepare.dataset import LeftOut
 from meanwise.prepare.long_rows import conditions_on_long_rows, with_long_rows_chosen
 from meanwise.prepare.route import select
 from meanwise.prepare.spec import DataSpec
-from meanwise.tables.asking import as_typed
 from meanwise.tables.doubts import Doubt, doubts_in
-from meanwise.tables.guessing import numeric_columns
 from meanwise.tables.names import UnknownNameError
+from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import Table, column_names
+
+_OF_READING, _OF_DATA = flags_of(ReadSpec), flags_of(DataSpec)
 
 
 @dataclass
 class Plan:
-    """Filled in as far as the choices allow. Its own `choices` have the page's suggestions too."""
+    """Filled in as far as the choices allow. Its own `choices` are those that would be run.
+
+    They have what the page suggests, and lack what is chosen but does not apply at present.
+    """
 
     choices: Choices
-    table: Table | None = None
-    unread: Message | None = None  # Then the table, if any, is the main file alone.
-    reading: list[Message] = field(default_factory=list)
+    reading: Reading
+    unread: Message | None = None
+    notes: list[Message] = field(default_factory=list)  # On the reading.
     preview: Preview | None = None
     doubts: list[Doubt] = field(default_factory=list)
-    numeric: list[int] = field(default_factory=list)
     roles: list[int] = field(default_factory=list)
-    parts: list[int] = field(default_factory=list)
-    other_parts: list[Offer] = field(default_factory=list)  # Where the guess was between sets.
-    levels: dict[str, int] = field(default_factory=dict)
-    groups: list[str] = field(default_factory=list)  # The levels that are ticked, in their order.
+    parts: Parts = field(default_factory=Parts)
+    levels: dict[str, int] = field(default_factory=dict)  # Of the group, with their rows.
+    groups: list[str] = field(default_factory=list)  # The levels that are ticked.
     problem: Message | None = None
     sizes: outline.Sizes | None = None
     analysed: list[str] = field(default_factory=list)  # The parts, once merged, ranked or thinned.
+    in_use: Flags | None = None  # For each row.
     left_out: list[LeftOut] = field(default_factory=list)
     account: list[Message] = field(default_factory=list)
     cautions: list[Message] = field(default_factory=list)
+
+    @property
+    def table(self) -> Table | None:
+        return self.reading.table
 
     @property
     def is_ready(self) -> bool:
         """Whether it can be run."""
         return self.sizes is not None and self.problem is None
 
+    def columns_found(self, search: str) -> list[int]:
+        """Those that could be parts, and whose names hold the search."""
+        names, wanted = self.table.columns if self.table else (), search.strip().casefold()
+        columns = {*self.reading.with_numbers, *self.parts.columns} - {*self.roles}
+        return [j for j in sorted(columns) if wanted in names[j].casefold()]
+
+
+def plan_of(chosen: Choices) -> Plan:
+    """A fault in the choices is not raised: it becomes a message."""
+    plan = _plan_of_data(chosen.only([*_OF_READING, *_OF_DATA, "test"]))
+    later = chosen.only(plan.choices.flags.keys() - _OF_READING.keys() - _OF_DATA.keys())
+    choices = replace(
+        plan.choices.changed(later.words), files={**plan.choices.files, **later.files}
+    )
+    if outline.levels_named(plan.groups, [choices.word("reference")]) is None:
+        choices = choices.changed({"reference": []})
+    plan = replace(plan, choices=choices)
+    if plan.is_ready:
+        plan.problem = _fault_of_options(choices)
+    return plan
+
+
+def _fault_of_options(choices: Choices) -> Message | None:
+    """Sampling weights, say, must not be passed over in silence by a scan."""
+    for name in sorted(choices.words.keys() - choices.flags.keys()):
+        title = title_of(name, _OF_DATA[name])
+        remedy = Offer(f"Do without '{title}'", {name: []})
+        return Message((f"A {choices.command} cannot take the option '{title}'.",), (remedy,))
+    with speaking(voice := PageVoice(choices)):
+        try:
+            choices.spec()
+        except InputError as error:
+            return voice.of_error(error)
+    return None
+
 
 @lru_cache(maxsize=4)
-def plan_of(choices: Choices) -> Plan:
-    """No fault is raised: each becomes a message."""
-    reading = reading_of(choices.of_reading()) if TABLE in choices.files else Reading()
+def _plan_of_data(choices: Choices) -> Plan:
+    reading = Reading()
+    if TABLE in choices.files:
+        reading = reading_of(replace(choices.only(_OF_READING), command="compare"))
     # The geometry is always named, so that the one that is shown is the one that is run.
     choices = choices.changed({"geometry": [choices.word("geometry") or reading.geometry]})
-    choices = replace(choices, command=choices.command or reading.command)
-    plan = Plan(choices, reading.table, numeric=reading.numeric)
-    with speaking(voice := PageVoice(choices)):
+    plan = Plan(replace(choices, command=choices.command or reading.command), reading)
+    with speaking(voice := PageVoice(plan.choices)):
         if reading.fault is not None:
             plan.unread = voice.of_error(reading.fault)
         elif reading.table is not None:
             try:
                 _outline(plan, reading.table, voice)
             except Exception as error:
-                plan.problem = voice.of_error(error)
+                plan.problem = voice.of_error(error, *_ways_to_forget(plan.choices, reading.table))
         if plan.table is not None:
             _look_at_cells(plan, plan.table, voice)
     return plan
 
 
-def _look_at_cells(plan: Plan, table: Table, voice: PageVoice) -> None:
-    as_labels = outline.columns_named(
-        table, (plan.choices.words.get(name) for name in ("group", "by", "subject"))
-    )
-    numeric = sorted({*plan.numeric} - {*as_labels})
-    geometry = plan.choices.word("geometry")
-    compositional = geometry in GEOMETRIES and GEOMETRIES.find(geometry).compositional
-    plan.preview = preview(table, numeric, plan.parts)
-    plan.doubts = list(doubts_in(table, numeric, plan.parts, compositional))
-    plan.reading = [*map(voice.message, table.notes), *map(voice.of_note, table._cautions)]
-
-
 def _outline(plan: Plan, table: Table, voice: PageVoice) -> None:
-    spec = plan.choices.data_spec()
+    spec, by_column = plan.choices.data_spec(), plan.choices.command == "scan"
     if conditions_on_long_rows(table, spec):
-        plan.table = table = with_long_rows_chosen(table, spec)
-        plan.numeric = numeric_columns(table, ())[0]
+        table = with_long_rows_chosen(table, spec)
+        plan.reading = plan.reading.of(table)
     plan.roles = outline.columns_with_roles(table, spec)
-    for column in outline.columns_named(table, [spec.group])[:1]:
-        plan.levels = outline.rows_by_level(table, column)
-        plan.groups = outline.levels_named(list(plan.levels), spec.groups)
-    _find_parts(plan, table, spec)
+    plan.parts = parts_ticked(table, spec, plan.roles, by_column, plan.reading.geometry)
+    plan.choices = plan.choices.changed(plan.parts.words)
     if spec.group is None:
         return
-    if spec.parts is not None and not any(spec.parts):
+    _find_groups(plan, table, spec)
+    if plan.choices.words.get("parts") == NOTHING:
         plan.problem = Message(("No column is ticked. Tick those to compare.",))
         return
-    by_column, spec = plan.choices.command == "scan", plan.choices.spec()
-    selected = select(table, spec, by_column, of_scans.least_rows(spec) if by_column else 2)
+    least = least_rows(plan.choices.spec()) if by_column else 2
+    selected = select(table, plan.choices.data_spec(), by_column, least)
     data = selected.data
     plan.sizes, plan.analysed, plan.left_out = outline.sizes_of(selected), data.parts, data.left_out
-    plan.account = [voice.message(own) for own in data.account if own not in table.notes]
-    plan.cautions = [voice.of_note(own) for own in data.notes if own not in table._cautions]
-    plan.problem = _options_not_taken(plan.choices)
+    plan.in_use = np.bincount(data.rows, minlength=len(table)) > 0
+    plan.account = [voice.message(line) for line in data.account if line not in table.notes]
+    plan.cautions = [voice.of_note(note) for note in data.notes if note not in table._cautions]
 
 
-def _find_parts(plan: Plan, table: Table, spec: DataSpec) -> None:
-    """A column that is given a role is no longer a part. In doubt, the likeliest set is ticked."""
-    by_column = plan.choices.command == "scan"
-    if spec.parts is not None and not spec.merge:
-        try:
-            named = column_names(table).find_all(spec.parts, ranges=True)
-        except InputError:  # The analysis will say which name is at fault.
-            named = []
-        if set(named) & set(plan.roles):
-            others = [j for j in named if j not in plan.roles]
-            plan.choices = plan.choices.changed({"parts": [as_typed(table, others)]})
-            spec = replace(spec, parts=plan.choices.words["parts"])
-    try:
-        plan.parts = outline.parts_of(table, spec, by_column)
-    except Question as question:
-        sets = [own for own in question.remedies if own.options.keys() == {"parts"}]
-        if spec.parts is None and sets and sets[0] is question.remedies[0]:
-            plan.choices = plan.choices.changed(words_of(sets[0].options))
-            plan.other_parts = [
-                Offer(sentence(own.action), words_of(own.options)) for own in sets[1:]
-            ]
-            _find_parts(plan, table, replace(spec, **sets[0].options))
-    except UnknownNameError:  # It may be a merge's new name.
-        words = (word for own in spec.parts or () for word in own.split(","))
-        plan.parts = outline.columns_named(table, words)
-    except InputError:
-        return
+def _find_groups(plan: Plan, table: Table, spec: DataSpec) -> None:
+    """Ticks that were made among the levels of another column do not apply to these."""
+    for column in outline.columns_named(table, [spec.group])[:1]:
+        plan.levels = outline.rows_by_level(table, column)
+    ticked = outline.levels_named(list(plan.levels), spec.groups) if spec.groups else None
+    plan.groups = list(plan.levels) if ticked is None else ticked
+    if ticked is None and len(plan.levels) <= MOST_LISTED:
+        plan.choices = plan.choices.changed({"groups": []})
 
 
-def _options_not_taken(choices: Choices) -> Message | None:
-    """Sampling weights, say, must not be passed over in silence by a scan."""
-    taken = flags_of(SPECS[choices.command])
-    for name, flag in flags_of(DataSpec).items():
-        if name in choices.words and name not in taken:
-            title = title_of(name, flag)
-            remedy = Offer(f"Do without '{title}'", {name: []})
-            return Message((f"A {choices.command} cannot take the option '{title}'.",), (remedy,))
-    return None
+def _ways_to_forget(choices: Choices, table: Table) -> list[Offer]:
+    """For each option that names a column which is not there, as when another sheet is read."""
+    offers = []
+    for name, flag in _OF_DATA.items():
+        if name in choices.words and (flag.metavar == "COLUMN" or name in ("parts", "exclude")):
+            try:
+                column_names(table).find_all(choices.words[name], ranges=True)
+            except UnknownNameError:
+                label = (
+                    "Guess the parts again"
+                    if name == "parts"
+                    else f"Clear '{title_of(name, flag)}'"
+                )
+                offers.append(Offer(label, {name: []}))
+            except InputError:
+                continue
+    return offers
+
+
+def _look_at_cells(plan: Plan, table: Table, voice: PageVoice) -> None:
+    words, parts = plan.choices.words, plan.parts.columns
+    as_labels = outline.columns_named(table, map(words.get, ("group", "by", "subject")))
+    numeric = sorted({*plan.reading.numeric} - {*as_labels})
+    compositional = GEOMETRIES.find(plan.choices.word("geometry")).compositional
+    plan.preview = preview(table, numeric, parts, compositional)
+    plan.doubts = list(doubts_in(table, numeric, parts, compositional))
+    plan.notes = [*map(voice.message, table.notes), *map(voice.of_note, table._cautions)]
+    unanswered = [own for own in plan.doubts if not (own.default or own.option in words)]
+    if plan.problem and unanswered and not parts and "parts" not in words:
+        link = Pointer("the question in step 1", f"doubt-{unanswered[0].option}-1")
+        plan.problem = Message(("The parts cannot be guessed until you answer ", link, "."))

@@ -34,6 +34,7 @@ class Row:
     name: str = ""
     cells: Sequence[Cell] = ()
     text: str = ""
+    index: int = 0
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,9 @@ def _in_order(data: dict[int, Row], skipped: Sequence[SkippedRow]) -> Iterator[R
         n_above = i + 1 if row.kind == "data" else i
 
 
-def preview(table: Table, numeric: Sequence[int], parts: Sequence[int]) -> Preview:
+def preview(
+    table: Table, numeric: Sequence[int], parts: Sequence[int], compositional: bool
+) -> Preview:
     """The columns that are not `numeric` are shown as their text, as a group or an ID is read."""
     n_rows, width = len(table), len(table.columns)
     values, codes = table._numbers.copy(), np.full((n_rows, width), c.NUMBER, np.uint8)
@@ -95,18 +98,24 @@ def preview(table: Table, numeric: Sequence[int], parts: Sequence[int]) -> Previ
     for own, blank in (others, None), (parts, table._readings.blank):
         if own:
             values[:, own], codes[:, own], _ = settled(table, np.arange(n_rows), own, blank=blank)
+    if compositional:  # A negative part is in doubt, as text is.
+        codes[(codes == c.NUMBER) & (values < 0) & np.isin(range(width), parts)] = c.TEXT
     marked = _marked(codes)
     rows = _chosen(n_rows, _FIRST_ROWS, _LAST_ROWS, [own.any(axis=1) for own in marked.values()])
     in_those_rows = [own[rows].any(axis=0) for own in marked.values()]
     columns = _chosen(width, _FIRST_COLUMNS, _LAST_COLUMNS, in_those_rows)
     of_numbers, limits = {*numeric, *parts}, table._column_limits
 
+    texts = {j: table._texts(j) if j in of_numbers else table._labels(j) for j in columns}
+
     def cell(i: int, j: int) -> Cell:
         if j not in of_numbers:
-            return _label(table._labels(j)[i])
-        return _cell(table._texts(j)[i], values[i, j], codes[i, j], limits[j])
+            return _label(texts[j][i])
+        return _cell(texts[j][i], values[i, j], codes[i, j], limits[j])
 
-    data = {i: Row("data", table._row_name(i), [cell(i, j) for j in columns]) for i in rows}
+    data = {
+        i: Row("data", table._row_name(i), [cell(i, j) for j in columns], index=i) for i in rows
+    }
     return Preview(
         [table.columns[j] for j in columns],
         [table.units[j] for j in columns],

@@ -1,6 +1,6 @@
 """The page, and the few requests that it makes."""
 
-import operator
+import mimetypes
 import time
 from dataclasses import asdict
 from typing import Any
@@ -9,16 +9,19 @@ from flask import Flask, Response, abort, render_template, request, send_file
 from werkzeug.utils import secure_filename
 
 from meanwise.app.choices import TABLE
-from meanwise.app.controls import MOST_LISTED, Controls
+from meanwise.app.controls import Controls
 from meanwise.app.downloads import DOWNLOADS, REPORT
+from meanwise.app.parts import MOST_LISTED
 from meanwise.app.runs import Runs
 from meanwise.app.tab import State, Tab
 from meanwise.app.uploads import EXAMPLE, FIRST, Uploads
 from meanwise.base.errors import InputError, counted, listing, without_ancestry
+from meanwise.base.faults import describe_fault
 from meanwise.base.limits import limit
 from meanwise.base.text import printable, shortened
 from meanwise.coda.geometries import GEOMETRIES
 
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 _OF_THE_PAGE = (
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; "
     "frame-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
@@ -37,11 +40,12 @@ def _with_headers(response: Response) -> Response:
 
 
 def _new_app() -> Flask:
+    for suffix, kind in _TYPES.items():  # On Windows the registry would be asked, and may be wrong.
+        mimetypes.add_type(kind, suffix)
     app = Flask(__name__)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters |= {"text": printable, "shortened": shortened, "listing": listing}
     app.jinja_env.filters["column_name"] = lambda name: shortened(without_ancestry(name), 48)
-    app.jinja_env.tests["holds"] = operator.contains
     app.jinja_env.globals |= {
         "counted": counted,
         "GEOMETRIES": GEOMETRIES,
@@ -79,12 +83,11 @@ def create_app(uploads: Uploads, runs: Runs) -> Flask:
             tab = Tab(State(**sent["state"]), uploads, runs)
             for change in sent["changes"]:
                 tab.change(**change)
-        except (ValueError, TypeError, LookupError, AttributeError):
-            abort(400)
+        except (ValueError, TypeError, LookupError, AttributeError) as error:
+            abort(400, describe_fault(error))
         plan, run = tab.plan, tab.run
-        is_busy = (
-            run is not None and run.running is not None
-        )  # Before the page, or an end is missed.
+        # Asked once, so that a task which ends while the page is being drawn is not missed.
+        is_busy = run is not None and run.running is not None
         controls = Controls(plan, tab.state.search)
         html = render_template(
             "steps.html", state=tab.state, plan=plan, controls=controls, run=run, is_busy=is_busy

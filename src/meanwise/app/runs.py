@@ -3,28 +3,15 @@
 import secrets
 from dataclasses import dataclass, field
 from pathlib import Path
-from pkgutil import resolve_name
-from typing import Any
 
 from meanwise.app.choices import Choices
 from meanwise.app.downloads import DOWNLOADS, REPORT, Answer
 from meanwise.app.messages import Message
-from meanwise.app.workers import Task, Tell, Workers
+from meanwise.app.workers import Task, Workers
 
 _LOST = Message(
     ("The work stopped midway, most likely for want of memory. Choose fewer rows or parts.",)
 )
-
-
-@dataclass(frozen=True)
-class _Job:
-    """A function of `jobs` by its name, so that the server need not load the statistics."""
-
-    function: str
-    arguments: tuple[Any, ...]
-
-    def __call__(self, tell: Tell) -> Any:
-        return resolve_name(f"meanwise.app.jobs:{self.function}")(*self.arguments, tell)
 
 
 @dataclass
@@ -82,7 +69,7 @@ class Runs:
         run = Run(key, choices, self._folder / key)
         run.folder.mkdir()
         seeded = choices.changed({"rng": [choices.word("rng") or str(seed)]})
-        run.tasks[REPORT] = self._workers.start(_Job("analyse", (seeded, run.folder)))
+        run.tasks[REPORT] = self._workers.start("analyse", seeded, run.folder)
         self._runs[key] = run
         return run
 
@@ -90,7 +77,7 @@ class Runs:
         """Begin to make a download, unless it is there or something else is being made."""
         if name in DOWNLOADS and run.answer and not (run.has(name) or run.running):
             run.tasks.pop(name, None)
-            run.tasks[name] = self._workers.start(_Job("export", (run.choices, run.folder, name)))
+            run.tasks[name] = self._workers.start("export", run.choices, run.folder, name)
 
     def cancel(self, run: Run) -> None:
         """Stop whatever it is doing."""

@@ -37,9 +37,17 @@ def _private_folder() -> Iterator[Path]:
 
 def _stop_cleanly_on_signals() -> None:
     """A `kill`, or closing the terminal, does as Ctrl-C does. One that is ignored stays so."""
-    for name in "SIGTERM", "SIGHUP", "SIGBREAK":
-        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, signal.default_int_handler)
+    names = "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+
+    def stop(*_: object) -> None:
+        for number in numbers:  # A second must not cut the tidying short.
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    for number in numbers:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, stop)
 
 
 def serve(file: str | None, port: int, ready: Callable[[str], None]) -> None:

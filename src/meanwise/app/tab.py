@@ -8,16 +8,13 @@ from functools import partial
 from typing import Any
 
 from meanwise.app.choices import SPECS, TABLE, Choices, flags_of, takes_file, takes_words
+from meanwise.app.parts import NOTHING, words_for
 from meanwise.app.plan import Plan, plan_of
 from meanwise.app.runs import Run, Runs
 from meanwise.app.uploads import EXAMPLE, Uploads
 from meanwise.base.seeds import as_seed
-from meanwise.prepare.outline import columns_named
-from meanwise.prepare.spec import DataSpec
-from meanwise.tables.asides import range_without_asides
-from meanwise.tables.asking import as_typed
+from meanwise.coda.geometries import GEOMETRIES
 from meanwise.tables.spec import ReadSpec
-from meanwise.tables.table import Table, column_names
 
 _FLAGS = flags_of(*SPECS.values(), ReadSpec)
 _OF_THE_EXAMPLE = {"group": ["type"], "groups": ["WinF", "WinNF", "Veh"], "parts": ["Na..Ca"]}
@@ -46,7 +43,7 @@ class Tab:
         """Our own page sends nothing else. Above all, no word may stand for a file."""
         state = self.state
         sound = [state.command in ("", *SPECS), isinstance(state.search, str)]
-        sound.append(isinstance(state.run, str))
+        sound += isinstance(state.run, str), state.words.get("geometry", ["real"])[0] in GEOMETRIES
         for name, words in state.words.items():
             sound += takes_words(_FLAGS[name]), isinstance(words, list), bool(words)
             sound += (isinstance(word, str) for word in words)
@@ -72,22 +69,22 @@ class Tab:
         self._check()
 
     def on_file(self, role: str, key: str | None) -> None:
-        """Another table begins afresh, unless it is a corrected copy or metadata came first."""
+        """A table with another name begins afresh, though its metadata may still serve."""
         state, earlier = self.state, self.state.files.get(role)
         if key is None:
             state.files.pop(role, None)
             return
-        is_another = earlier and self._uploads[earlier].name != self._uploads[key].name
-        if role == TABLE and (is_another or key == EXAMPLE):
+        if key == EXAMPLE:
             self.on_cancel()
-            self.state = state = State(words=dict(_OF_THE_EXAMPLE) if key == EXAMPLE else {})
-        state.words.pop(role, None)
-        state.files[role] = key
+            self.state = State(words=dict(_OF_THE_EXAMPLE))
+        elif role == TABLE and earlier and self._uploads[earlier].name != self._uploads[key].name:
+            self.on_cancel()
+            self.state = State(files={k: own for k, own in state.files.items() if k == "metadata"})
+        self.state.words.pop(role, None)
+        self.state.files[role] = key
 
     def on_set(self, words: dict[str, list[str]]) -> None:
-        """Give options these words. What names a group goes, when the column of groups does."""
-        if "group" in words:
-            words = {"groups": [], "reference": []} | words
+        """Give options these words."""
         for name, own in words.items():
             if own:
                 self.state.words[name] = own
@@ -95,34 +92,42 @@ class Tab:
             else:
                 self.state.words.pop(name, None)
 
+    def on_word(self, on: bool, name: str, word: str) -> None:
+        """Add one word to an option's, or take it away."""
+        others = [own for own in self.state.words.get(name, []) if own != word]
+        self.on_set({name: [*others, word] if on else others})
+
     def on_command(self, name: str) -> None:
-        """Options of the third step that the new command does not have go, with their controls."""
-        kept = flags_of(SPECS[name], DataSpec, ReadSpec).keys() | {TABLE}
+        """Choose the analysis."""
         self.state.command = name
-        self.state.words = {k: own for k, own in self.state.words.items() if k in kept}
-        self.state.files = {k: own for k, own in self.state.files.items() if k in kept}
 
     def on_search(self, text: str) -> None:
         """List only the columns whose names hold this."""
         self.state.search = text
 
-    def on_tick(self, on: bool, column: int | None = None) -> None:
-        """Tick or untick one part; or with none named, all that the search finds."""
+    def on_tick(self, on: bool, column: int, name: str) -> None:
+        """Tick or untick one part, unless the table has changed since the click."""
+        table = self.plan.table
+        if table is not None and table.columns[column : column + 1] == (name,):
+            self._tick({column}, on)
+
+    def on_tick_found(self, on: bool) -> None:
+        """Tick the columns of numbers that the search finds, or untick all that it does."""
+        found = set(self.plan.columns_found(self.state.search))
+        self._tick(found & set(self.plan.reading.numeric) if on else found, on)
+
+    def _tick(self, columns: set[int], on: bool) -> None:
         plan = self.plan
-        if (table := plan.table) is None:
-            return
-        columns = set(could_be_parts(plan, self.state.search) if column is None else [column])
-        parts = sorted({*plan.parts} | columns if on else {*plan.parts} - columns)
-        self.on_set({"parts": [_as_typed_exactly(table, parts)]})
-        if on and (excluded := self.state.words.get("exclude")):
-            self.on_set({"exclude": _without(table, excluded, columns)})
+        if plan.table is not None:
+            ticked = {*plan.parts.columns} | columns if on else {*plan.parts.columns} - columns
+            self.on_set(words_for(plan.table, sorted(ticked), self.state.words.get("exclude", [])))
 
     def on_group(self, on: bool, name: str) -> None:
         """Tick or untick one group."""
         plan = self.plan
         ticked = {*plan.groups, name} if on else {*plan.groups} - {name}
         groups = [own for own in plan.levels if own in ticked]
-        self.on_set({"groups": [] if len(groups) == len(plan.levels) else groups or [""]})
+        self.on_set({"groups": [] if len(groups) == len(plan.levels) else groups or NOTHING})
 
     def on_run(self) -> None:
         """Begin, unless a question is open or the same analysis is under way."""
@@ -142,27 +147,3 @@ class Tab:
         """Make a download."""
         if self.run:
             self._runs.export(self.run, name)
-
-
-def could_be_parts(plan: Plan, search: str) -> list[int]:
-    """The columns of numbers that have no other role, and whose names hold the search."""
-    assert plan.table is not None
-    columns, wanted = (
-        sorted({*plan.numeric, *plan.parts} - {*plan.roles}),
-        search.strip().casefold(),
-    )
-    return [j for j in columns if wanted in plan.table.columns[j].casefold()]
-
-
-def _as_typed_exactly(table: Table, parts: list[int]) -> str:
-    """A range would skip a column of errors, so one that is ticked is named apart."""
-    plain = range_without_asides(table, parts)[0] if parts else []
-    apart = map(column_names(table).typed, sorted({*parts} - {*plain}))
-    return ",".join(filter(None, [as_typed(table, plain), *apart]))
-
-
-def _without(table: Table, excluded: list[str], columns: set[int]) -> list[str]:
-    named = columns_named(table, excluded)
-    if not columns & set(named):
-        return excluded
-    return list(filter(None, [as_typed(table, [j for j in named if j not in columns])]))

@@ -76,7 +76,7 @@ class Uploads:
 
     def add(self, name: str, size: int, content: IO[bytes]) -> str:
         """Keep a copy, and return its key."""
-        name = name.rpartition("/")[2][-_LONGEST_NAME:].lstrip(".") or "table"
+        name = name.rpartition("/")[2][-_LONGEST_NAME:] or "table"
         check_limit("FILE_BYTES", size, f"The size of {name} in bytes")
         key = secrets.token_hex(16)
         with explained(f"keep a copy of {name}"), (self._folder / key).open("xb") as copy:

@@ -1,22 +1,16 @@
 """Work in a process of its own, so that it can be cancelled at any point and spoil nothing."""
 
-import gc
-import multiprocessing
 import os
-import shutil
-import signal
+import pickle
+import subprocess
+import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
-from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
-
-from meanwise import kernels
-
-Tell = Callable[..., None]
-"""Takes the fields of a `Stage`."""
 
 
 class Stage(NamedTuple):
@@ -27,48 +21,30 @@ class Stage(NamedTuple):
     total: int | None = None
 
 
-def _end_with_server(folder: Path) -> None:
-    """A server that is killed outright can neither stop us nor remove its folder."""
-    server = multiprocessing.parent_process()
-    assert server is not None
-    server.join()
-    shutil.rmtree(folder, ignore_errors=True)
-    os._exit(0)
-
-
-def _work(connection: Any, folder: Path) -> None:
-    for name in "SIGINT", "SIGHUP":  # They reach every process of a terminal. The server acts.
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
-    threading.Thread(target=_end_with_server, args=[folder], daemon=True).start()
-    gc.set_threshold(200_000, 20, 20)
-    import_module("meanwise.app.jobs")  # While the user is still choosing.
-    sending = threading.Lock()
-
-    def tell(*stage: Any) -> None:
-        with sending:
-            connection.send(Stage(*stage))
-
-    kernels.on_compile.append(lambda: tell("Compiling for this computer, which is done only once"))
-    try:
-        while True:
-            job = connection.recv()
-            connection.send(job(tell))
-    except (EOFError, ConnectionError):
-        _end_with_server(folder)
-
-
 class _Worker:
+    """It is in a group of its own, so that the terminal's Ctrl-C reaches only the server."""
+
     def __init__(self, folder: Path) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=_work, args=(theirs, folder), daemon=True)
-        self.process.start()
-        theirs.close()
+        self.process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-m", "meanwise.app.worker", str(folder)],
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+
+    def messages(self, job: tuple[str, Any]) -> Iterator[tuple[str, Any]]:
+        """They stop if the process does."""
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            self.process.stdin.write(pickle.dumps(job))
+            self.process.stdin.flush()
+            while True:
+                yield pickle.load(self.process.stdout)
 
     def stop(self) -> None:
         self.process.kill()
-        self.process.join()
+        self.process.wait()
 
 
 @dataclass(eq=False)
@@ -89,25 +65,25 @@ class Workers:
         self._busy: dict[Task, _Worker] = {}
         self._spare: _Worker | None = _Worker(folder)
 
-    def start(self, job: Callable[[Tell], Any]) -> Task:
-        """The job must pickle, and raise nothing."""
+    def start(self, job: str, *arguments: Any) -> Task:
+        """Begin one of the `JOBS`, which the server itself need never load."""
         task = Task()
         with self._lock:
             worker, self._spare = self._spare, None
-            if worker is None or not worker.process.is_alive():
+            if worker is None or worker.process.poll() is not None:
                 worker = _Worker(self._folder)
             self._busy[task] = worker
-        threading.Thread(target=self._attend, args=(task, worker, job), daemon=True).start()
+        messages = worker.messages((job, arguments))
+        threading.Thread(target=self._attend, args=(task, worker, messages), daemon=True).start()
         return task
 
-    def _attend(self, task: Task, worker: _Worker, job: Callable[[Tell], Any]) -> None:
-        try:
-            worker.connection.send(job)
-            while isinstance(message := worker.connection.recv(), Stage):
-                task.stage = message
-            state, task.outcome = "done", message
-        except (EOFError, OSError):
-            state = "lost"
+    def _attend(self, task: Task, worker: _Worker, messages: Iterator[tuple[str, Any]]) -> None:
+        state = "lost"
+        for kind, content in messages:
+            if kind == "outcome":
+                state, task.outcome = "done", content
+                break
+            task.stage = Stage(*content)
         with self._lock:
             if self._busy.pop(task, None) is None:  # It was cancelled.
                 return
@@ -115,15 +91,18 @@ class Workers:
             if self._spare is None and state == "done":
                 self._spare = worker
             else:
-                worker.stop()
+                self._retire(worker)
+
+    def _retire(self, worker: _Worker) -> None:
+        worker.stop()
+        self._spare = self._spare or _Worker(self._folder)
 
     def cancel(self, task: Task) -> None:
         """At once. It is no fault if it has just finished."""
         with self._lock:
             if (worker := self._busy.pop(task, None)) is not None:
-                worker.stop()
                 task.state = "cancelled"
-                self._spare = self._spare or _Worker(self._folder)
+                self._retire(worker)
 
     def close(self) -> None:
         """Stop them all."""

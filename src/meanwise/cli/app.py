@@ -2,6 +2,7 @@
 
 import threading
 import webbrowser
+from contextlib import suppress
 from importlib.util import find_spec
 
 import click
@@ -32,4 +33,5 @@ def app(file: str | None, no_browser: bool, port: int) -> None:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     serve(file, port, ready)
-    click.echo("Stopped. The copies of your files are removed.")
+    with suppress(OSError):  # The terminal may be gone.
+        click.echo("Stopped. The copies of your files are removed.")

@@ -14,6 +14,7 @@ from meanwise.prepare.columns import choose_columns
 from meanwise.prepare.counts import if_counts, tally_of
 from meanwise.prepare.dataset import Dataset
 from meanwise.prepare.factors import groupings
+from meanwise.prepare.parts import columns_merged
 from meanwise.prepare.route import Selected
 from meanwise.prepare.spec import DataSpec
 from meanwise.tables.guessing import guess_parts
@@ -52,7 +53,7 @@ def parts_of(table: Table, spec: DataSpec, by_column: bool) -> list[int]:
     rows, geometry = np.arange(len(table)), GEOMETRIES.find(spec.geometry)
     used = columns_with_roles(table, spec)
     data = Dataset(table, spec, geometry, "", [""], rows, np.zeros_like(rows), used, by_column)
-    return choose_columns(data, {})
+    return choose_columns(data, columns_merged(table, spec))
 
 
 def looks_compositional(table: Table) -> bool:
@@ -74,12 +75,12 @@ def rows_by_level(table: Table, column: int) -> dict[str, int]:
     return dict(zip(levels, counts.tolist(), strict=True))
 
 
-def levels_named(levels: list[str], groups: Any) -> list[str]:
-    """Those that `groups` chooses; or all, if it is not given or an analysis would refuse it."""
-    with suppress(InputError):
-        if groups is not None:
-            return [levels[k] for k in Names(levels, "group", "").find_all(groups)]
-    return levels
+def levels_named(levels: list[str], names: Any) -> list[str] | None:
+    """None unless each of the names is one of them."""
+    try:
+        return [levels[k] for k in Names(levels, "group", "").find_all(names)]
+    except InputError:
+        return None
 
 
 def sizes_of(selected: Selected) -> Sizes:

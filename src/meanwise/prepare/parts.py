@@ -23,7 +23,7 @@ from meanwise.prepare.stated_limits import take_limits
 from meanwise.tables.annotations import annotations_of
 from meanwise.tables.extracting import extract
 from meanwise.tables.names import Names
-from meanwise.tables.table import column_names
+from meanwise.tables.table import Table, column_names
 
 
 def _members(names: Names, members: Sequence[str] | str) -> list[int]:
@@ -37,6 +37,18 @@ def _members(names: Names, members: Sequence[str] | str) -> list[int]:
         whole_names.append("+".join(words[:size]))
         words = words[size:]
     return names.find_all(whole_names, ranges=True)
+
+
+def columns_merged(table: Table, spec: DataSpec) -> dict[str, list[int]]:
+    """By the name of each new part."""
+    if spec.merge and spec.rank is not None:
+        raise InputError(f"{option('rank')} cannot be used with a merge.")
+    names = column_names(table)
+    merges = {str(name): _members(names, members) for name, members in (spec.merge or {}).items()}
+    every = [j for members in merges.values() for j in members]
+    if len(set(every)) < len(every) or not all(map(str.strip, merges)) or not all(merges.values()):
+        raise InputError("Each merge needs a name and its parts, and no part can be in two merges.")
+    return merges
 
 
 def _refuse_namesakes(data: Dataset, columns: Sequence[int]) -> None:
@@ -68,13 +80,8 @@ def _note_codes(data: Dataset, columns: Sequence[int]) -> None:
 
 def take_parts(data: Dataset, spec: DataSpec) -> list[Merge]:
     """Read the parts' values and limits, and return the merges to come. A scan allows NaN."""
-    table, names = data.table, column_names(data.table)
-    if spec.merge and spec.rank is not None:
-        raise InputError(f"{option('rank')} cannot be used with a merge.")
-    merges = {str(name): _members(names, members) for name, members in (spec.merge or {}).items()}
+    table, merges = data.table, columns_merged(data.table, spec)
     every = [j for members in merges.values() for j in members]
-    if len(set(every)) < len(every) or not all(map(str.strip, merges)) or not all(merges.values()):
-        raise InputError("Each merge needs a name and its parts, and no part can be in two merges.")
     columns = choose_columns(data, merges)
     _refuse_namesakes(data, columns)
     stated = row_units(data, columns)

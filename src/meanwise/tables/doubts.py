@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from meanwise.base.arrays import Flags
-from meanwise.base.errors import counted
+from meanwise.base.errors import counted, listing
 from meanwise.base.text import shortened
 from meanwise.tables.parsing import cells as c
 from meanwise.tables.table import Table
@@ -44,10 +44,13 @@ def _where(table: Table, flags: Flags) -> str:
     return f"{count}, such as {example}." if flags.sum() > 1 else f"{count}: {example}."
 
 
-def _stray_text(table: Table, flags: Flags) -> Doubt:
+def _spellings(table: Table, flags: Flags) -> list[str]:
     cells = (table._texts(j)[i] for i, j in islice(_flagged(flags), _MOST_CELLS))
-    spellings = list({cell.casefold(): cell for cell in cells}.values())[:_MOST_SPELLINGS]
-    answers = {cell: f"'{shortened(cell)}' means missing" for cell in spellings}
+    return list({cell.casefold(): cell for cell in cells}.values())[:_MOST_SPELLINGS]
+
+
+def _stray_text(table: Table, flags: Flags) -> Doubt:
+    answers = {cell: f"'{shortened(cell)}' means missing" for cell in _spellings(table, flags)}
     question = "Does this text among the numbers mark a missing value?"
     return Doubt(question, _where(table, flags), "missing", answers)
 
@@ -60,8 +63,9 @@ def doubts_in(
     is_part[list(parts)], is_numeric[[*numeric, *parts]] = True, True
     codes = table._codes
     if (flags := (codes == c.NOT_DETECTED) & is_numeric).any():
+        spellings = listing((f"'{shortened(own)}'" for own in _spellings(table, flags)), last="or")
         yield Doubt(
-            "Does this mean not detected, or not determined?",
+            f"Does {spellings} mean not detected, or not determined?",
             _where(table, flags),
             "nd",
             {"below": "Not detected: below a limit", "missing": "Not determined: missing"},

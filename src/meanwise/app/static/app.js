@@ -4,19 +4,22 @@ import { morph } from "./morph.js";
 
 const byId = (id) => document.getElementById(id);
 const GONE = "meanwise does not answer. If it was stopped, start it again with: meanwise app";
+const FAILED = "That could not be done, and the page may be out of date. Reload it.";
 
 // The state is this tab's own, and outlasts a reload.
 let state = JSON.parse(sessionStorage.getItem(location.pathname) ?? document.body.dataset.state);
+// A duplicate of a tab inherits the choices, but must not cancel the original's run.
+if (performance.getEntriesByType("navigation")[0]?.type !== "reload") state.run = "";
 let pending = []; // Each is a change, or the promise of one while its file is being sent.
 let sending = false;
 let polling = false;
 let typing = null;
-let nextFocus = null; // A selector for where the focus goes, once that is on the page.
+let nextFocus = []; // Selectors for where the focus goes after the next drawing, the best first.
 let nextDownload = null; // The ID of a button that will become a link.
 
 async function ask(address, options) {
   const response = await fetch(address, options);
-  if (!response.ok) throw new Error(response.statusText);
+  if (!response.ok) throw new Error(response.status === 403 ? GONE : FAILED);
   return response.json();
 }
 
@@ -37,8 +40,8 @@ async function send(...changes) {
     } while (pending.length);
     draw(answer);
     sessionStorage.setItem(location.pathname, JSON.stringify(state));
-  } catch {
-    byId("trouble").textContent = GONE;
+  } catch (error) {
+    byId("trouble").textContent = error.message === FAILED ? FAILED : GONE;
   }
   clearTimeout(notice);
   byId("waiting").textContent = "";
@@ -55,8 +58,7 @@ function draw({ html, busy }) {
     const places = [byId(focused.id), step?.isConnected && step.querySelector("h2"), byId("start")];
     places.find(Boolean)?.focus({ preventScroll: true });
   }
-  if (nextFocus) reveal(document.querySelector(nextFocus));
-  nextFocus = null;
+  reveal(nextFocus.splice(0).map((selector) => document.querySelector(selector)).find(Boolean));
   if (busy) {
     poll();
   } else if (nextDownload) {
@@ -69,7 +71,7 @@ function reveal(element) {
   if (!element) return;
   element.closest("details")?.setAttribute("open", "");
   element.focus({ preventScroll: true });
-  element.scrollIntoView({ block: element.matches("h2") ? "start" : "center" });
+  element.scrollIntoView({ block: element.matches("h2") ? "start" : "nearest" });
 }
 
 async function poll() {
@@ -81,7 +83,7 @@ async function poll() {
       await new Promise((resolve) => setTimeout(resolve, 200));
     }
     // One who has moved on to something else is not pulled back.
-    if (document.activeElement.matches("#start, #cancel") && !byId("result")) nextFocus = "#outcome";
+    if (document.activeElement.matches("#cancel") && !byId("result")) nextFocus = ["#outcome"];
     send();
   } catch {
     byId("trouble").textContent = GONE;
@@ -139,6 +141,15 @@ document.addEventListener("input", ({ target }) => {
   else if (target.type === "text") typing = target;
 });
 
+/** A remedy's button may give way to another, which a second Enter must not press unread. */
+function focusAfter(button, changes) {
+  if (changes.some((change) => change.do === "run")) return ["#problem", "#cancel", "#outcome"];
+  if (button.id === "cancel") return ["#downloads a", "#start"];
+  if (!button.matches(".notice .offer")) return [];
+  const { id } = button.closest("aside, section");
+  return [`#${id} #problem`, `#${id}-heading`];
+}
+
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a[href^='#']");
   const button = event.target.closest("button[data-changes]:not([aria-disabled])");
@@ -148,7 +159,7 @@ document.addEventListener("click", (event) => {
   } else if (button) {
     const changes = JSON.parse(button.dataset.changes);
     byId("trouble").textContent = "";
-    if (changes.some((own) => own.do === "run")) nextFocus = "#problem, #cancel";
+    nextFocus = focusAfter(button, changes);
     if ("thenDownload" in button.dataset) nextDownload = button.id;
     send(...changes);
   }
@@ -159,8 +170,11 @@ document.addEventListener("drop", (event) => {
   const { files } = event.dataTransfer;
   if (!files.length) return;
   event.preventDefault();
-  byId("trouble").textContent = files.length > 1 ? "Drop one file at a time, each in its own box." : "";
-  if (files.length === 1) send(upload(event.target.closest("[data-drop]")?.dataset.drop ?? "table", files[0]));
+  // A stray drop must not replace the table, and lose the choices made for it.
+  const role = event.target.closest("[data-drop]")?.dataset.drop ?? (state.files.table ? "" : "table");
+  const isClear = role && files.length === 1;
+  byId("trouble").textContent = isClear ? "" : "Drop one file at a time, in its box in step 1.";
+  if (isClear) send(upload(role, files[0]));
 });
 
 // The report's frame is as tall as the report, so that there is only one thing to scroll.
