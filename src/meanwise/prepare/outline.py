@@ -1,9 +1,9 @@
 """What can be told of an analysis while its options are still being chosen."""
 
-from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from meanwise.coda.geometries import GEOMETRIES
 from meanwise.prepare.columns import choose_columns
 from meanwise.prepare.counts import if_counts, tally_of
 from meanwise.prepare.dataset import Dataset
-from meanwise.prepare.factors import groupings
+from meanwise.prepare.factors import crossed, groupings
 from meanwise.prepare.parts import columns_merged
 from meanwise.prepare.route import Selected
 from meanwise.prepare.spec import DataSpec
@@ -85,18 +85,11 @@ def levels_named(levels: list[str], names: Any) -> list[str] | None:
 
 def sizes_of(selected: Selected) -> Sizes:
     """A subject with several rows in a cell counts once."""
-    first_rows = np.unique(selected.units.places, return_index=True)[1].tolist()
-    group, *others = groupings(selected.data)
-    cells = Counter(
-        (group.codes[i], tuple(factor.codes[i] for factor in others)) for i in first_rows
-    )
-    crossings = sorted({crossing for _, crossing in cells})
-    levels = tuple(
-        ", ".join(factor.levels[k] for factor, k in zip(others, crossing, strict=True))
-        for crossing in crossings
-    )
-    groups = {
-        name: tuple(cells[g, crossing] for crossing in crossings)
-        for g, name in enumerate(group.levels)
-    }
+    first_rows = np.unique(selected.units.places, return_index=True)[1]
+    factors = groupings(selected.data)
+    group, *others = factors
+    levels = tuple(map(", ".join, product(*(factor.levels for factor in others))))
+    cells = crossed(factors, len(group.codes))[first_rows]
+    counts = np.bincount(cells, minlength=len(group.levels) * len(levels)).reshape(-1, len(levels))
+    groups = dict(zip(group.levels, map(tuple, counts.tolist()), strict=True))
     return Sizes(selected.design.kind.unit, levels, groups)

@@ -135,6 +135,8 @@ def _labels(data: Dataset, column: int) -> Grouping | None:
     labels, texts = table._labels(column), table._texts(column)
     if any(not labels[i] for i in data.rows.tolist()):
         return None
+    if len(labels) > _MOST_ROWS and len(set(map(str.casefold, labels))) == len(labels):
+        return None  # Nothing repeats, and so many levels are slow to put in order.
     own = grouping(data, column)
     padded = any(len(text) > 1 and text[0] == "0" for text in texts[:1000])
     surely_labels = not is_number or padded or names_a_unit(own.name)
