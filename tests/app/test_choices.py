@@ -6,6 +6,7 @@ import json
 import re
 import shlex
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -234,6 +235,17 @@ def test_a_column_that_is_mostly_text_can_be_ticked_and_is_then_asked_about(page
     page.change(*({"do": "word", "on": True, "name": "missing", "word": w} for w in ("lost", "x")))
     assert page.state["words"]["missing"] == ["lost", "x"]
     assert "6 missing values" in page.text
+
+
+def test_the_guess_waits_for_the_decimal_mark(page):
+    rows = (f"{'ab'[i % 2]}\t{i + 1},250\t{3 + i % 3}\t{9 + i}\n" for i in range(8))
+    Path("t.tsv").write_text("g\tx\ty\tz\n" + "".join(rows))
+    page.upload("t.tsv")
+    page.set(group="g")
+    assert not page.tab.plan.is_ready
+    assert "until you answer the question in step 1" in page.text
+    page.set(decimal=",")
+    assert page.tab.plan.analysed == ["x", "y", "z"]
 
 
 def test_a_heading_of_two_lines_is_printed_on_one(page, run):

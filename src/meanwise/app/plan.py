@@ -116,6 +116,8 @@ def _plan_of_data(choices: Choices) -> Plan:
                 plan.problem = voice.of_error(error, *_ways_to_forget(plan.choices, reading.table))
         if plan.table is not None:
             _look_at_cells(plan, plan.table, voice)
+    if not plan.unread and "parts" not in choices.words and "group" in choices.words:
+        _ask_before_guessing(plan)
     return plan
 
 
@@ -179,7 +181,14 @@ def _look_at_cells(plan: Plan, table: Table, voice: PageVoice) -> None:
     plan.preview = preview(table, numeric, parts, compositional)
     plan.doubts = list(doubts_in(table, numeric, parts, compositional))
     plan.notes = [*map(voice.message, table.notes), *map(voice.of_note, table._cautions)]
-    unanswered = [own for own in plan.doubts if not (own.default or own.option in words)]
-    if plan.problem and unanswered and not parts and "parts" not in words:
-        link = Pointer("the question in step 1", f"doubt-{unanswered[0].option}-1")
-        plan.problem = Message(("The parts cannot be guessed until you answer ", link, "."))
+
+
+def _ask_before_guessing(plan: Plan) -> None:
+    """The guess passes over a column whose decimal mark is unclear, and any doubt may foil it."""
+    for doubt in plan.doubts:
+        is_open = not (doubt.default or doubt.option in plan.choices.words)
+        if is_open and (doubt.option == "decimal" or not plan.parts.columns):
+            link = Pointer("the question in step 1", f"doubt-{doubt.option}-1")
+            plan.problem = Message(("The parts cannot be guessed until you answer ", link, "."))
+            plan.sizes = None
+            return

@@ -118,7 +118,7 @@ def preview(
     }
     return Preview(
         [table.columns[j] for j in columns],
-        [table.units[j] for j in columns],
+        [table.units[j] if j in of_numbers else "" for j in columns],
         [_number(limits[j]) for j in columns],
         list(_in_order(data, table._skipped)),
         {mark: int(flags.sum()) for mark, flags in marked.items()},
