@@ -2,10 +2,19 @@
 
 import numpy as np
 
-from meanwise.base.arrays import ArrayLike, Floats, Labelled
+from meanwise.base.arrays import ArrayLike, Floats, Ints, Labelled
 from meanwise.base.choices import CORRECTIONS
 from meanwise.base.errors import InputError, check_choice
 from meanwise.base.labels import Labels, as_floats, labelled
+
+
+def _rising(p: Floats) -> Ints:
+    """The order of p-values. A plain argsort would be a fifth of a scan's time."""
+    # Sort their leading bits, with each one's place in the rest. Little is then left to mend.
+    places = np.uint64(2 ** len(p).bit_length() - 1)
+    keys = p.view(np.uint64) & ~places | np.arange(len(p), dtype=np.uint64)
+    nearly = (np.sort(keys) & places).view(np.int64)
+    return nearly[np.argsort(p[nearly], kind="stable")]
 
 
 def adjusted(pvalues: Floats, correction: str) -> Floats:
@@ -19,14 +28,12 @@ def adjusted(pvalues: Floats, correction: str) -> Floats:
         order = np.argsort(p)
         p[order] = np.maximum.accumulate(p[order] * np.arange(m, 0, -1))
     elif m > 1:
-        from scipy.stats import false_discovery_control  # Slow to load, and seldom needed.
-
-        # Its stable sort is a fifth of a scan's time, unless the values come nearly in order. So
-        # sort their leading bits first, with each one's place in the rest.
-        places = np.uint64(2 ** m.bit_length() - 1)
-        order = np.sort(p.view(np.uint64) & ~places | np.arange(m, dtype=np.uint64)) & places
-        order = order.view(np.int64)
-        p[order] = false_discovery_control(p[order], method=correction)
+        # SciPy's false_discovery_control gives the same, but takes a second to load.
+        order, ranks = _rising(p), np.arange(1, m + 1)
+        scaled = p[order] * (m / ranks)
+        if correction == "by":
+            scaled *= np.sum(1 / ranks)
+        p[order] = np.minimum.accumulate(scaled[::-1])[::-1]
     out[tested] = np.minimum(p, 1.0)
     return out
 
