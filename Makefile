@@ -9,12 +9,13 @@ example: .venv/has-base
 	$(BIN)/meanwise example
 	$(BIN)/meanwise compare glass.csv --group type --groups WinF,WinNF,Veh --parts Na..Ca --seed 1 --report glass-report.html
 
+# The tests keep every core busy, so BLAS's own threads would only spin.
 test: .venv/has-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
 test-versions: .venv/has-dev
 	$(BIN)/python tests/versions.py $(ONLY)
