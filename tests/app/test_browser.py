@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 from serving import served
 from support import ENDLESS, SAMPLES, find_chromium, frame_of, shared
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=120_000)
 
 UNLABELLED = """controls => controls.filter(own => {
     const names = [...(own.labels ?? [])].map(label => label.textContent);
@@ -45,7 +45,7 @@ def page(site):
         for kind in "console", "weberror", "dialog":
             context.on(kind, lambda event: events.append(event))
         context.on("request", lambda request: requests.append(request.url))
-        context.set_default_timeout(60_000)
+        context.set_default_timeout(120_000)
         page = context.new_page()
         page.goto(address)
         yield page

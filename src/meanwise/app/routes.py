@@ -100,7 +100,7 @@ def create_app(uploads: Uploads, runs: Runs) -> Flask:
             return {"busy": False}
         name, done, total = task.stage
         seconds = int(time.monotonic() - task.began)
-        stage = shortened(name, 80)
+        stage = shortened(name, 120)
         return {"busy": True, "stage": stage, "done": done, "total": total, "seconds": seconds}
 
     @app.get("/runs/<key>/<name>")

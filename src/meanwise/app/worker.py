@@ -34,10 +34,16 @@ def main(folder: str) -> None:
             to_server.write(pickle.dumps((kind, content)))
             to_server.flush()
 
-    def tell(*stage: Any) -> None:
-        send("stage", stage)
+    def tell(name: str, *count: int) -> None:
+        nonlocal stage
+        stage = name
+        send("stage", (name, *count))
 
-    kernels.on_compile.append(lambda: tell("Compiling for this computer, which is done only once"))
+    def compiling() -> None:
+        send("stage", (f"{stage}, after compiling for this computer, which is done only once",))
+
+    stage = ""
+    kernels.on_compile.append(compiling)
     jobs: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_receive, args=(jobs, folder), daemon=True).start()
     while True:
