@@ -4,7 +4,7 @@ import io
 
 import pandas as pd
 import pytest
-from support import SAMPLES
+from support import SAMPLES, two_factors
 
 import meanwise as mw
 from meanwise.tables.doubts import doubts_in
@@ -68,3 +68,24 @@ def test_a_workbook_names_its_sheets_whichever_is_read(sheet, tmp_path):
         for name in "north", "south":
             with_cell("5").to_frame().to_excel(book, sheet_name=name, index=False)
     assert mw.read_table(tmp_path / "two.xlsx", sheet=sheet)._sheets == ("north", "south")
+
+
+@pytest.mark.parametrize("meaning", ["limit", "missing"])
+def test_the_reading_of_negative_parts_spares_a_covariate_that_is_really_negative(meaning):
+    frame = two_factors()
+    frame.loc[0, "p0"] = -0.1
+    shifted, coded = (
+        frame.assign(x=frame["x"] + 10),
+        frame.assign(x=frame["x"].mask(lambda x: x < 0, -9)),
+    )
+    options = {"group": "g", "parts": "p0..p2", "adjust_for": "x", "calibration": "f"}
+    signed, positive, with_codes = (
+        mw.compare(mw.read_table(own, negatives=meaning), interval="t", **options)
+        for own in (frame, shifted, coded)
+    )
+    assert signed.test.statistic == pytest.approx(positive.test.statistic)
+    assert (
+        "In 'x': The negative values vary, so they were taken as they stand."
+        in signed.reading.notes
+    )
+    assert any(line.startswith("In 'x': Read ") for line in with_codes.reading.notes)

@@ -14,7 +14,7 @@ from meanwise.base.notes.data import (
 from meanwise.base.voice import option
 from meanwise.design.design import Design
 from meanwise.prepare.dataset import Dataset
-from meanwise.tables.extracting import extract
+from meanwise.tables.extracting import Numbers, extract
 from meanwise.tables.names import categories
 from meanwise.tables.parsing import cells
 
@@ -23,10 +23,16 @@ def complete_covariates(data: Dataset) -> None:
     """Leave out rows that lack a covariate."""
     for j in data.covariates:
         if _is_numeric(data, j):
-            gaps = np.isnan(extract(data.table, data.rows, [j], False).values[:, 0])
+            numbers = _numbers(data, j)
+            data.account += [f"In '{data.table.columns[j]}': {line}" for line in numbers.account]
+            gaps = np.isnan(numbers.values[:, 0])
         else:
             gaps = _labels(data, j) == ""
         data.leave_out(gaps, f"with no '{data.table.columns[j]}'")
+
+
+def _numbers(data: Dataset, j: int) -> Numbers:
+    return extract(data.table, data.rows, [j], compositional=False, are_parts=False)
 
 
 def _labels(data: Dataset, j: int) -> Texts:
@@ -41,7 +47,7 @@ def _is_numeric(data: Dataset, j: int) -> bool:
 def covariate_values(data: Dataset, j: int) -> Floats | Texts:
     """Its numbers or its categories, in the rows in use."""
     if _is_numeric(data, j):
-        return extract(data.table, data.rows, [j], False).values[:, 0]
+        return _numbers(data, j).values[:, 0]
     return _labels(data, j)
 
 
@@ -65,7 +71,7 @@ def covariate_columns(data: Dataset, layout: Design) -> list[tuple[str, Floats]]
     for j in data.covariates:
         name = data.table.columns[j]
         if _is_numeric(data, j):
-            numbers = extract(data.table, data.rows, [j], False)
+            numbers = _numbers(data, j)
             if numbers.below.any():
                 data.notes.append(CovariateNonDetects(name))
             if not layout.factors[0].within:

@@ -78,12 +78,19 @@ def refuse_uncomputed(table: Table, rows: Ints, columns: Sequence[int]) -> None:
     )
 
 
+def _are_codes(negatives: Floats) -> bool:
+    """One limit, or a survey's few codes; and not a longitude or an isotope ratio."""
+    distinct = np.unique(negatives)
+    return len(distinct) == 1 or (len(distinct) <= 3 and not (distinct % 1).any())
+
+
 def settled(
     table: Table,
     rows: Ints,
     columns: Sequence[int],
     nan_is_missing: bool = False,
     blank: str | None = None,
+    are_parts: bool = True,
 ) -> tuple[Floats, Ints, list[str]]:
     """These cells' numbers and states, read as the user has said; and an account of that."""
     place, readings = (rows, np.asarray(columns)), table._readings
@@ -115,6 +122,10 @@ def settled(
         reread(codes == c.ABOVE, "'>' cell", *meaning)
     if readings.negatives:
         negative = (codes == c.NUMBER) & (values < 0)
+        for j in () if are_parts else np.flatnonzero(negative.any(axis=0)):
+            if not _are_codes(values[negative[:, j], j]):
+                negative[:, j] = False
+                account.append("The negative values vary, so they were taken as they stand.")
         values[negative] *= -1
         reread(negative, "negative value", *meanings.get(readings.negatives, meanings["below"]))
     return values, codes, account
@@ -128,9 +139,10 @@ def extract(
     nan_is_missing: bool = False,
     convert: bool = True,
     blank: str | None = None,
+    are_parts: bool = True,
 ) -> Numbers:
     """Take these cells, and `convert` them to one unit. No other cell is of any account."""
-    values, codes, account = settled(table, rows, columns, nan_is_missing, blank)
+    values, codes, account = settled(table, rows, columns, nan_is_missing, blank, are_parts)
 
     def refuse(flags: Flags) -> None:
         if not flags.any():
