@@ -205,15 +205,41 @@ def test_merged_columns_are_ticked_and_fixed(page):
 
 
 def test_groups_and_a_reference_apply_only_to_their_own_column(page):
-    two_factors().to_csv("t.csv", index=False)
+    frame = two_factors().assign(site=list("abc") * 23)
+    frame.to_csv("t.csv", index=False)
     page.upload("t.csv")
     page.set(group="g", parts="p0..p2", reference="c")
     page.change({"do": "group", "on": False, "name": "c"})
-    assert "reference" not in page.tab.plan.choices.words
-    page.set(group="diet")
-    assert list(page.tab.plan.sizes.groups) == ["low", "high"]
+    assert not page.tab.plan.is_ready
+    page.press("Clear 'Reference'")
+    page.set(group="site")
+    assert list(page.tab.plan.sizes.groups) == ["a", "b", "c"]
     page.set(group="g")
     assert list(page.tab.plan.sizes.groups) == ["a", "b"]
+    frame.replace("b", "beta").to_csv("t.csv", index=False)
+    page.upload("t.csv")
+    assert (page.tab.plan.is_ready, page.tab.plan.groups) == (False, ["a"])
+    page.press("Tick every group")
+    assert page.tab.plan.is_ready
+
+
+@pytest.mark.parametrize("slip", [{"where": "RI>1"}, {"merge": "x=Na+k2"}, {"exclude": "Mgg"}])
+def test_a_slip_in_a_typed_option_is_told_and_leaves_the_ticks(slip, page):
+    page.upload(GLASS)
+    page.set(group="type", parts="Na..Al", **slip)
+    assert (page.tab.plan.is_ready, page.ticked) == (False, ["Na", "Mg", "Al"])
+    assert len(page.tab.plan.groups) == 6
+
+
+def test_a_range_keeps_its_columns_when_the_file_is_rearranged(page):
+    frame = frame_of(*skewed(0, (3, 3), 300))
+    frame.to_csv("t.csv", index=False)
+    page.upload("t.csv")
+    page.set(group="g")
+    page.untick(4)
+    frame.sort_index(axis=1).to_csv("t.csv", index=False)
+    page.upload("t.csv")
+    assert set(page.tab.plan.analysed) == set(frame) - {"g", "p3"}
 
 
 def test_an_empty_sheet_is_named_and_leaves_the_menu(page, glass):

@@ -51,10 +51,10 @@ def _analyse(choices: Choices, folder: Path, tell: Tell, voice: PageVoice) -> An
     tell("Writing the report")
     result.to_html(folder / REPORT)
     write_whole(folder / _RESULT, pickle.dumps(result))
-    said = [*map(voice.of_note, result.notes), *map(voice.message, getattr(result, "findings", ()))]
-    return Answer(
-        result.command, choices.python_call(named), [own for own in said if own.has_offer]
-    )
+    sentences = result.answer, *getattr(result, "findings", ())
+    said = [*map(voice.of_note, result.notes), *map(voice.message, sentences)]
+    suggestions = [message for message in said if message.names_an_option]
+    return Answer(result.command, choices.python_call(named), suggestions)
 
 
 def export(choices: Choices, folder: Path, name: str, tell: Tell) -> Message | None:

@@ -44,6 +44,11 @@ class Message:
     remedies: tuple[Offer, ...] = ()
 
     @property
+    def names_an_option(self) -> bool:
+        """By a button or by a link."""
+        return bool(self.remedies) or len(self.pieces) > 1
+
+    @property
     def has_offer(self) -> bool:
         """Whether a press of a button would answer it."""
         return bool(self.remedies) or any(isinstance(own, Offer) for own in self.pieces)

@@ -57,13 +57,11 @@ def words_for(
 def parts_ticked(
     table: Table, spec: DataSpec, roles: Sequence[int], by_column: bool, first_geometry: str
 ) -> Parts:
-    """None are ticked if the library cannot tell. The analysis will then say why."""
-    with suppress(InputError):
-        merged = {j: name for name, own in columns_merged(table, spec).items() for j in own}
-        if spec.parts is None:
-            return replace(_guessed(table, spec, by_column, first_geometry), merged=merged)
-        return replace(_named(table, spec, roles, by_column), merged=merged)
-    return Parts()
+    """Those that are named, or else guessed. It raises what an analysis would."""
+    merged = {j: name for name, members in columns_merged(table, spec).items() for j in members}
+    if spec.parts is None:
+        return replace(_guessed(table, spec, by_column, first_geometry), merged=merged)
+    return replace(_named(table, spec, roles, by_column), merged=merged)
 
 
 def _named(table: Table, spec: DataSpec, roles: Sequence[int], by_column: bool) -> Parts:
@@ -78,12 +76,12 @@ def _named(table: Table, spec: DataSpec, roles: Sequence[int], by_column: bool) 
 
 
 def _guessed(table: Table, spec: DataSpec, by_column: bool, first_geometry: str) -> Parts:
-    """In the geometry that was marked at first, so that the ticks stay when another is chosen."""
+    """A plain composition stays ticked as separate measurements, without totals and IDs too."""
     first, chosen = GEOMETRIES.find(first_geometry), GEOMETRIES.find(spec.geometry)
     if first.compositional and not chosen.compositional:
         with suppress(InputError):
-            parts = _likeliest(table, replace(spec, geometry=first.name), by_column)
-            return replace(parts, words=words_for(table, sorted(parts.columns), spec.exclude or ()))
+            columns = sorted(parts_of(table, replace(spec, geometry=first.name), by_column))
+            return Parts(columns, words_for(table, columns, spec.exclude or ()))
     return _likeliest(table, spec, by_column)
 
 

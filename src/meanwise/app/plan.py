@@ -1,5 +1,6 @@
 """What the library makes of the choices so far: the table, the parts, the sizes, or a question."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -8,31 +9,34 @@ import numpy as np
 from meanwise.analysis.scan.choice import least_rows
 from meanwise.app.choices import TABLE, Choices, flags_of
 from meanwise.app.messages import Message, Offer, PageVoice, Pointer, title_of
-from meanwise.app.parts import MOST_LISTED, NOTHING, Parts, parts_ticked
+from meanwise.app.parts import NOTHING, Parts, parts_ticked
 from meanwise.app.preview import Preview, preview
 from meanwise.app.reading import Reading, reading_of
 from meanwise.base.arrays import Flags
 from meanwise.base.errors import InputError
+from meanwise.base.remedies import Question
 from meanwise.base.voice import speaking
 from meanwise.coda.geometries import GEOMETRIES
 from meanwise.prepare import outline
 from meanwise.prepare.dataset import LeftOut
-from meanwise.prepare.long_rows import conditions_on_long_rows, with_long_rows_chosen
+from meanwise.prepare.long_rows import with_long_rows_chosen
 from meanwise.prepare.route import select
 from meanwise.prepare.spec import DataSpec
 from meanwise.tables.doubts import Doubt, doubts_in
 from meanwise.tables.names import UnknownNameError
 from meanwise.tables.spec import ReadSpec
-from meanwise.tables.table import Table, column_names
+from meanwise.tables.table import Table
 
 _OF_READING, _OF_DATA = flags_of(ReadSpec), flags_of(DataSpec)
+_OF_COLUMNS = {"parts", "exclude", *(k for k, flag in _OF_DATA.items() if flag.metavar == "COLUMN")}
+_TYPED = tuple(_OF_DATA.keys() - (_OF_COLUMNS - {"exclude"}) - {"geometry"})
 
 
 @dataclass
 class Plan:
     """Filled in as far as the choices allow. Its own `choices` are those that would be run.
 
-    They have what the page suggests, and lack what is chosen but does not apply at present.
+    They have what the page suggests, and lack the options of the other commands.
     """
 
     choices: Choices
@@ -76,20 +80,21 @@ def plan_of(chosen: Choices) -> Plan:
     choices = replace(
         plan.choices.changed(later.words), files={**plan.choices.files, **later.files}
     )
-    if outline.levels_named(plan.groups, [choices.word("reference")]) is None:
-        choices = choices.changed({"reference": []})
     plan = replace(plan, choices=choices)
     if plan.is_ready:
-        plan.problem = _fault_of_options(choices)
+        plan.problem = _fault_of_options(choices, plan.groups)
     return plan
 
 
-def _fault_of_options(choices: Choices) -> Message | None:
+def _fault_of_options(choices: Choices, groups: list[str]) -> Message | None:
     """Sampling weights, say, must not be passed over in silence by a scan."""
     for name in sorted(choices.words.keys() - choices.flags.keys()):
         title = title_of(name, _OF_DATA[name])
         remedy = Offer(f"Do without '{title}'", {name: []})
         return Message((f"A {choices.command} cannot take the option '{title}'.",), (remedy,))
+    if (reference := choices.word("reference")) and not outline.levels_named(groups, [reference]):
+        remedy = Offer("Clear 'Reference'", {"reference": []})
+        return Message((f"The reference, '{reference}', is not among the groups.",), (remedy,))
     with speaking(voice := PageVoice(choices)):
         try:
             choices.spec()
@@ -113,7 +118,7 @@ def _plan_of_data(choices: Choices) -> Plan:
             try:
                 _outline(plan, reading.table, voice)
             except Exception as error:
-                plan.problem = voice.of_error(error, *_ways_to_forget(plan.choices, reading.table))
+                plan.problem = voice.of_error(error, *_ways_to_forget(error, plan, reading.table))
         if plan.table is not None:
             _look_at_cells(plan, plan.table, voice)
     if not plan.unread and "parts" not in choices.words and "group" in choices.words:
@@ -122,55 +127,61 @@ def _plan_of_data(choices: Choices) -> Plan:
 
 
 def _outline(plan: Plan, table: Table, voice: PageVoice) -> None:
-    spec, by_column = plan.choices.data_spec(), plan.choices.command == "scan"
-    if conditions_on_long_rows(table, spec):
-        table = with_long_rows_chosen(table, spec)
-        plan.reading = plan.reading.of(table)
-    plan.roles = outline.columns_with_roles(table, spec)
-    plan.parts = parts_ticked(table, spec, plan.roles, by_column, plan.reading.geometry)
-    plan.choices = plan.choices.changed(plan.parts.words)
-    if spec.group is None:
+    by_column = plan.choices.command == "scan"
+    _find_groups(plan, table)
+    _find_parts(plan, table)
+    if "group" not in plan.choices.words:
+        plan.choices.data_spec()  # A slip in typing is told at once.
         return
-    _find_groups(plan, table, spec)
-    if plan.choices.words.get("parts") == NOTHING:
+    if plan.choices.words.get("parts") == NOTHING and not plan.parts.columns:
         plan.problem = Message(("No column is ticked. Tick those to compare.",))
         return
     least = least_rows(plan.choices.spec()) if by_column else 2
     selected = select(table, plan.choices.data_spec(), by_column, least)
     data = selected.data
     plan.sizes, plan.analysed, plan.left_out = outline.sizes_of(selected), data.parts, data.left_out
-    plan.in_use = np.bincount(data.rows, minlength=len(table)) > 0
-    plan.account = [voice.message(line) for line in data.account if line not in table.notes]
+    plan.in_use = np.bincount(data.rows, minlength=len(data.table)) > 0
+    said = data.table.notes
+    plan.account = [voice.message(line) for line in data.account if line not in said]
     plan.cautions = [voice.of_note(note) for note in data.notes if note not in table._cautions]
 
 
-def _find_groups(plan: Plan, table: Table, spec: DataSpec) -> None:
-    """Ticks that were made among the levels of another column do not apply to these."""
-    for column in outline.columns_named(table, [spec.group])[:1]:
+def _find_groups(plan: Plan, table: Table) -> None:
+    for column in outline.columns_named(table, [plan.choices.word("group")])[:1]:
         plan.levels = outline.rows_by_level(table, column)
-    ticked = outline.levels_named(list(plan.levels), spec.groups) if spec.groups else None
-    plan.groups = list(plan.levels) if ticked is None else ticked
-    if ticked is None and len(plan.levels) <= MOST_LISTED:
-        plan.choices = plan.choices.changed({"groups": []})
+    plan.groups = list(plan.levels)
+    if words := plan.choices.words.get("groups"):
+        plan.groups = outline.levels_named(plan.groups, words)
 
 
-def _ways_to_forget(choices: Choices, table: Table) -> list[Offer]:
-    """For each option that names a column which is not there, as when another sheet is read."""
-    offers = []
-    for name, flag in _OF_DATA.items():
-        if name in choices.words and (flag.metavar == "COLUMN" or name in ("parts", "exclude")):
-            try:
-                column_names(table).find_all(choices.words[name], ranges=True)
-            except UnknownNameError:
-                label = (
-                    "Guess the parts again"
-                    if name == "parts"
-                    else f"Clear '{title_of(name, flag)}'"
-                )
-                offers.append(Offer(label, {name: []}))
-            except InputError:
-                continue
-    return offers
+def _find_parts(plan: Plan, table: Table) -> None:
+    """A slip in one of the typed options must not take the ticks away. It is told afterwards."""
+    for slip in (), ("where",), ("merge",), ("exclude",), _TYPED:
+        try:
+            spec = plan.choices.only(_OF_DATA.keys() - set(slip)).data_spec()
+            chosen = with_long_rows_chosen(table, spec)
+            plan.roles = outline.columns_with_roles(chosen, spec)
+            by_column, geometry = plan.choices.command == "scan", plan.reading.geometry
+            plan.parts = parts_ticked(chosen, spec, plan.roles, by_column, geometry)
+        except Question:
+            return
+        except InputError:
+            continue
+        if chosen is not table:
+            plan.reading = plan.reading.of(chosen)
+        words = {name: own for name, own in plan.parts.words.items() if name not in slip}
+        plan.choices = plan.choices.changed(words)
+        return
+
+
+def _ways_to_forget(error: Exception, plan: Plan, table: Table) -> Iterator[Offer]:
+    """For each option that names what is not there, as when another sheet is read."""
+    if isinstance(error, UnknownNameError) and error.noun == "group":
+        yield Offer("Tick every group", {"groups": []})
+    for name, words in plan.choices.words.items():
+        if name in _OF_COLUMNS and not outline.are_columns(table, words):
+            label = f"Clear '{title_of(name, _OF_DATA[name])}'"
+            yield Offer("Guess the parts again" if name == "parts" else label, {name: []})
 
 
 def _look_at_cells(plan: Plan, table: Table, voice: PageVoice) -> None:

@@ -14,7 +14,7 @@ from meanwise.tables.parsing.sheet import SkippedRow
 from meanwise.tables.table import Table
 
 _FIRST_ROWS, _LAST_ROWS, _FIRST_COLUMNS, _LAST_COLUMNS = 8, 2, 30, 10
-_OF_EACH_MARK = 3  # Further rows and columns are shown for the sake of their marked cells.
+_OF_EACH_MARK = 6  # Further rows and columns are shown for the sake of their marked cells.
 
 
 @dataclass(frozen=True)
@@ -94,10 +94,13 @@ def preview(
     """The columns that are not `numeric` are shown as their text, as a group or an ID is read."""
     n_rows, width = len(table), len(table.columns)
     values, codes = table._numbers.copy(), np.full((n_rows, width), c.NUMBER, np.uint8)
-    others = sorted({*numeric} - {*parts})
-    for own, blank in (others, None), (parts, table._readings.blank):
-        if own:
-            values[:, own], codes[:, own], _ = settled(table, np.arange(n_rows), own, blank=blank)
+    every = np.arange(n_rows)
+    if others := sorted({*numeric} - {*parts}):
+        values[:, others], codes[:, others], _ = settled(table, every, others, are_parts=False)
+    if parts:
+        values[:, parts], codes[:, parts], _ = settled(
+            table, every, parts, blank=table._readings.blank
+        )
     if compositional:  # A negative part is in doubt, as text is.
         codes[(codes == c.NUMBER) & (values < 0) & np.isin(range(width), parts)] = c.TEXT
     marked = _marked(codes)

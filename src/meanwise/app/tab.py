@@ -14,9 +14,13 @@ from meanwise.app.runs import Run, Runs
 from meanwise.app.uploads import EXAMPLE, Uploads
 from meanwise.base.seeds import as_seed
 from meanwise.coda.geometries import GEOMETRIES
+from meanwise.prepare.outline import columns_named
 from meanwise.tables.spec import ReadSpec
+from meanwise.tables.table import column_names
 
 _FLAGS = flags_of(*SPECS.values(), ReadSpec)
+_OF_READING = flags_of(ReadSpec)
+_OF_GROUPS = "groups", "reference"
 _OF_THE_EXAMPLE = {"group": ["type"], "groups": ["WinF", "WinNF", "Veh"], "parts": ["Na..Ca"]}
 
 
@@ -27,9 +31,14 @@ class State:
     command: str = ""  # Until one is chosen, the table suggests it.
     words: dict[str, list[str]] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
+    groups_of: str = ""  # The column whose levels the options about groups name.
     search: str = ""
     run: str = ""
     seed: int = field(default_factory=partial(as_seed, None))  # So only a choice changes an answer.
+
+
+def _are_texts(words: Any) -> bool:
+    return isinstance(words, list) and all(isinstance(word, str) for word in words)
 
 
 class Tab:
@@ -42,21 +51,31 @@ class Tab:
     def _check(self) -> None:
         """Our own page sends nothing else. Above all, no word may stand for a file."""
         state = self.state
-        sound = [state.command in ("", *SPECS), isinstance(state.search, str)]
-        sound += isinstance(state.run, str), state.words.get("geometry", ["real"])[0] in GEOMETRIES
-        for name, words in state.words.items():
-            sound += takes_words(_FLAGS[name]), isinstance(words, list), bool(words)
-            sound += (isinstance(word, str) for word in words)
-        for role, key in state.files.items():
-            sound += role == TABLE or takes_file(_FLAGS[role]), key in self._uploads
-        if not all(sound):
+        if state.command not in ("", *SPECS) or not _are_texts([state.search, state.run]):
             raise ValueError("The state is not one that the page makes.")
+        for name, words in state.words.items():
+            if not (takes_words(_FLAGS[name]) and words and _are_texts(words)):
+                raise ValueError(f"The option {name} cannot take these words.")
+        for word in state.words.get("geometry", ()):
+            GEOMETRIES.find(word)
+        for role, key in state.files.items():
+            if key not in self._uploads or not (role == TABLE or takes_file(_FLAGS[role])):
+                raise ValueError(f"There is no such file for {role}.")
+
+    @property
+    def choices(self) -> Choices:
+        """As they now stand. Groups that were chosen in another column wait for it to return."""
+        state = self.state
+        files = {role: self._uploads[key] for role, key in state.files.items()}
+        choices = Choices(state.command, dict(state.words), files)
+        if state.groups_of != choices.word("group"):
+            return choices.changed(dict.fromkeys(_OF_GROUPS, ()))
+        return choices
 
     @property
     def plan(self) -> Plan:
-        """For the choices as they now stand."""
-        files = {role: self._uploads[key] for role, key in self.state.files.items()}
-        return plan_of(Choices(self.state.command, dict(self.state.words), files))
+        """What the library makes of them."""
+        return plan_of(self.choices)
 
     @property
     def run(self) -> Run | None:
@@ -65,8 +84,26 @@ class Tab:
 
     def change(self, do: str, **details: Any) -> None:
         """Make one change."""
+        before = self.choices
         getattr(self, f"on_{do}")(**details)
         self._check()
+        after = self.choices
+        is_reread = after.only(_OF_READING) != before.only(_OF_READING)
+        if (
+            is_reread
+            and "parts" in before.words
+            and after.words.get("parts") == before.words["parts"]
+        ):
+            self._keep_ticks(plan_of(before), self.plan)
+
+    def _keep_ticks(self, old: Plan, new: Plan) -> None:
+        """In a table that is arranged otherwise, a range would hold other columns."""
+        if old.table is None or new.table is None or not old.parts.columns:
+            return
+        names = list(map(column_names(old.table).typed, old.parts.columns))
+        columns = set(columns_named(new.table, names))
+        if len(columns) == len(names) and columns != set(new.parts.columns):
+            self.on_set(words_for(new.table, sorted(columns), self.state.words.get("exclude", [])))
 
     def on_file(self, role: str, key: str | None) -> None:
         """A table with another name begins afresh, though its metadata may still serve."""
@@ -76,7 +113,7 @@ class Tab:
             return
         if key == EXAMPLE:
             self.on_cancel()
-            self.state = State(words=dict(_OF_THE_EXAMPLE))
+            self.state = State(words=dict(_OF_THE_EXAMPLE), groups_of="type")
         elif role == TABLE and earlier and self._uploads[earlier].name != self._uploads[key].name:
             self.on_cancel()
             self.state = State(files={k: own for k, own in state.files.items() if k == "metadata"})
@@ -85,6 +122,9 @@ class Tab:
 
     def on_set(self, words: dict[str, list[str]]) -> None:
         """Give options these words."""
+        group = self.choices.changed(words).word("group")
+        if words.keys() & set(_OF_GROUPS) and self.state.groups_of != group:
+            self.state.groups_of, words = group, {name: [] for name in _OF_GROUPS} | words
         for name, own in words.items():
             if own:
                 self.state.words[name] = own

@@ -34,6 +34,8 @@ def main(folder: str) -> None:
             to_server.write(pickle.dumps((kind, content)))
             to_server.flush()
 
+    stage = ""
+
     def tell(name: str, *count: int) -> None:
         nonlocal stage
         stage = name
@@ -42,7 +44,6 @@ def main(folder: str) -> None:
     def compiling() -> None:
         send("stage", (f"{stage}, after compiling for this computer, which is done only once",))
 
-    stage = ""
     kernels.on_compile.append(compiling)
     jobs: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_receive, args=(jobs, folder), daemon=True).start()

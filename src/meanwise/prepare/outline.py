@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -32,13 +31,22 @@ class Sizes:
     groups: dict[str, tuple[int, ...]]
 
 
-def columns_named(table: Table, names: Iterable[object]) -> list[int]:
-    """Those that exist. An analysis refuses the others."""
-    columns, found = column_names(table), []
-    for name in names:
+def _found(names: Names, words: Iterable[object], ranges: bool = False) -> list[int]:
+    places = []
+    for word in filter(None, words):
         with suppress(InputError):
-            found += columns.find_all(name, ranges=True) if name else []
-    return found
+            places += names.find_all(word, ranges)
+    return places
+
+
+def columns_named(table: Table, words: Iterable[object]) -> list[int]:
+    """Those that exist. An analysis refuses the others."""
+    return _found(column_names(table), words, ranges=True)
+
+
+def are_columns(table: Table, words: Iterable[str]) -> bool:
+    """Whether each word names some."""
+    return all(columns_named(table, [word]) for word in words if word)
 
 
 def columns_with_roles(table: Table, spec: DataSpec) -> list[int]:
@@ -75,12 +83,9 @@ def rows_by_level(table: Table, column: int) -> dict[str, int]:
     return dict(zip(levels, counts.tolist(), strict=True))
 
 
-def levels_named(levels: list[str], names: Any) -> list[str] | None:
-    """None unless each of the names is one of them."""
-    try:
-        return [levels[k] for k in Names(levels, "group", "").find_all(names)]
-    except InputError:
-        return None
+def levels_named(levels: list[str], words: Iterable[str]) -> list[str]:
+    """Those that exist. An analysis refuses the others."""
+    return [levels[k] for k in _found(Names(levels, "group", ""), words)]
 
 
 def sizes_of(selected: Selected) -> Sizes:
