@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 from meanwise.analysis.specs import AnalysisSpec, CompareSpec, PowerSpec, ScanSpec
 from meanwise.app.uploads import Upload
@@ -18,7 +18,6 @@ from meanwise.tables.reading import read_as_specified, read_table
 from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import Table
 
-S = TypeVar("S", bound=Spec)
 Words = Mapping[str, Sequence[str]]
 
 SPECS: dict[str, type[AnalysisSpec]] = {
@@ -37,14 +36,7 @@ def flags_of(*specs: type[Spec]) -> dict[str, Flag]:
     return {name: flag for spec in specs for name, _, flag in spec.flags()}
 
 
-def takes_file(flag: Flag) -> bool:
-    """On the page it then takes an upload. Typed words are never taken for a path."""
-    return "FILE" in (flag.metavar or "")
-
-
-def takes_words(flag: Flag) -> bool:
-    """All do, but those that take a file and nothing else."""
-    return flag.metavar != "FILE"
+READING_FLAGS, DATA_FLAGS = flags_of(ReadSpec), flags_of(DataSpec)
 
 
 def words_of(options: Mapping[str, Any]) -> dict[str, list[str]]:
@@ -60,7 +52,7 @@ def words_of(options: Mapping[str, Any]) -> dict[str, list[str]]:
 
 
 def _parsed(name: str, flag: Flag, words: Sequence[str]) -> Any:
-    if takes_file(flag):  # The flag's own parser would first look for a file of that name.
+    if flag.takes_file:  # The flag's own parser would first look for a file of that name.
         return numbers_by_part(COMMAND.name(name), words)
     try:
         return flag.parse(tuple(words) if flag.repeatable else words[0])
@@ -87,6 +79,11 @@ class Choices:
         """Those that the command takes, in its order."""
         return flags_of(SPECS[self.command], ReadSpec)
 
+    @property
+    def flags_of_the_test(self) -> set[str]:
+        """The names of those that choose neither the table nor its rows and columns."""
+        return self.flags.keys() - READING_FLAGS.keys() - DATA_FLAGS.keys()
+
     def word(self, name: str) -> str:
         """Of an option that takes one; or a blank."""
         return next(iter(self.words.get(name, ())), "")
@@ -110,7 +107,7 @@ class Choices:
                 values[name] = _parsed(name, flag, self.words[name])
             elif name in self.files and spec is not ReadSpec:
                 with self.files[name].opened() as file:
-                    values[name] = read_table(file) if takes_words(flag) else flag.parse(file)
+                    values[name] = read_table(file) if flag.takes_words else flag.parse(file)
         return values
 
     def table(self) -> Table:
@@ -135,12 +132,13 @@ class Choices:
         """The command that does the same, with these options of the library's in place of ours."""
         flags: dict[str, list[str] | bool] = {}
         for name, flag in self.flags.items():
-            if name in self.files and name not in options:
+            if name in options:
+                continue
+            if name in self.files:
                 flags[COMMAND.name(name)] = [self.files[name].typed]
-            elif name in self.words and name not in options:
-                flags[COMMAND.name(name)] = flag.parse is bool or [
-                    *map(_on_one_line, self.words[name])
-                ]
+            elif name in self.words:
+                words = list(map(_on_one_line, self.words[name]))
+                flags[COMMAND.name(name)] = True if flag.is_switch else words
         words = flag_words(flags | dict(COMMAND.as_flags(options)))
         return shlex.join(["meanwise", self.command, self.files[TABLE].typed, *words])
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import MISSING, dataclass
 from functools import cached_property
 
-from meanwise.app.choices import SPECS, flags_of, takes_file, takes_words
+from meanwise.app.choices import DATA_FLAGS, READING_FLAGS, SPECS, flags_of
 from meanwise.app.messages import Message, PageVoice, title_of
 from meanwise.app.parts import MOST_LISTED
 from meanwise.app.plan import Plan
@@ -47,21 +47,13 @@ class Control:
         return title_of(self.name, self.flag)
 
     @property
-    def is_switch(self) -> bool:
-        return self.flag.parse is bool
-
-    @property
     def is_set(self) -> bool:
         return bool(self.words or self.file)
 
     @property
-    def takes_file(self) -> bool:
-        return takes_file(self.flag)
-
-    @property
     def slots(self) -> list[str]:
         """A field for each word, and an empty one while another word can be added."""
-        if not takes_words(self.flag):
+        if not self.flag.takes_words:
             return []
         return [*self.words, ""] if self.flag.repeatable or not self.words else [self.words[0]]
 
@@ -85,7 +77,7 @@ class Controls:
             menu = [*sheets, "all"]
         elif flag.metavar == "GROUP":
             menu = self._plan.groups[:MOST_LISTED]
-        elif flag.metavar == "COLUMN" and name in flags_of(ReadSpec):
+        elif flag.metavar == "COLUMN" and name in READING_FLAGS:
             hints = self._columns_as_read
         elif flag.metavar == "COLUMN":
             menu, words = self._columns_for_roles, self._each_column(words)
@@ -95,9 +87,8 @@ class Controls:
 
     def folded(self, step: int, placed: Collection[str]) -> dict[str, list[Control]]:
         """The other options of a step, under the headings that --help gives them."""
-        reading, data = flags_of(ReadSpec).keys(), flags_of(DataSpec).keys()
-        names = (reading, data, self._flags.keys() - reading - data)[step - 1] - set(placed)
-        by_flag = {COMMAND.name(name): name for name in names}
+        of_steps = {1: READING_FLAGS, 2: DATA_FLAGS, 3: self._choices.flags_of_the_test}
+        by_flag = {COMMAND.name(name): name for name in of_steps[step] if name not in placed}
         groups: dict[str, list[Control]] = {}
         for flag, heading in GROUP_OF.items():
             if flag in by_flag:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from meanwise.app.choices import ON, Choices, takes_words, words_of
+from meanwise.app.choices import ON, Choices, words_of
 from meanwise.base.faults import describe_fault
 from meanwise.base.notes import Advice, Note
 from meanwise.base.remedies import RemediableError
@@ -103,18 +103,18 @@ class PageVoice(CommandVoice):
         title = title_of(name, self._flags[name])
         if name == "geometry" and words:
             return GEOMETRIES.find(words[0]).words.suits
-        if self._flags[name].parse is bool:
+        if self._flags[name].is_switch:
             return title if words else f"{title}: off"
         return f"{title}: {shortened(', '.join(words), 60) or 'not set'}"
 
     def _mention(self, name: str, value: Value, may_offer: bool) -> Offer | Pointer:
         flag, present = self._flags[name], list(self._choices.words.get(name, ()))
-        if flag.parse is bool:
+        if flag.is_switch:
             value = ON
         if value is None:
             return Pointer(title_of(name, flag), f"option-{name}")
         label = self._setting(name, [str(value)])
         is_placeholder = value in (flag.metavar or "").split(" | ")
-        if not may_offer or is_placeholder or str(value) in present or not takes_words(flag):
+        if not may_offer or is_placeholder or str(value) in present or not flag.takes_words:
             return Pointer(label, f"option-{name}")
         return Offer(label, {name: [*present, str(value)] if name == "missing" else [str(value)]})

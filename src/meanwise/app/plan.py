@@ -1,13 +1,13 @@
 """What the library makes of the choices so far: the table, the parts, the sizes, or a question."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 
 from meanwise.analysis.scan.choice import least_rows
-from meanwise.app.choices import TABLE, Choices, flags_of
+from meanwise.app.choices import DATA_FLAGS, READING_FLAGS, TABLE, Choices
 from meanwise.app.messages import Message, Offer, PageVoice, Pointer, title_of
 from meanwise.app.parts import NOTHING, Parts, parts_ticked
 from meanwise.app.preview import Preview, preview
@@ -21,15 +21,19 @@ from meanwise.prepare import outline
 from meanwise.prepare.dataset import LeftOut
 from meanwise.prepare.long_rows import with_long_rows_chosen
 from meanwise.prepare.route import select
-from meanwise.prepare.spec import DataSpec
 from meanwise.tables.doubts import Doubt, doubts_in
 from meanwise.tables.names import UnknownNameError
-from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import Table
 
-_OF_READING, _OF_DATA = flags_of(ReadSpec), flags_of(DataSpec)
-_OF_COLUMNS = {"parts", "exclude", *(k for k, flag in _OF_DATA.items() if flag.metavar == "COLUMN")}
-_TYPED = tuple(_OF_DATA.keys() - (_OF_COLUMNS - {"exclude"}) - {"geometry"})
+_OF_ROLES = [name for name, flag in DATA_FLAGS.items() if flag.metavar == "COLUMN"]
+# Typed options that may hold a slip: none at first, then each likely one, and at last all.
+_SLIPS: list[Collection[str]] = [
+    (),
+    ["where"],
+    ["merge"],
+    ["exclude"],
+    DATA_FLAGS.keys() - {"parts", "geometry", *_OF_ROLES},
+]
 
 
 @dataclass
@@ -75,11 +79,12 @@ class Plan:
 
 def plan_of(chosen: Choices) -> Plan:
     """A fault in the choices is not raised: it becomes a message."""
-    plan = _plan_of_data(chosen.only([*_OF_READING, *_OF_DATA, "test"]))
-    later = chosen.only(plan.choices.flags.keys() - _OF_READING.keys() - _OF_DATA.keys())
-    choices = replace(
-        plan.choices.changed(later.words), files={**plan.choices.files, **later.files}
-    )
+    # The slow part is kept, and of the test's options only its name bears on that.
+    plan = _plan_of_data(chosen.only([*READING_FLAGS, *DATA_FLAGS, "test"]))
+    of_the_test = chosen.only(plan.choices.flags_of_the_test)
+    words = {**plan.choices.words, **of_the_test.words}
+    files = {**plan.choices.files, **of_the_test.files}
+    choices = Choices(plan.choices.command, words, files)
     plan = replace(plan, choices=choices)
     if plan.is_ready:
         plan.problem = _fault_of_options(choices, plan.groups)
@@ -88,8 +93,9 @@ def plan_of(chosen: Choices) -> Plan:
 
 def _fault_of_options(choices: Choices, groups: list[str]) -> Message | None:
     """Sampling weights, say, must not be passed over in silence by a scan."""
-    for name in sorted(choices.words.keys() - choices.flags.keys()):
-        title = title_of(name, _OF_DATA[name])
+    if not_taken := choices.words.keys() - choices.flags.keys():
+        name = min(not_taken)
+        title = title_of(name, DATA_FLAGS[name])
         remedy = Offer(f"Do without '{title}'", {name: []})
         return Message((f"A {choices.command} cannot take the option '{title}'.",), (remedy,))
     if (reference := choices.word("reference")) and not outline.levels_named(groups, [reference]):
@@ -107,7 +113,7 @@ def _fault_of_options(choices: Choices, groups: list[str]) -> Message | None:
 def _plan_of_data(choices: Choices) -> Plan:
     reading = Reading()
     if TABLE in choices.files:
-        reading = reading_of(replace(choices.only(_OF_READING), command="compare"))
+        reading = reading_of(replace(choices.only(READING_FLAGS), command="compare"))
     # The geometry is always named, so that the one that is shown is the one that is run.
     choices = choices.changed({"geometry": [choices.word("geometry") or reading.geometry]})
     plan = Plan(replace(choices, command=choices.command or reading.command), reading)
@@ -156,9 +162,9 @@ def _find_groups(plan: Plan, table: Table) -> None:
 
 def _find_parts(plan: Plan, table: Table) -> None:
     """A slip in one of the typed options must not take the ticks away. It is told afterwards."""
-    for slip in (), ("where",), ("merge",), ("exclude",), _TYPED:
+    for slip in _SLIPS:
         try:
-            spec = plan.choices.only(_OF_DATA.keys() - set(slip)).data_spec()
+            spec = plan.choices.only(DATA_FLAGS.keys() - set(slip)).data_spec()
             chosen = with_long_rows_chosen(table, spec)
             plan.roles = outline.columns_with_roles(chosen, spec)
             by_column, geometry = plan.choices.command == "scan", plan.reading.geometry
@@ -179,8 +185,8 @@ def _ways_to_forget(error: Exception, plan: Plan, table: Table) -> Iterator[Offe
     if isinstance(error, UnknownNameError) and error.noun == "group":
         yield Offer("Tick every group", {"groups": []})
     for name, words in plan.choices.words.items():
-        if name in _OF_COLUMNS and not outline.are_columns(table, words):
-            label = f"Clear '{title_of(name, _OF_DATA[name])}'"
+        if name in ("parts", "exclude", *_OF_ROLES) and not outline.are_columns(table, words):
+            label = f"Clear '{title_of(name, DATA_FLAGS[name])}'"
             yield Offer("Guess the parts again" if name == "parts" else label, {name: []})
 
 

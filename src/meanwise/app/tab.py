@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from meanwise.app.choices import SPECS, TABLE, Choices, flags_of, takes_file, takes_words
+from meanwise.app.choices import READING_FLAGS, SPECS, TABLE, Choices, flags_of
 from meanwise.app.parts import NOTHING, words_for
 from meanwise.app.plan import Plan, plan_of
 from meanwise.app.runs import Run, Runs
@@ -19,7 +19,6 @@ from meanwise.tables.spec import ReadSpec
 from meanwise.tables.table import column_names
 
 _FLAGS = flags_of(*SPECS.values(), ReadSpec)
-_OF_READING = flags_of(ReadSpec)
 _OF_GROUPS = "groups", "reference"
 _OF_THE_EXAMPLE = {"group": ["type"], "groups": ["WinF", "WinNF", "Veh"], "parts": ["Na..Ca"]}
 
@@ -54,12 +53,12 @@ class Tab:
         if state.command not in ("", *SPECS) or not _are_texts([state.search, state.run]):
             raise ValueError("The state is not one that the page makes.")
         for name, words in state.words.items():
-            if not (takes_words(_FLAGS[name]) and words and _are_texts(words)):
+            if not (_FLAGS[name].takes_words and words and _are_texts(words)):
                 raise ValueError(f"The option {name} cannot take these words.")
         for word in state.words.get("geometry", ()):
             GEOMETRIES.find(word)
         for role, key in state.files.items():
-            if key not in self._uploads or not (role == TABLE or takes_file(_FLAGS[role])):
+            if key not in self._uploads or not (role == TABLE or _FLAGS[role].takes_file):
                 raise ValueError(f"There is no such file for {role}.")
 
     @property
@@ -88,12 +87,9 @@ class Tab:
         getattr(self, f"on_{do}")(**details)
         self._check()
         after = self.choices
-        is_reread = after.only(_OF_READING) != before.only(_OF_READING)
-        if (
-            is_reread
-            and "parts" in before.words
-            and after.words.get("parts") == before.words["parts"]
-        ):
+        is_reread = after.only(READING_FLAGS) != before.only(READING_FLAGS)
+        parts = before.words.get("parts")
+        if is_reread and parts and after.words.get("parts") == parts:
             self._keep_ticks(plan_of(before), self.plan)
 
     def _keep_ticks(self, old: Plan, new: Plan) -> None:

@@ -30,6 +30,21 @@ class Flag:
     title: str | None = None  # On a page, where the flag's own name would not be understood.
     menu: Iterable[str] = ()  # Names to offer there, where the analysis and not the spec checks it.
 
+    @property
+    def takes_file(self) -> bool:
+        """Whether it can name a file to read."""
+        return "FILE" in (self.metavar or "")
+
+    @property
+    def takes_words(self) -> bool:
+        """All do, but those that take a file and nothing else."""
+        return self.metavar != "FILE"
+
+    @property
+    def is_switch(self) -> bool:
+        """It is given or not, and takes no value."""
+        return self.parse is bool
+
 
 def flag(
     default: T,

@@ -1,7 +1,6 @@
 """``meanwise app``."""
 
 import threading
-import webbrowser
 from contextlib import suppress
 from importlib.util import find_spec
 
@@ -24,6 +23,8 @@ def app(file: str | None, no_browser: bool, port: int) -> None:
     """
     if not all(map(find_spec, ("flask", "waitress"))):
         raise InputError("The app needs an extra: pip install 'meanwise[app]'.")
+    import webbrowser  # It is slow to load, and no other command needs it.
+
     from meanwise.app.server import serve
 
     def ready(address: str) -> None:

@@ -32,7 +32,7 @@ def _together(*options: Decorator) -> Decorator:
 
 def _option(name: str, default: Any, flag: Flag) -> Decorator:
     words = [flag.help, "Repeatable."] if flag.repeatable else [flag.help]
-    if flag.parse is bool:
+    if flag.is_switch:
         return click.option(COMMAND.name(name), name, is_flag=True, help=flag.help)
     if default not in (None, (), MISSING):
         words.append(f"Default: {default}.")
@@ -75,7 +75,7 @@ def input_files(spec: type[Spec], typed: Mapping[str, Any]) -> list[str]:
     """The files that a command reads, which no output may replace."""
     paths = list(typed["file"])
     for name, _, flag in *spec.flags(), *ReadSpec.flags():
-        if typed[name] and "FILE" in (flag.metavar or ""):
+        if typed[name] and flag.takes_file:
             paths += typed[name] if flag.repeatable else [typed[name]]
     return paths
 
