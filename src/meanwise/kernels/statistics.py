@@ -5,9 +5,7 @@ Numba cannot cache a kernel that takes a function, but it can cache one for each
 
 from typing import Any, NamedTuple
 
-from numba.extending import overload
-
-from meanwise.kernels.compiling import HELPER_OPTIONS
+from meanwise.kernels.compiling import dispatch
 from meanwise.kernels.eel import eel
 from meanwise.kernels.el import el
 from meanwise.kernels.quadratic import quadratic
@@ -32,15 +30,26 @@ class Eel(NamedTuple):
 
 
 Statistic = Quadratic | El | Eel
-_SOLVERS = {Quadratic: quadratic, El: el, Eel: eel}
+
+
+def _quadratic(statistic: Quadratic, table: Any, edges: Any, work: Any) -> Any:
+    return quadratic(table, edges, work, statistic.pool)
+
+
+def _el(statistic: El, table: Any, edges: Any, work: Any) -> Any:
+    return el(table, edges, work, statistic.polish)
+
+
+def _eel(statistic: Eel, table: Any, edges: Any, work: Any) -> Any:
+    return eel(table, edges, work, statistic.polish)
+
+
+_SOLVERS: dict[type, Any] = {Quadratic: _quadratic, El: _el, Eel: _eel}
 
 
 def solve(statistic: Statistic, table: Any, edges: Any, work: Any) -> Any:
-    """The statistic of the sixteen problems that `table` and `work.counts` describe."""
+    """The statistic of the problems, one to a lane, that `table` and `work.counts` describe."""
     raise TypeError("Only a kernel can call this.")
 
 
-@overload(solve, jit_options=HELPER_OPTIONS, strict=False)
-def _solve(statistic: Any, table: Any, edges: Any, work: Any) -> Any:
-    solver = _SOLVERS[statistic.instance_class]
-    return lambda statistic, table, edges, work: solver(table, edges, work, statistic[0])
+dispatch(solve, lambda statistic, *others: _SOLVERS[statistic.instance_class])
