@@ -3,6 +3,7 @@ import numpy as np
 
 from meanwise.kernels.elementary import exp, log, sin
 from meanwise.kernels.grids import Grid
+from meanwise.kernels.lanes import WIDTH
 
 
 @numba.njit
@@ -14,7 +15,7 @@ def _apply(grid, rows):
 
 def test_exp_log_and_sin_are_near_machine_precision():
     rng, grid = np.random.default_rng(0), Grid(4000, 3)
-    x = np.r_[rng.uniform(-600, 600, (2000, 16)), rng.normal(size=(2000, 16)) * 0.1]
+    x = np.r_[rng.uniform(-600, 600, (2000, WIDTH)), rng.normal(size=(2000, WIDTH)) * 0.1]
     grid.array[:, 0], grid.array[:, 1] = x, np.exp(x)
     grid.array[:, 2] = angles = rng.uniform(-np.pi / 2, np.pi / 2, x.shape)
     _apply(grid, 4000)

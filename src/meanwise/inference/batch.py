@@ -13,10 +13,11 @@ from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.kernels import columns, resampling
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
-from meanwise.kernels.lanes import WIDTH
 from meanwise.kernels.moments import moments
 from meanwise.kernels.statistics import Quadratic, Statistic
 from meanwise.kernels.work import make_tables
+
+_MANY_COLUMNS = 16  # Enough to fill the lanes of any processor.
 
 
 class Batch:
@@ -179,7 +180,7 @@ class Batch:
         if key not in self._observed:
             # From residuals and means, a variance keeps its precision however far the groups are.
             of_residuals = isinstance(statistic, Quadratic)
-            if self.dimension == 1 and self.problems >= WIDTH:
+            if self.dimension == 1 and self.problems >= _MANY_COLUMNS:
                 shifts = self.means[..., 0] if of_residuals else None
                 values = self._source(of_residuals)[..., 0]
                 statistics = columns.observe(statistic, values, self.edges, shifts)

@@ -24,6 +24,7 @@ from meanwise.base.errors import InputError
 from meanwise.base.files import make_folder, write_whole
 from meanwise.base.sources import source_digest
 from meanwise.kernels import on_unsaved
+from meanwise.kernels.lanes import WIDTH
 
 _KERNELS = Path(__file__).parent
 # Of every kernel file, because a kernel's code holds that of the helpers that it calls.
@@ -33,9 +34,6 @@ _COMPILER_SETTINGS = (
     "BOUNDSCHECK",
     "DEBUG_JIT",
     "DEBUGINFO_DEFAULT",
-    "LOOP_VECTORIZE",
-    "OPT",
-    "SLP_VECTORIZE",
 )
 
 
@@ -81,6 +79,7 @@ class KernelCache(NullCache):
     def _file_name(self, argument_types: Any, codegen: Any) -> str:
         key = (
             _SOURCES,
+            WIDTH,
             str(argument_types),
             codegen.magic_tuple(),  # The system, the processor and its features.
             sys.implementation.cache_tag,

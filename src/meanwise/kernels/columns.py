@@ -1,4 +1,4 @@
-"""Many one-variable problems at once: sixteen columns side by side, sharing their resamples."""
+"""Many one-variable problems at once: one column to a lane, sharing their resamples."""
 
 import math
 from typing import Any
@@ -20,7 +20,7 @@ OVER = 1e300
 
 @helper
 def _load(values: Floats, first: int, out: Any, cell: int) -> None:
-    """Copy sixteen columns into ``out[:, cell]``; spare lanes repeat the last column."""
+    """Copy a column into each lane of ``out[:, cell]``; spare lanes repeat the last column."""
     last = values.shape[1] - 1
     for i in range(values.shape[0]):
         for lane in range(WIDTH):
@@ -145,7 +145,7 @@ def _settle(
     work: Work,
     out: Floats,
 ) -> None:
-    """Multiply every undecided entry by its statistic, sixteen resamples of a column at a time."""
+    """Multiply every undecided entry by its statistic. The lanes hold one column's resamples."""
     table = scalars(tables, 0)
     for column in range(values.shape[1]):
         waiting = 0

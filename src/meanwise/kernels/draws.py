@@ -34,7 +34,7 @@ def arrangements(edges: Ints) -> int:
 
 
 def row_buffers(edges: Ints) -> tuple[Ints, Ints]:
-    """Room for sixteen resamples' rows (and two spare draws), and for a tally of those rows."""
+    """Room for each lane's rows (and two spare draws), and for a tally of those rows."""
     return np.empty((edges[-1] + 2, WIDTH), np.uint32), np.empty((edges[-1], WIDTH), np.uint8)
 
 

@@ -1,4 +1,4 @@
-"""The driver of the sign-flip calibration: one problem at a time, sixteen resamples at once."""
+"""The driver of the sign-flip calibration: one problem at a time, one resample to a lane."""
 
 from typing import Any, NamedTuple
 

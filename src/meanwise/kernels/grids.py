@@ -74,7 +74,7 @@ def zeroed_grids(shapes: list[tuple[int, int]]) -> Iterator[Grid]:
 
 @intrinsic
 def load(typer: Any, flat: Any, start: Any) -> Any:
-    """Sixteen neighbouring values of a contiguous 1-D array."""
+    """Neighbouring values of a contiguous 1-D array, one to a lane."""
 
     def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         data = builder.gep(context.make_array(flat)(context, builder, args[0]).data, [args[1]])

@@ -1,8 +1,8 @@
-"""Sixteen problems side by side, as one number.
+"""Several problems side by side, as one number.
 
 A `Lanes` value is an LLVM vector of float64 with the usual operators, so a kernel is written as
-the scalar formula and is vectorised by construction. LLVM maps the vector to whatever registers
-the processor has. No operation mixes lanes, so no problem can change another's result.
+the scalar formula and is vectorised by construction. Its width suits the processor. No
+operation mixes lanes, so neither the width nor another problem can change a result.
 """
 
 import operator
@@ -14,7 +14,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 16
+from meanwise.kernels.processor import lane_count
+
+WIDTH = lane_count()
 
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any

@@ -1,4 +1,4 @@
-"""The resampling driver: one problem at a time, sixteen resamples side by side."""
+"""The resampling driver: one problem at a time, one resample to a lane."""
 
 from typing import Any
 

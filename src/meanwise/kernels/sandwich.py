@@ -1,7 +1,7 @@
 """The Wald statistic T of any design, and the score U that corrects it for the errors' shape.
 
-The letters are those of docs/methods.md. Sixteen data sets, which share a design, are fitted at
-once. Two routes lead to P and λ. One inverts the q × q covariance of the contrasts. The other, for
+The letters are those of docs/methods.md. The data sets in the lanes share a design.
+Two routes lead to P and λ. One inverts the q × q covariance of the contrasts. The other, for
 groups alone, inverts only d × d matrices, and so is linear in the number of groups.
 """
 

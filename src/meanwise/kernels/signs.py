@@ -1,4 +1,4 @@
-"""Random signs and random rotations of rows, sixteen resamples side by side."""
+"""Random signs and random rotations of rows, one resample to a lane."""
 
 import math
 from typing import Any

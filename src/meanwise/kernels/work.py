@@ -1,4 +1,4 @@
-"""The memory in which sixteen problems are solved at once."""
+"""The memory in which a problem is solved in each lane."""
 
 from typing import Any, NamedTuple
 
