@@ -179,10 +179,12 @@ class ScanResult(Noted, FeatureTests):
         It is "" where there is no difference to speak of.
         """
         means, k = np.nan_to_num(self.means), len(self.groups)
-        places, kinds = means.argmax(axis=0), ["higher"] if k == 2 else ["highest", "lowest"]
-        if k > 2:
+        if k == 2:
+            places, kinds = means[1] > means[0], ["higher"]
+        else:
             below = means.mean(axis=0) - means.min(axis=0) > means.max(axis=0) - means.mean(axis=0)
-            places = np.where(below, k + means.argmin(axis=0), places)
+            places = np.where(below, k + means.argmin(axis=0), means.argmax(axis=0))
+            kinds = ["highest", "lowest"]
         words = [f"{kind} in {name}" for kind in kinds for name in self.groups]
         return np.array([*words, ""], object)[np.where(np.abs(self.difference) > 0, places, -1)]
 

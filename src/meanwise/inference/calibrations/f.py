@@ -13,6 +13,9 @@ from meanwise.inference.observed import Observed
 from meanwise.inference.options import Options, Outcome
 from meanwise.inference.resampling import extremeness
 from meanwise.inference.sandwich import Sandwich, welch_freedom
+from meanwise.kernels.student import tails_of_squares
+
+_MANY = 2048  # Statistics. Fewer would not repay loading a kernel.
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,10 @@ class ScaledF:
         return self.df1, self.df2
 
     def tail(self, statistic: Floats) -> Floats:
-        return special.fdtrc(self.df1, self.df2, statistic / self.scale)
+        f = statistic / self.scale
+        if self.df1 == 1 and np.ndim(f) == 1 and len(f) >= _MANY:
+            return tails_of_squares(f, np.broadcast_to(self.df2, len(f)))
+        return special.fdtrc(self.df1, self.df2, f)
 
     def critical(self, tail: float) -> Floats:
         return self.scale * special.fdtri(self.df1, self.df2, 1 - tail)
