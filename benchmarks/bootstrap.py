@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 import meanwise as mw
 from benchmarks.peers import nested_el, numpy_james
 from benchmarks.timing import best, heading, peak_megabytes, row, seconds, times
-from meanwise.kernels.resampling import bootstrap_sums
+from meanwise.kernels.strata import bootstrap_sums
 
 RESAMPLES = 9999
 TARGETS = {"james": 12, "hotelling": 12, "el": 4, "eel": 3}
@@ -23,9 +23,7 @@ def ours(name: str, x: np.ndarray, y: np.ndarray, n_jobs: int = 1, n: int = RESA
 with threadpool_limits(1):
     for n, d in (50, 3), (50, 10), (500, 3):
         x, y = rng.normal(size=(2, n, d))
-        draws = partial(
-            bootstrap_sums, np.ones((2 * n, 1)), np.array([0, n, 2 * n]), 1, range(RESAMPLES)
-        )
+        draws = partial(bootstrap_sums, np.ones((2 * n, 1)), 0, 1, range(RESAMPLES))
         jobs = [ours(name, x, y) for name in TARGETS]
         jobs.append(partial(ours("james", x, y), calibration="sign-flip"))
         peer, floor, *found, flips = best(

@@ -1,5 +1,7 @@
 """Each kernel against its twin."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import twins
@@ -10,6 +12,7 @@ from support import skewed
 from meanwise.kernels import columns, resampling
 from meanwise.kernels.draws import BOOTSTRAP, PERMUTATION, Scheme, draw
 from meanwise.kernels.statistics import Eel, El, Quadratic
+from meanwise.kernels.strata import bootstrap_sums
 from meanwise.kernels.work import make_tables
 
 TWINS = [(Quadratic(), twins.james), (El(), twins.el), (Eel(), twins.eel)]
@@ -97,8 +100,10 @@ def test_columns_side_by_side_agree_with_one_at_a_time(statistic, sizes):
         assert np.array_equal(screened < thresholds, expected < thresholds)
 
 
-def test_bootstrap_sums():
-    table, edges = np.random.default_rng(0).normal(size=(12, 7)), np.array([0, 5, 12])
-    rows = table[draw(Scheme(BOOTSTRAP), 3, range(40), edges)]
-    expected = np.stack([rows[:, :5].sum(axis=1), rows[:, 5:].sum(axis=1)], axis=1)
-    assert resampling.bootstrap_sums(table, edges, 3, range(40)) == pytest.approx(expected)
+@pytest.mark.parametrize("features", [1, 7, 13])
+def test_each_stratum_has_the_sums_of_its_own_draws(features):
+    table, edges = np.random.default_rng(0).normal(size=(160, features)), np.array([0, 9, 160])
+    resamples = table[draw(Scheme(BOOTSTRAP), 3, range(5, 80), edges)]
+    for start, stop in pairwise(edges):
+        sums = bootstrap_sums(table[start:stop], start, 3, range(5, 80))
+        assert sums == pytest.approx(resamples[:, start:stop].sum(axis=1))

@@ -8,7 +8,7 @@ from scipy import special
 from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.parallel import run_pieces, spans
 from meanwise.inference.options import Options
-from meanwise.kernels.resampling import bootstrap_sums
+from meanwise.kernels.strata import bootstrap_sums
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,8 @@ def _resample(contrast: Contrast, u: Floats, options: Options) -> tuple[Floats, 
     table = np.hstack([contrast.influence.reshape(len(u), -1), u**2])
 
     def piece(numbers: range) -> Floats:
-        sums = bootstrap_sums(table, contrast.edges, options.keys[0], numbers)
+        strata = zip(np.split(table, contrast.edges[1:-1]), contrast.edges, strict=False)
+        sums = np.stack([bootstrap_sums(*own, options.keys[0], numbers) for own in strata], axis=1)
         influence = sums[..., :-parts].reshape(len(numbers), -1, len(contrast.signs), parts)
         linear = contrast.linearised(influence)
         variance = ((sums[..., -parts:] - linear**2 / n) * (n / (n - 1))).sum(axis=1)

@@ -98,7 +98,7 @@ class KernelStatistic(Observed):
         """The resamples in one piece: a thread's share, if that fits in memory and ends soon."""
         batch = self.batch
         if batch.shares_draws(options.keys):
-            return 2**18 // max(batch.problems, batch.rows)
+            return 2**19 // max(batch.problems, batch.rows)
         share = math.ceil((scheme.total or options.n_resamples) / options.n_jobs)
         step = min(share, 2**16, 2**30 // batch.tables(scheme.mode == BOOTSTRAP).size + 1)
         return math.ceil(step / WIDTH) * WIDTH

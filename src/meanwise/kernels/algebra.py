@@ -1,9 +1,6 @@
-"""The two steps that all four statistics share: weighted sums, and reconciling the groups."""
-
-from typing import Any
+"""What all four statistics do with their weighted sums: reconcile the groups."""
 
 from meanwise.kernels.compiling import helper, inlined
-from meanwise.kernels.grids import prefetch
 from meanwise.kernels.lanes import Lanes, Mask, negate, splat, where
 from meanwise.kernels.work import Work
 
@@ -11,46 +8,6 @@ SINGULAR = 1e-12
 """A pivot this small beside its raw second moment is rounding error."""
 
 FLOOR, COMMON, LATER, INVERSE, FIRST_FLOOR = range(5)  # Rows of `Work.vectors`.
-_ROWS_IN_CACHE = 128
-
-
-@helper
-def weighted_sums(
-    table: Any, features: int, weights: Any, column: int, start: int, stop: int, out: Any, j: int
-) -> None:
-    """Set ``out[j, f]`` to the sum over rows of ``weights[i, column] * table[i, f]``."""
-    for f in range(features):
-        out[j, f] = 0.0
-    while start < stop:
-        end = min(stop, start + _ROWS_IN_CACHE)
-        # A table too large for the cache is read in strides that the processor cannot foresee.
-        f, ahead = 0, min(_ROWS_IN_CACHE, stop - end)
-        # Several sums at a time stay in registers and hide the latency of each addition.
-        while f + 5 <= features:
-            a, b, c, d, e = out[j, f], out[j, f + 1], out[j, f + 2], out[j, f + 3], out[j, f + 4]
-            for i in range(start, end):
-                prefetch(table, (i + ahead, f))
-                w = weights[i, column]
-                a += w * table[i, f]
-                b += w * table[i, f + 1]
-                c += w * table[i, f + 2]
-                d += w * table[i, f + 3]
-                e += w * table[i, f + 4]
-            out[j, f], out[j, f + 1], out[j, f + 2], out[j, f + 3], out[j, f + 4] = a, b, c, d, e
-            f += 5
-        while f < features:
-            # Past the last feature, the last is summed again: cheaper than a loop for each rest.
-            g, h, k = min(f + 1, features - 1), min(f + 2, features - 1), min(f + 3, features - 1)
-            a, b, c, d = out[j, f], out[j, g], out[j, h], out[j, k]
-            for i in range(start, end):
-                w = weights[i, column]
-                a += w * table[i, f]
-                b += w * table[i, g]
-                c += w * table[i, h]
-                d += w * table[i, k]
-            out[j, f], out[j, g], out[j, h], out[j, k] = a, b, c, d
-            f += 4
-        start = end
 
 
 @helper
@@ -171,17 +128,3 @@ def newton_step(work: Work, m: int) -> None:
             vectors[LATER, a] += entry
     for a in range(m):
         step[0, a] = 0.0 - vectors[LATER, a]
-
-
-@helper
-def project(table: Any, d: int, vector: Any, j: int, start: int, stop: int, out: Any) -> None:
-    """Set ``out[i]`` to the dot product of ``vector[j]`` and (1, x_i)."""
-    # Up to three coefficients stay in registers during a pass over the rows.
-    for a in range(1, d + 1, 3):
-        b, c = min(a + 1, d), min(a + 2, d)
-        constant, first = vector[j, 0], vector[j, a]
-        second = vector[j, b] if b > a else splat(0.0)
-        third = vector[j, c] if c > b else splat(0.0)
-        for i in range(start, stop):
-            total = (out[i] if a > 1 else constant) + first * table[i, a]
-            out[i] = total + second * table[i, b] + third * table[i, c]

@@ -7,7 +7,7 @@ import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
 from meanwise.kernels.compiling import helper, inlined, kernel
-from meanwise.kernels.grids import Grid, scalars
+from meanwise.kernels.grids import Grid, corner, scalars, zeroed_grids
 from meanwise.kernels.lanes import WIDTH, larger, magnitude, smaller, splat, where
 from meanwise.kernels.quadratic import quadratic_from_sums, welch_from_sums
 from meanwise.kernels.screens import screen
@@ -16,6 +16,8 @@ from meanwise.kernels.work import Work, allocate
 
 OVER = 1e300
 """Stands for a statistic that is only known to be over its threshold."""
+
+_SUMMED_AHEAD = 32  # Resamples. Their statistics are then found together, and overlap in time.
 
 
 @helper
@@ -72,21 +74,29 @@ def observe(statistic: Statistic, values: Floats, edges: Ints, shifts: Floats | 
     return out[0]
 
 
+def _in_twos(draws: Ints, edges: Ints) -> Ints:
+    """Two rows' numbers in each word, since loads bound the speed of `_sums`.
+
+    A group of odd size is filled up with the row after the last, which holds zeros.
+    """
+    odd_ends = edges[1:][np.diff(edges) % 2 == 1]
+    return np.ascontiguousarray(np.insert(draws, odd_ends, edges[-1], axis=1)).view(np.int64)
+
+
 @inlined
-def _sums(x: Any, draws: Ints, b: int, edges: Ints, sums: Any) -> None:
+def _sums(x: Any, twos: Ints, b: int, edges: Ints, sums: Any) -> None:
+    """Each group's size, sum and sum of squares, in resample b."""
+    start = 0
     for j in range(len(edges) - 1):
-        start, stop = edges[j], edges[j + 1]
-        s = t = ss = tt = uu = vv = splat(0.0)
-        rest = stop - (stop - start) % 4
-        for i in range(start, rest, 4):  # Separate chains of additions hide each other's latency.
-            p, q = x[draws[b, np.uint64(i)]], x[draws[b, np.uint64(i + 1)]]
-            u, v = x[draws[b, np.uint64(i + 2)]], x[draws[b, np.uint64(i + 3)]]
-            s, t = s + (p + q), t + (u + v)
-            ss, tt, uu, vv = ss + p * p, tt + q * q, uu + u * u, vv + v * v
-        for i in range(rest, stop):
-            u = x[draws[b, i]]
-            s, ss = s + u, ss + u * u
-        sums[j, 0], sums[j, 1], sums[j, 2] = stop - start, s + t, (ss + tt) + (uu + vv)
+        n = edges[j + 1] - edges[j]
+        stop = start + ((n + 1) >> 1)
+        # Two chains of additions hide each other's latency. More would not fit the registers.
+        s = t = ss = tt = splat(0.0)
+        for i in range(start, stop):
+            two = twos[np.uint64(b), np.uint64(i)]
+            p, q = x[two & 0xFFFFFFFF], x[two >> 32]
+            s, t, ss, tt = s + p, t + q, ss + p * p, tt + q * q
+        sums[j, 0], sums[j, 1], sums[j, 2], start = n, s + t, ss + tt, stop
 
 
 @inlined
@@ -96,17 +106,31 @@ def _sign(sums: Any) -> Any:
 
 @kernel
 def _resample_quadratic(
-    pool: bool, values: Floats, draws: Ints, edges: Ints, signed: bool, x: Any, work: Work, out: Any
+    pool: bool, values: Floats, twos: Ints, edges: Ints, signed: bool, x: Any, work: Work, out: Any
 ) -> None:
     for first in range(0, values.shape[1], WIDTH):
         _load(values, first, x, 0)
-        for b in range(len(draws)):
-            _sums(x, draws, b, edges, work.sums)
+        for b in range(len(twos)):
+            _sums(x, twos, b, edges, work.sums)
             sign = _sign(work.sums) if signed else splat(1.0)
-            if work.groups == 2 and not pool:
-                out[b, first // WIDTH] = sign * welch_from_sums(edges, work.sums)
-            else:
-                out[b, first // WIDTH] = sign * quadratic_from_sums(edges, work, pool)
+            out[b, first // WIDTH] = sign * quadratic_from_sums(edges, work, pool)
+
+
+@kernel
+def _resample_welch(
+    values: Floats, twos: Ints, edges: Ints, signed: bool, grids: Any, out: Any
+) -> None:
+    (x, sums), n1, n2 = grids, edges[1], edges[2] - edges[1]
+    for first in range(0, values.shape[1], WIDTH):
+        _load(values, first, x, 0)
+        for lead in range(0, len(twos), _SUMMED_AHEAD):
+            count = min(_SUMMED_AHEAD, len(twos) - lead)
+            for b in range(count):
+                _sums(x, twos, lead + b, edges, corner(sums, 2 * b, 0))
+            for b in range(count):
+                own = corner(sums, 2 * b, 0)
+                sign = _sign(own) if signed else splat(1.0)
+                out[lead + b, first // WIDTH] = sign * welch_from_sums(n1, n2, own)
 
 
 @kernel
@@ -114,7 +138,7 @@ def _screen(
     exponential: bool,
     values: Floats,
     thresholds: Floats,
-    draws: Ints,
+    twos: Ints,
     edges: Ints,
     signed: bool,
     grids: Any,
@@ -127,8 +151,8 @@ def _screen(
         _load(values, first, x, 0)
         _load(thresholds, first, threshold, 0)
         _extremes(x, edges, extremes)
-        for b in range(len(draws)):
-            _sums(x, draws, b, edges, work.sums)
+        for b in range(len(twos)):
+            _sums(x, twos, b, edges, work.sums)
             under, over = screen(edges, work, extremes, magnitude(threshold[0]), exponential)
             sign = _sign(work.sums) if signed else splat(1.0)
             out[b, first // WIDTH] = sign * where(under, 0.0, where(over, OVER, 1.0))
@@ -179,15 +203,19 @@ def resample(
     """
     values = np.ascontiguousarray(values)
     (rows, columns), work = values.shape, allocate(edges, 1)
-    grid = Grid(len(draws), -(-columns // WIDTH))
+    grid = Grid(len(draws), -(-columns // WIDTH) | 1)  # Odd, or its rows would clash in the cache.
     out = grid.array.reshape(len(draws), -1)
+    twos, (x,) = _in_twos(draws, edges), zeroed_grids([(rows + 1, 1)])
     if isinstance(statistic, Quadratic):
-        _resample_quadratic(statistic.pool, values, draws, edges, signed, Grid(rows), work, grid)
+        if work.groups == 2 and not statistic.pool:
+            _resample_welch(values, twos, edges, signed, (x, Grid(2 * _SUMMED_AHEAD, 3)), grid)
+        else:
+            _resample_quadratic(statistic.pool, values, twos, edges, signed, x, work, grid)
         return out[:, :columns]
     if work.groups == 2:
         limits = np.full((1, columns), np.nan) if thresholds is None else thresholds[None].copy()
-        grids = Grid(rows), Grid(2, 2), Grid(1)
-        _screen(isinstance(statistic, Eel), values, limits, draws, edges, signed, grids, work, grid)
+        grids = x, Grid(2, 2), Grid(1)
+        _screen(isinstance(statistic, Eel), values, limits, twos, edges, signed, grids, work, grid)
     else:
         out[:] = 1.0
     cells = draws + rows * np.arange(len(draws))[:, None]

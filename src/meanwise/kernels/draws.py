@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from meanwise.base.arrays import Ints
 from meanwise.kernels.compiling import helper, kernel
-from meanwise.kernels.lanes import LANES, VECTOR, WIDTH
+from meanwise.kernels.lanes import LANES, VECTOR, WIDTH, Lanes
 
 IDENTITY, BOOTSTRAP, PERMUTATION, ENUMERATION, SIGNS = range(5)
 
@@ -145,7 +146,7 @@ def _unrank(rank: int, total: int, edges: Ints, rows: Ints, lane: int) -> None:
 
 
 @intrinsic
-def _as_lanes(typer: Any, tally: Any, i: Any) -> Any:
+def as_lanes(typer: Any, tally: Any, i: Any) -> Any:
     """Row i of a tally, as floats."""
 
     def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -156,29 +157,73 @@ def _as_lanes(typer: Any, tally: Any, i: Any) -> Any:
     return LANES(tally, types.int64), codegen
 
 
+@intrinsic
+def _add_to_tally(typer: Any, rows: Any, i: Any, tally: Any, top: Any) -> Any:
+    """In each lane, add one to ``tally[top + rows[i]]``."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        word = ir.IntType(64)
+        drawn = context.make_array(rows)(context, builder, args[0]).data
+        drawn = builder.gep(drawn, [builder.mul(args[1], word(WIDTH))])
+        counts = context.make_array(tally)(context, builder, args[2]).data
+        counts = builder.gep(counts, [builder.mul(args[3], word(WIDTH))])
+        for lane in map(word, range(WIDTH)):
+            row = builder.zext(builder.load(builder.gep(drawn, [lane])), word)
+            place = builder.gep(counts, [builder.add(builder.mul(row, word(WIDTH)), lane)])
+            builder.store(builder.add(builder.load(place), ir.IntType(8)(1)), place)
+        return context.get_dummy_value()
+
+    return types.none(rows, types.int64, tally, types.int64), codegen
+
+
+@intrinsic
+def _clear(typer: Any, tally: Any, top: Any, n: Any) -> Any:
+    """Set so many rows of a tally to zero."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data, width = context.make_array(tally)(context, builder, args[0]).data, args[1].type(WIDTH)
+        first = builder.gep(data, [builder.mul(args[1], width)])
+        cgutils.memset(builder, first, builder.mul(args[2], width), 0)
+        return context.get_dummy_value()
+
+    return types.none(tally, types.int64, types.int64), codegen
+
+
 @helper
-def draw_counts(
-    scheme: Scheme, key: Any, first: int, edges: Ints, buffers: Any, counts: Any
-) -> None:
-    """Count the rows of resamples `first` onward, one resample to a lane.
+def tally_bootstrap(streams: Lanes, start: int, n: int, buffers: Any, top: int) -> None:
+    """Count the draws of a group that begins at row `start`, in n rows of the tally from `top`.
 
     The tally is of bytes, so that it stays in the cache however the rows are scattered. The chance
     that a bootstrap draws one row 256 times is under 1 / 256!.
     """
+    rows, tally = buffers
+    _clear(tally, top, n)
+    for i in range(0, n, 2):
+        _draw_two(streams, start + i + 1, n, n, rows, 0)
+        _add_to_tally(rows, 0, tally, top)
+        if i + 1 < n:
+            _add_to_tally(rows, 1, tally, top)
+
+
+@helper
+def draw_counts(
+    scheme: Scheme, key: Any, first: int, edges: Ints, buffers: Any, counts: Any
+) -> None:
+    """Count the rows of resamples `first` onward, one resample to a lane."""
     (rows, tally), k = buffers, len(edges) - 1
-    draw_rows(scheme, key, first, edges, rows)
+    if scheme.mode != BOOTSTRAP:
+        draw_rows(scheme, key, first, edges, rows)
     for j in range(k):
         swapped = scheme.mode >= PERMUTATION
         column, low, high = (j, 0, edges[k]) if swapped else (0, edges[j], edges[j + 1])
-        start = np.uint64(edges[j] if scheme.mode == BOOTSTRAP else 0)
+        if scheme.mode == BOOTSTRAP:
+            tally_bootstrap(streams_of(key, first), low, high - low, buffers, low)
+        else:
+            _clear(tally, low, high - low)
+            for i in range(edges[j], edges[j + 1]):
+                _add_to_tally(rows, i, tally, 0)
         for i in range(low, high):
-            for lane in range(WIDTH):
-                tally[np.uint64(i), lane] = 0
-        for i in range(edges[j], edges[j + 1]):
-            for lane in range(WIDTH):
-                tally[start + rows[np.uint64(i), lane], lane] += 1
-        for i in range(low, high):
-            counts[i, column] = _as_lanes(tally, i)
+            counts[i, column] = as_lanes(tally, i)
 
 
 @kernel

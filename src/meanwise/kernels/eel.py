@@ -14,13 +14,13 @@ from meanwise.kernels.algebra import (
     FLOOR,
     mean_and_covariance,
     newton_step,
-    project,
     reconcile,
-    weighted_sums,
 )
 from meanwise.kernels.compiling import helper
 from meanwise.kernels.elementary import exp, log
+from meanwise.kernels.grids import corner
 from meanwise.kernels.lanes import Lanes, Mask, bits, larger, magnitude, negate, splat, sqrt, where
+from meanwise.kernels.products import row_dots, weighted_sums
 from meanwise.kernels.work import Work
 
 _MAX_STEPS = 300
@@ -88,7 +88,7 @@ def _tilt(table: Any, edges: Ints, work: Work) -> None:
             work.slope[j, 1 + a] = work.point[j, a] * (1.0 / (stop - start))
             constant -= work.slope[j, 1 + a] * work.anchor[j, a]
         work.slope[j, 0] = constant
-        project(table, d, work.slope, j, start, stop, work.weights)
+        row_dots(corner(work.slope, j, 0), table, start, stop, 0, d + 1, work.weights)
     for i in range(edges[work.groups]):
         work.weights[i] = work.counts[i] * exp(work.weights[i])
 

@@ -13,18 +13,23 @@ from meanwise.kernels.algebra import (
     FLOOR,
     SINGULAR,
     newton_step,
-    project,
     reconcile,
-    weighted_sums,
 )
 from meanwise.kernels.compiling import helper
 from meanwise.kernels.elementary import log
+from meanwise.kernels.grids import corner
 from meanwise.kernels.lanes import Lanes, bits, larger, negate, smaller, splat, where
+from meanwise.kernels.products import row_dots, weighted_sums
 from meanwise.kernels.work import Work
 
 _MAX_STEPS = 200
 _CLOSE = 1e-8
 """Below this squared decrement, the quadratic model gives the rest of F to about 1e-12."""
+_LEFT_BY_A_STEP = 2e-12
+"""A full step leaves the statistic short by at most half the sum of the changes' fourth powers.
+
+That sum is under the squared decrement times the largest squared change.
+"""
 
 
 @helper
@@ -54,12 +59,17 @@ def el(table: Any, edges: Ints, work: Work, polish: bool) -> Lanes:
         if bits(active) == 0:
             break
         newton_step(work, m)
-        fall = _largest_fall(table, edges, work)
+        fall, rise = _changes(table, edges, work)
         # A step that lowers no denominator can be taken for ever.
         apart = apart | (active & (fall < 1e-11) & (decrement > 0.5))
         active = active & negate(apart)
         # Either length is certain to raise F, so no logarithm is needed to check it.
-        _move(edges, work, where(fall < 0.6, 1.0, 1.0 / (0.6 + fall)), active)
+        _move(edges, work, where(active, where(fall < 0.6, 1.0, 1.0 / (0.6 + fall)), 0.0))
+        if not polish:
+            arrived = active & (decrement * larger(fall * fall, rise * rise) < _LEFT_BY_A_STEP)
+            rest, active = where(arrived, 0.0, rest), active & negate(arrived)
+            if bits(active) == 0:
+                break
     total = splat(0.0)
     for i in range(edges[k]):
         total += work.counts[i] * log(work.weights[i])
@@ -92,28 +102,28 @@ def _derivatives(table: Any, edges: Ints, work: Work, squares: Any) -> None:
 
 
 @helper
-def _largest_fall(table: Any, edges: Ints, work: Work) -> Lanes:
-    """Put each u's relative change along the step in `work.spare`; return the largest fall."""
-    lowest = splat(0.0)
+def _changes(table: Any, edges: Ints, work: Work) -> tuple[Lanes, Lanes]:
+    """Put each u's relative change along the step in `work.spare`; return the largest each way."""
+    lowest = highest = splat(0.0)
     for j in range(work.groups):
         start, stop = edges[j], edges[j + 1]
         for a in range(work.dimension + 1):
             work.step[j, a] *= 1.0 / (stop - start)
-        project(table, work.dimension, work.step, j, start, stop, work.spare)
+        row_dots(corner(work.step, j, 0), table, start, stop, 0, work.dimension + 1, work.spare)
         for i in range(start, stop):
             change = where(work.counts[i] > 0.0, work.spare[i] * work.weights[i], 0.0)
             work.spare[i] = change
-            lowest = smaller(change, lowest)
-    return 0.0 - lowest
+            lowest, highest = smaller(change, lowest), larger(change, highest)
+    return 0.0 - lowest, highest
 
 
 @helper
-def _move(edges: Ints, work: Work, length: Lanes, active: Any) -> None:
+def _move(edges: Ints, work: Work, length: Lanes) -> None:
     """Take the step, and leave the counts times the squared weights in `work.spare`."""
     for j in range(work.groups):
         for a in range(work.dimension + 1):
-            work.point[j, a] += where(active, length * work.step[j, a], 0.0)
+            work.point[j, a] += length * work.step[j, a]
     for i in range(edges[work.groups]):
-        weight = work.weights[i] / where(active, 1.0 + length * work.spare[i], 1.0)
+        weight = work.weights[i] / (1.0 + length * work.spare[i])
         work.weights[i] = weight
         work.spare[i] = work.counts[i] * weight * weight

@@ -1,7 +1,7 @@
 """Scratch memory for kernels, with no reference counts or index checks in the hot loops.
 
 Python allocates a `Grid` and keeps it alive during the call; the kernel sees a bare pointer.
-``grid[i, j]`` is a `Lanes` value, ``grid[i]`` is short for ``grid[i, 0]``, and
+``grid[i, j]`` is a `Lanes` value, ``grid[i]`` is the i-th of them row by row, and
 ``grid[i, j, lane]`` is one float.
 """
 
@@ -122,6 +122,20 @@ def scalars(typer: Any, stack: Any, index: Any) -> Any:
     return (kind(stack, types.intp), codegen) if stack.layout == "C" else None
 
 
+@intrinsic
+def corner(typer: Any, grid: Any, row: Any, column: Any) -> Any:
+    """``grid[row:, column:]``."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        columns = builder.extract_value(args[0], 1)
+        cell = builder.add(builder.mul(args[1], columns), args[2])
+        floats = builder.mul(cell, cell.type(WIDTH if grid.vectors else 1))
+        data = builder.gep(builder.extract_value(args[0], 0), [floats])
+        return _make(context, builder, grid, data, columns)
+
+    return grid(grid, types.intp, types.intp), codegen
+
+
 def _element(grid: GridType, index: Any) -> Any:
     one_lane = isinstance(index, types.BaseTuple) and len(index) == 3
     return LANES if grid.vectors and not one_lane else types.float64
@@ -130,12 +144,12 @@ def _element(grid: GridType, index: Any) -> Any:
 def _pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     kind, index = signature.args[:2]
     if isinstance(index, types.BaseTuple):
-        pairs = list(zip(cgutils.unpack_tuple(builder, args[1]), index, strict=True))
+        pairs = zip(cgutils.unpack_tuple(builder, args[1]), index, strict=True)
+        row, column, *lanes = (context.cast(builder, *pair, types.intp) for pair in pairs)
+        cell = builder.add(builder.mul(row, builder.extract_value(args[0], 1)), column)
     else:
-        pairs = [(args[1], index)]
-    at = [context.cast(builder, value, source, types.intp) for value, source in pairs]
-    row, column, lane = at + [at[0].type(0)] * (3 - len(at))
-    cell = builder.add(builder.mul(row, builder.extract_value(args[0], 1)), column)
+        cell, lanes = context.cast(builder, args[1], index, types.intp), []
+    lane = lanes[0] if lanes else cell.type(0)
     offset = builder.add(builder.mul(cell, cell.type(WIDTH if kind.vectors else 1)), lane)
     pointer = builder.gep(builder.extract_value(args[0], 0), [offset], inbounds=True)
     if _element(kind, index) == LANES:
@@ -167,18 +181,3 @@ def _set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         value = context.cast(builder, args[2], source, types.float64)
     builder.store(value, _pointer(context, builder, signature, args), align=8)
     return context.get_dummy_value()
-
-
-@intrinsic
-def prefetch(typer: Any, grid: Any, index: Any) -> Any:
-    """Ask for ``grid[index]`` to be brought near the processor. It changes no result."""
-
-    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        place = builder.bitcast(_pointer(context, builder, signature, args), byte)
-        builder.call(function, [place, word(0), word(2), word(1)])  # To read, soon, as data.
-        return context.get_dummy_value()
-
-    return types.none(grid, index), codegen

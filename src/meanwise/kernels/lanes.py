@@ -195,13 +195,23 @@ def mantissa(typer: Any, x: Any) -> Any:
 
 @intrinsic
 def polynomial(typer: Any, x: Any, coefficients: Any) -> Any:
-    """Horner's rule, unrolled, on a tuple of coefficients from the constant term up."""
+    """Of a tuple of coefficients from the constant term up, by Horner's rule.
+
+    The even and the odd powers from the second up are summed apart, which halves the wait.
+    """
 
     def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        terms = cgutils.unpack_tuple(builder, args[1])
-        total, *lower = (widen(context, builder, term, types.float64) for term in terms[::-1])
-        for term in lower:
-            total = _arithmetic("fadd")(builder, _arithmetic("fmul")(builder, total, args[0]), term)
-        return total
+        def horner(terms: list[Any], x: Any) -> Any:
+            total = terms[-1]
+            for term in terms[-2::-1]:
+                total = _arithmetic("fadd")(builder, _arithmetic("fmul")(builder, total, x), term)
+            return total
+
+        numbers = cgutils.unpack_tuple(builder, args[1])
+        terms = [widen(context, builder, number, types.float64) for number in numbers]
+        square = _arithmetic("fmul")(builder, args[0], args[0])
+        return horner(
+            [*terms[:2], horner(terms[2::2], square), horner(terms[3::2], square)], args[0]
+        )
 
     return LANES(x, coefficients), codegen

@@ -10,10 +10,10 @@ from meanwise.kernels.algebra import (
     clashes,
     mean_and_covariance,
     reconcile,
-    weighted_sums,
 )
 from meanwise.kernels.compiling import helper, inlined
 from meanwise.kernels.lanes import Lanes, splat, where
+from meanwise.kernels.products import weighted_sums
 from meanwise.kernels.work import Work
 
 
@@ -54,9 +54,8 @@ def quadratic_from_sums(edges: Ints, work: Work, pool: bool) -> Lanes:
 
 
 @inlined
-def welch_from_sums(edges: Ints, sums: Any) -> Lanes:
+def welch_from_sums(n1: int, n2: int, sums: Any) -> Lanes:
     """James's T for two groups in one variable, which is the square of Welch's t."""
-    n1, n2 = edges[1], edges[2] - edges[1]
     m1, m2 = sums[0, 1] * (1.0 / n1), sums[1, 1] * (1.0 / n2)
     s1, s2 = sums[0, 2] * (1.0 / n1), sums[1, 2] * (1.0 / n2)
     c1, c2 = 1.0 / max(n1 - 1, 1), 1.0 / max(n2 - 1, 1)

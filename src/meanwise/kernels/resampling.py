@@ -5,18 +5,17 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
-from meanwise.kernels.algebra import weighted_sums
 from meanwise.kernels.compiling import helper, kernel
 from meanwise.kernels.draws import (
-    BOOTSTRAP,
     IDENTITY,
     PERMUTATION,
     Scheme,
     draw_counts,
     row_buffers,
 )
-from meanwise.kernels.grids import Grid, scalars
+from meanwise.kernels.grids import scalars
 from meanwise.kernels.lanes import WIDTH, Lanes, splat, where
+from meanwise.kernels.products import weighted_sums
 from meanwise.kernels.statistics import Statistic, solve
 from meanwise.kernels.work import Work, allocate
 
@@ -99,36 +98,3 @@ def observe(
     keys = np.zeros(len(tables), np.uint64)
     _resample(statistic, tables, shifts, edges, Scheme(IDENTITY), keys, 0, False, work, rows, out)
     return out[:, 0], work.weights.array[:, 0, 0].copy()
-
-
-@kernel
-def _sums(
-    tables: Floats,
-    edges: Ints,
-    scheme: Scheme,
-    key: Any,
-    first: int,
-    grids: Any,
-    rows: Any,
-    out: Floats,
-) -> None:
-    counts, sums = grids
-    count, k, features = out.shape
-    table = scalars(tables, 0)
-    for b in range(0, count, WIDTH):
-        draw_counts(scheme, key, first + b, edges, rows, counts)
-        for j in range(k):
-            weighted_sums(table, features, counts, 0, edges[j], edges[j + 1], sums, j)
-            for lane in range(min(WIDTH, count - b)):
-                for f in range(features):
-                    out[b + lane, j, f] = sums[j, f, lane]
-
-
-def bootstrap_sums(table: Floats, edges: Ints, key: int, numbers: range) -> Floats:
-    """Each group's column sums in these bootstrap resamples, as (resamples, groups, columns)."""
-    k, features = len(edges) - 1, table.shape[1]
-    out, rows = np.empty((len(numbers), k, features)), row_buffers(edges)
-    grids = Grid(len(table)), Grid(k, features)
-    tables = np.ascontiguousarray(table)[None]
-    _sums(tables, edges, Scheme(BOOTSTRAP), np.uint64(key), numbers.start, grids, rows, out)
-    return out

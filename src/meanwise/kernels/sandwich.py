@@ -8,15 +8,15 @@ groups alone, inverts only d × d matrices, and so is linear in the number of gr
 from typing import Any, NamedTuple
 
 from meanwise.base.arrays import Floats, Ints
-from meanwise.kernels.compiling import helper, inlined
+from meanwise.kernels.compiling import helper
 from meanwise.kernels.elementary import log
-from meanwise.kernels.grids import zeroed_grids
+from meanwise.kernels.grids import corner, scalars, zeroed_grids
 from meanwise.kernels.inverse import invert
 from meanwise.kernels.lanes import Lanes, larger, magnitude, splat, sqrt, where
+from meanwise.kernels.products import cross_products, row_dots, weighted_sums
 
 _SINGULAR = 1e-10  # For a group's own covariance, whose inverse is added to others.
 _ROUNDING = 1e-14
-_ROWS_IN_CACHE = 16
 _BEYOND_CHANCE, _LEAST_BOUND = 5.5, 0.5
 """In a small sample z grows so slowly that one outlying row could hide any difference."""
 
@@ -37,26 +37,38 @@ class Model(NamedTuple):
     weighted: bool  # P is the inverse of Σ g g'.
 
 
+class Design(NamedTuple):
+    """One of a model's designs, as grids."""
+
+    edges: Ints
+    terms: int  # Columns of the basis.
+    basis: Any
+    corrections: Any
+    contrasts: Any
+    squares: Any
+    counts: Any
+
+
 class Work(NamedTuple):
     """Shapes and scratch grids for one thread."""
 
     d: int
     r: int
-    rows: Any  # (units, d): Z, and then e
+    rows: Any  # (units, d): Z, and then e. Three more rows let the last be taken in a four.
     effects: Any  # (cells, r d): each cell's share of θ
-    slopes: Any  # (covariates, d)
+    slopes: Any  # (1 + covariates, d): first, the level of the cell in hand
     spreads: Any  # (cells d, d): S
-    precisions: Any  # (cells d, d): n inv(S)
-    later: Any  # (cells d, d + 1): the sum over later cells of precision (I, mean)
+    precisions: Any  # (cells d, d + 1): n inv(S) times (I, mean)
+    later: Any  # (cells d, d + 1): the sum of those over later cells
     earlier: Any  # (d, d + 1): the same over earlier ones
     p: Any  # (q, q), as are the next two
     root: Any
-    product: Any
-    vectors: Any  # (3, q)
+    upper: Any
+    vectors: Any  # (8, q)
     sums: Any  # (4, 1): T, skew √T, kurtosis, and Σ (t1² + t2) / ν
 
 
-_THETA, _LAMBDA, _G = range(3)  # Rows of `Work.vectors`.
+_THETA, _LAMBDA, _DOTS, _HALF, _G = range(5)  # Rows of `Work.vectors`; g has four.
 _T, _SKEW, _KURTOSIS, _TRACES = range(4)  # Rows of `Work.sums`.
 
 
@@ -64,137 +76,136 @@ def allocate(model: Model, d: int) -> Work:
     """Make the memory for one thread."""
     (n, r), k = model.contrasts.shape[1:], len(model.edges) - 1
     q, stacked = r * d, k * d if model.by_group else 0
-    shapes = [(n, d), (k, q), (model.basis.shape[2], d), (k * d, d), (stacked, d), (stacked, d + 1)]
-    shapes += [(d, d + 1), (q, q), (q, q), (q, q), (3, q), (4, 1)]
-    return Work(d, r, *zeroed_grids(shapes))
+    # With an odd number of columns, the rows do not compete for a few lines of the cache.
+    shapes = [
+        (n + 3, d | 1),
+        (k, q),
+        (model.basis.shape[2], d),
+        (k * d, d | 1),
+    ]
+    shapes += [(stacked, d + 1), (stacked, d + 1), (d, d + 1)]
+    shapes += [(q, q | 1)] * 3
+    return Work(d, r, *zeroed_grids([*shapes, (_G + 4, max(q, 4)), (4, 1)]))
 
 
 @helper
-def _fit(model: Model, own: int, work: Work) -> None:
+def _fit(design: Design, work: Work) -> None:
     """Find the cells' shares of θ, turn the rows into errors, and find each cell's S."""
-    d, rows, edges = work.d, work.rows, model.edges
-    basis, contrasts, terms = model.basis, model.contrasts, model.basis.shape[2]
-    for s in range(1, terms):
-        for a in range(d):
-            slope = splat(0.0)
-            for i in range(basis.shape[1]):
-                slope += rows[i, a] * basis[own, i, s]
-            work.slopes[s, a] = slope
+    d, rows, slopes, edges, basis = work.d, work.rows, work.slopes, design.edges, design.basis
+    for s in range(1, design.terms):
+        weighted_sums(rows, d, basis, s, 0, edges[-1], slopes, s)
     for j in range(len(edges) - 1):
         start, stop = edges[j], edges[j + 1]
-        for a in range(d):
-            for p in range(work.r):
-                effect = splat(0.0)
-                for i in range(start, stop):
-                    effect += rows[i, a] * contrasts[own, i, p]
-                work.effects[j, p * d + a] = effect
-            level = splat(0.0)
+        for p in range(work.r):
+            effects = corner(work.effects, j, p * d)
+            weighted_sums(rows, d, design.contrasts, p, start, stop, effects, 0)
+        weighted_sums(rows, d, basis, 0, start, stop, slopes, 0)
+        for s in range(design.terms):
             for i in range(start, stop):
-                level += rows[i, a] * basis[own, i, 0]
-            for i in range(start, stop):
-                residual = rows[i, a] - level * basis[own, i, 0]
-                for s in range(1, terms):
-                    residual -= work.slopes[s, a] * basis[own, i, s]
-                rows[i, a] = residual * model.corrections[own, i, 0]
-        _spread(work, j * d, start, stop, 1.0 / model.counts[own, j, 0])
+                x = basis[i, s]
+                correction = design.corrections[i] if s + 1 == design.terms else 1.0
+                for a in range(d):
+                    rows[i, a] = (rows[i, a] - slopes[s, a] * x) * correction
+        spread = corner(work.spreads, j * d, 0)
+        cross_products(rows, d, start, stop, 1.0 / design.counts[j, 0], spread)
 
 
 @helper
-def _spread(work: Work, top: int, start: int, stop: int, scale: float) -> None:
-    """S: `scale` times the sum of e e' over these rows."""
-    d, rows, spreads = work.d, work.rows, work.spreads
-    for first in range(start, stop, _ROWS_IN_CACHE):
-        last = min(stop, first + _ROWS_IN_CACHE)
-        for a in range(d):
-            for b in range(0, a + 1, 2):  # Two sums share each load of the first factor.
-                c = min(b + 1, a)
-                one, other = splat(0.0), splat(0.0)
-                if first > start:
-                    one, other = spreads[top + a, b], spreads[top + a, c]
-                for i in range(first, last):
-                    factor = rows[i, a]
-                    one += factor * rows[i, b]
-                    other += factor * rows[i, c]
-                spreads[top + a, b], spreads[top + a, c] = one, other
-    for a in range(d):
-        for b in range(a + 1):
-            entry = spreads[top + a, b] * scale
-            spreads[top + a, b], spreads[top + b, a] = entry, entry
-
-
-@inlined
-def _influence(model: Model, own: int, work: Work, i: int) -> None:
+def _influence(design: Design, work: Work, i: int, g: Any) -> None:
     """g = a ⊗ e, of unit i."""
     for p in range(work.r):
+        weight = design.contrasts[i, p]
         for a in range(work.d):
-            work.vectors[_G, p * work.d + a] = work.rows[i, a] * model.contrasts[own, i, p]
+            g[p * work.d + a] = work.rows[i, a] * weight
 
 
 @helper
-def _solve(work: Work, tolerance: float) -> None:
+def _invert(work: Work, matrix: Any, tolerance: float) -> None:
+    dots = corner(work.vectors, _DOTS, 0)
+    invert(matrix, work.r * work.d, tolerance, work.root, work.upper, dots)
+
+
+@helper
+def _solve(work: Work) -> None:
     """Invert the covariance that is in the place of P, and set λ = P θ."""
     q = work.r * work.d
-    invert(work.p, 0, q, tolerance, work.root)
-    for a in range(q):
-        entry = splat(0.0)
-        for b in range(q):
-            entry += work.p[a, b] * work.vectors[_THETA, b]
-        work.vectors[_LAMBDA, a] = entry
+    _invert(work, work.p, _ROUNDING)
+    row_dots(corner(work.vectors, _THETA, 0), work.p, 0, q, 0, q, corner(work.vectors, _LAMBDA, 0))
 
 
 @helper
-def _add_traces(model: Model, own: int, work: Work, j: int) -> None:
+def _add_traces(design: Design, work: Work, j: int) -> None:
     """What t1 = tr(P V) and t2 = tr((P V)²) of cell j add to ν and to the kurtosis."""
-    d, r, half, product = work.d, work.r, work.root, work.product
-    q = r * d
+    d, r, product, spread = work.d, work.r, work.root, corner(work.spreads, j * work.d, 0)
+    q, half = r * d, corner(work.vectors, _HALF, 0)
     for x in range(q):  # V is (I ⊗ S)(A ⊗ I).
         for p in range(r):
-            for a in range(d):
-                entry = splat(0.0)
-                for b in range(d):
-                    entry += work.p[x, p * d + b] * work.spreads[j * d + a, b]
-                half[0, p * d + a] = entry
+            row_dots(corner(work.p, x, p * d), spread, 0, d, 0, d, corner(half, 0, p * d))
         for p in range(r):
             for a in range(d):
-                entry = splat(0.0)
-                for s in range(r):
-                    entry += half[0, s * d + a] * model.squares[own, j * r + p, s]
+                entry = half[a] * design.squares[j * r + p, 0]
+                for s in range(1, r):
+                    entry += half[s * d + a] * design.squares[j * r + p, s]
                 product[x, p * d + a] = entry
     t1, t2 = splat(0.0), splat(0.0)
     for x in range(q):
-        t1 += product[x, x]
-        t2 += product[x, x] * product[x, x]
+        off_diagonal = splat(0.0)
         for y in range(x):
-            t2 += 2.0 * product[x, y] * product[y, x]
-    n, freedom = model.counts[own, j, 0], model.counts[own, j, 1]
+            off_diagonal += product[x, y] * product[y, x]
+        t1 += product[x, x]
+        t2 += product[x, x] * product[x, x] + 2.0 * off_diagonal
+    n, freedom = design.counts[j, 0], design.counts[j, 1]
     work.sums[_TRACES] += (t1 * t1 + t2) * (1.0 / freedom)
     work.sums[_KURTOSIS] -= (t1 * t1 + 2.0 * t2) * ((n - 1) / (n * (n + 1)))
 
 
 @helper
-def _add_units(model: Model, own: int, work: Work, j: int) -> None:
+def _half_lengths(p: Any, q: int, g: Any, out: Any) -> None:
+    """Set ``out[u]`` to g' P g / 2 for four rows g, which share each entry of P that is read."""
+    out[0] = out[1] = out[2] = out[3] = 0.0
+    for a in range(q):
+        entry = 0.5 * p[a, a]
+        s, t, u, v = entry * g[0, a], entry * g[1, a], entry * g[2, a], entry * g[3, a]
+        for b in range(a):
+            entry = p[a, b]
+            s += entry * g[0, b]
+            t += entry * g[1, b]
+            u += entry * g[2, b]
+            v += entry * g[3, b]
+        out[0] += s * g[0, a]
+        out[1] += t * g[1, a]
+        out[2] += u * g[2, a]
+        out[3] += v * g[3, a]
+
+
+@helper
+def _add_units(design: Design, work: Work, j: int) -> None:
     """What the l = g' P g of cell j add to the skew and to the kurtosis."""
-    q, p, vectors = work.r * work.d, work.p, work.vectors
+    q, start, stop, vectors = work.r * work.d, design.edges[j], design.edges[j + 1], work.vectors
+    halves, along = corner(vectors, _HALF, 0), corner(vectors, _DOTS, 0)
     skew, kurtosis = splat(0.0), splat(0.0)
-    for i in range(model.edges[j], model.edges[j + 1]):
-        _influence(model, own, work, i)
-        half_length, along = splat(0.0), splat(0.0)
-        for a in range(q):
-            entry = 0.5 * p[a, a] * vectors[_G, a]
-            for b in range(a):
-                entry += p[a, b] * vectors[_G, b]
-            half_length += entry * vectors[_G, a]
-            along += vectors[_LAMBDA, a] * vectors[_G, a]
-        skew += half_length * along
-        kurtosis += half_length * half_length
+    for first in range(start, stop, 4):
+        count, g = min(4, stop - first), corner(vectors, _G, 0)
+        if work.r == 1:  # Then g is a multiple of e, and the factor can wait.
+            g = corner(work.rows, first, 0)
+        else:
+            for u in range(count):
+                _influence(design, work, first + u, corner(g, u, 0))
+        _half_lengths(work.p, q, g, halves)
+        row_dots(corner(vectors, _LAMBDA, 0), g, 0, count, 0, q, along)
+        for u in range(count):
+            factor = design.contrasts[first + u] if work.r == 1 else 1.0
+            half_length = halves[u] * (factor * factor)
+            skew += half_length * (along[u] * factor)
+            kurtosis += half_length * half_length
     work.sums[_SKEW] += 2.0 * skew
     work.sums[_KURTOSIS] += 4.0 * kurtosis
 
 
 @helper
-def _by_contrasts(model: Model, own: int, work: Work) -> None:
+def _by_contrasts(design: Design, work: Work, weighted: bool) -> None:
     """The route for any design."""
-    d, r, k, vectors = work.d, work.r, len(model.edges) - 1, work.vectors
+    d, r, k, vectors = work.d, work.r, len(design.edges) - 1, work.vectors
     q = r * d
     for x in range(q):
         vectors[_THETA, x] = 0.0
@@ -202,82 +213,69 @@ def _by_contrasts(model: Model, own: int, work: Work) -> None:
             vectors[_THETA, x] += work.effects[j, x]
         for y in range(x + 1):
             work.p[x, y] = 0.0
-    if model.weighted:
-        for i in range(model.edges[k]):
-            _influence(model, own, work, i)
+    if weighted:
+        g = corner(vectors, _G, 0)
+        for i in range(design.edges[k]):
+            _influence(design, work, i, g)
             for x in range(q):
                 for y in range(x + 1):
-                    work.p[x, y] += vectors[_G, x] * vectors[_G, y]
+                    work.p[x, y] += g[x] * g[y]
     else:
         for j in range(k):
             for p in range(r):
                 for s in range(p + 1):
-                    square = model.squares[own, j * r + p, s]
+                    square = design.squares[j * r + p, s]
                     for a in range(d):
                         for b in range(d if s < p else a + 1):
                             work.p[p * d + a, s * d + b] += work.spreads[j * d + a, b] * square
-    _solve(work, _ROUNDING)
+    _solve(work)
     for x in range(q):
         work.sums[_T] += vectors[_THETA, x] * vectors[_LAMBDA, x]
     for j in range(k):
-        _add_traces(model, own, work, j)
-        _add_units(model, own, work, j)
-
-
-@inlined
-def _precision_entry(work: Work, j: int, a: int, b: int) -> Lanes:
-    """An entry of group j's precision times (I, mean)."""
-    d = work.d
-    if b < d:
-        return work.precisions[j * d + a, b]
-    entry = splat(0.0)
-    for c in range(d):
-        entry += work.precisions[j * d + a, c] * work.effects[j, c]
-    return entry
+        _add_traces(design, work, j)
+        _add_units(design, work, j)
 
 
 @helper
-def _by_group(model: Model, own: int, work: Work) -> None:
+def _by_group(design: Design, work: Work) -> None:
     """The route for groups alone: each is set against the others' mean, weighted by precision.
 
     The others are summed from both ends, and not found by subtraction, so that a group with no
     spread costs no precision.
     """
-    d, k, p = work.d, len(model.edges) - 1, work.p
+    d, k, p, earlier, vectors = work.d, len(design.edges) - 1, work.p, work.earlier, work.vectors
+    cells, dots, others = d * (d + 1), corner(vectors, _DOTS, 0), corner(vectors, _HALF, 0)
     for j in range(k - 1, -1, -1):
+        precision, later = corner(work.precisions, j * d, 0), corner(work.later, j * d, 0)
         for a in range(d):
             for b in range(a + 1):
-                work.precisions[j * d + a, b] = (
-                    work.spreads[j * d + a, b] * model.squares[own, j, 0]
-                )
-        invert(work.precisions, j * d, d, _SINGULAR, work.root)
+                precision[a, b] = work.spreads[j * d + a, b] * design.squares[j]
+        _invert(work, precision, _SINGULAR)
+        row_dots(corner(work.effects, j, 0), precision, 0, d, 0, d, dots)
         for a in range(d):
-            for b in range(d + 1):
-                work.earlier[a, b] = 0.0
-                work.later[j * d + a, b] = 0.0
-                if j + 1 < k:
-                    beyond = work.later[(j + 1) * d + a, b]
-                    work.later[j * d + a, b] = beyond + _precision_entry(work, j + 1, a, b)
+            precision[a, d] = dots[a]
+        for x in range(cells):
+            earlier[x] = 0.0
+            later[x] = later[cells + x] + precision[cells + x] if j + 1 < k else splat(0.0)
     for j in range(k):
+        precision, later = corner(work.precisions, j * d, 0), corner(work.later, j * d, 0)
         for a in range(d):
+            others[a] = earlier[a, d] + later[a, d]
             for b in range(a + 1):
-                p[a, b] = work.earlier[a, b] + work.later[j * d + a, b]
-        invert(p, 0, d, _ROUNDING, work.root)
+                p[a, b] = earlier[a, b] + later[a, b]
+        _invert(work, p, _ROUNDING)
+        row_dots(others, p, 0, d, 0, d, dots)
         for a in range(d):
-            gap = work.effects[j, a]
-            for b in range(d):
-                gap -= p[a, b] * (work.earlier[b, d] + work.later[j * d + b, d])
-            work.vectors[_THETA, a] = gap
-        for a in range(d):
+            vectors[_THETA, a] = work.effects[j, a] - dots[a]
             for b in range(a + 1):
-                p[a, b] += work.spreads[j * d + a, b] * model.squares[own, j, 0]
-        _solve(work, _ROUNDING)
+                p[a, b] += work.spreads[j * d + a, b] * design.squares[j]
+        _solve(work)
         for a in range(d):  # The groups' λ sum to zero, so any origin serves.
-            work.sums[_T] += work.vectors[_LAMBDA, a] * (work.effects[j, a] - work.effects[0, a])
-            for b in range(d + 1):
-                work.earlier[a, b] += _precision_entry(work, j, a, b)
-        _add_traces(model, own, work, j)
-        _add_units(model, own, work, j)
+            work.sums[_T] += vectors[_LAMBDA, a] * (work.effects[j, a] - work.effects[0, a])
+        for x in range(cells):
+            earlier[x] += precision[x]
+        _add_traces(design, work, j)
+        _add_units(design, work, j)
 
 
 @helper
@@ -298,13 +296,22 @@ def _normal_score(statistic: Lanes, nu: Lanes, q: int) -> Lanes:
 def score(model: Model, own: int, work: Work) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes]:
     """U, T, ν, the skew and the kurtosis of the data sets in `work.rows`, which are used up."""
     k = len(model.edges) - 1
-    _fit(model, own, work)
+    design = Design(
+        model.edges,
+        model.basis.shape[2],
+        scalars(model.basis, own),
+        scalars(model.corrections, own),
+        scalars(model.contrasts, own),
+        scalars(model.squares, own),
+        scalars(model.counts, own),
+    )
+    _fit(design, work)
     for row in range(4):
         work.sums[row] = 0.0
     if model.by_group:
-        _by_group(model, own, work)
+        _by_group(design, work)
     else:
-        _by_contrasts(model, own, work)
+        _by_contrasts(design, work, model.weighted)
     q = work.d * (k - 1 if model.by_group else work.r)
     statistic = larger(work.sums[_T], 1e-12)
     nu = larger(q * (q + 1.0) / larger(work.sums[_TRACES], 1e-9), q)

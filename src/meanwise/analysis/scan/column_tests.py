@@ -38,7 +38,7 @@ class Task:
     def block_width(self, resamples: int) -> int:
         """Columns in a block: enough to be efficient, and few enough to take a moment."""
         rows = sum(self.design.sizes) * len(self.design.occasions)
-        width = min(2**19 // rows, 2**25 // (rows * resamples)) if resamples else 2**19 // rows
+        width = min(2**19 // rows, 2**26 // (rows * resamples)) if resamples else 2**19 // rows
         return max(16, min(width, 1024 if resamples else 8192) // 16 * 16)
 
     def n_arrangements(self) -> float:
