@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
+from meanwise.base.blas import one_blas_thread
 from meanwise.base.parallel import run_pieces
 from meanwise.inference.batch import Batch
 from meanwise.inference.options import APART, OK, SEPARATED, Options
 from meanwise.inference.procedure import find_procedure
 from meanwise.inference.resampling import resamples_to_reach
-from meanwise.studies.blas import one_blas_thread
 from meanwise.studies.rates import BINS, REJECTED, UNSOLVED
 from meanwise.studies.setting import Setting
 

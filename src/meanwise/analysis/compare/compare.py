@@ -17,6 +17,7 @@ from meanwise.analysis.compare.result import Comparison
 from meanwise.analysis.compare.terms import term_tests
 from meanwise.analysis.compare.unusual import find_unusual
 from meanwise.analysis.specs import CompareSpec
+from meanwise.base.blas import one_blas_thread
 from meanwise.base.errors import check_choice
 from meanwise.base.records import python_call
 from meanwise.base.seeds import as_seed
@@ -107,6 +108,7 @@ def compare(data: Any, *, spec: CompareSpec) -> Comparison:
     return run_comparison(as_table(data), spec)
 
 
+@one_blas_thread()
 def run_comparison(table: Table, spec: CompareSpec, with_scan: bool = False) -> Comparison:
     """Prepare the data, test them, follow up, check the assumptions, and put it all in words.
 
