@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from meanwise.base.arrays import ArrayLike, Floats, Labelled, Seed
+from meanwise.base.arrays import ArrayLike, Flags, Floats, Labelled, Seed
 from meanwise.base.errors import check_choice
 from meanwise.base.records import BULKY, Noted
 from meanwise.inference.options import OK, Options, Outcome, check_options
@@ -104,28 +104,38 @@ def _starts(n: Floats, means: Floats, spreads: Floats, precisions: Floats) -> Fl
     return means[:, :1] + (root @ axes @ np.take_along_axis(points, order[:, None], 2)).mT
 
 
+def _following(weights: Floats, q: Floats) -> Flags:
+    """The starts that have joined the path of the best one: the weights alone decide each step."""
+    best = np.arange(len(q)), q.argmin(axis=1)
+    following = (np.abs(weights / weights[best][:, None] - 1) < 0.01).all(axis=2)
+    following[best] = False
+    return following
+
+
 def _common_centre(n: Floats, means: Floats, spreads: Floats) -> tuple[Floats, Floats]:
     """Q for equal centres, the least sum of n log(1 + squared distance), and where it is."""
     precisions = np.linalg.inv(spreads)
     weighted_means = (precisions @ means[..., None])[..., 0]
     starts = _starts(n, means, spreads, precisions)
     problems, each, d = starts.shape
-    points, values = starts.reshape(-1, d).copy(), np.full(problems * each, np.inf)
-    moving = np.arange(len(points))
+    points, values = starts.copy(), np.full((problems, each), np.inf)
+    moving, unsettled, own = np.ones((problems, each), bool), np.arange(problems), precisions
     for _ in range(5000):
-        r = moving // each
-        gaps, own = means[r] - points[moving, None], precisions[r]
-        distances = ((own @ gaps[..., None])[..., 0] * gaps).sum(axis=2)
-        q = np.log1p(distances) @ n
-        falling = values[moving] - q > 1e-13 * (1 + q)
-        values[moving] = q
+        gaps = means[unsettled, :, None] - points[unsettled, None]  # (problems, groups, starts, d)
+        distances = np.einsum("rjsa,rjsa->rsj", gaps @ own, gaps)
+        q, weights = np.log1p(distances) @ n, n / (1 + distances)
+        falling = moving[unsettled] & (values[unsettled] - q > 1e-13 * (1 + q))
+        falling &= ~_following(weights, q)
+        values[unsettled], moving[unsettled] = q, falling
         if not falling.any():
             break
         # Reweighting never raises Q: log(1 + x) lies under its tangent.
-        moving, weights = moving[falling], (n / (1 + distances[falling]))[:, None]
-        total = (weights @ own[falling].reshape(len(moving), len(n), -1)).reshape(-1, d, d)
-        points[moving] = np.linalg.solve(total, (weights @ weighted_means[r[falling]]).mT)[..., 0]
-    best = values.reshape(problems, each).argmin(axis=1) + each * np.arange(problems)
+        total = (weights @ own.reshape(len(own), len(n), -1))[falling].reshape(-1, d, d)
+        pulled = (weights @ weighted_means[unsettled])[falling]
+        points[moving] = np.linalg.solve(total, pulled[..., None])[..., 0]
+        if not (going_on := falling.any(axis=1)).all():
+            unsettled, own = unsettled[going_on], own[going_on]
+    best = np.arange(problems), values.argmin(axis=1)
     return values[best], points[best]
 
 
