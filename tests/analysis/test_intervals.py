@@ -5,7 +5,7 @@ from support import frame_of, near_level, skewed
 
 import meanwise as mw
 from meanwise.base.choices import INTERVALS
-from meanwise.inference.intervals import contrast_intervals
+from meanwise.inference.intervals import SharedResamples, contrast_intervals
 from meanwise.inference.options import check_options
 from meanwise.prepare.route import prepare
 from meanwise.prepare.spec import DataSpec
@@ -28,7 +28,11 @@ def test_agrees_with_scipy(kind):
         (np.arange(25), np.arange(30)), ratio, method=kind, n_resamples=50_000, rng=0
     )
     _, low, high, _ = contrast_intervals(
-        contrast(frame_of(x, y), parts="p0..p2"), kind, 0.05, check_options(50_000, 0)
+        contrast(frame_of(x, y), parts="p0..p2"),
+        kind,
+        0.05,
+        check_options(50_000, 0),
+        SharedResamples(),
     )
     assert (low[0], high[0]) == pytest.approx(
         theirs.confidence_interval, abs=0.06 * theirs.standard_error
@@ -40,7 +44,8 @@ def test_the_simultaneous_intervals_cover_close_to_their_level():
     for i in range(400):
         own = contrast(frame_of(*np.exp(0.3 * rng.normal(size=(2, 60, 4)))), parts="p0..p3")
         found = (
-            contrast_intervals(own, kind, 0.05 / 4, check_options(1599, i, 1)) for kind in INTERVALS
+            contrast_intervals(own, kind, 0.05 / 4, check_options(1599, i, 1), SharedResamples())
+            for kind in INTERVALS
         )
         misses.append([((low > 0) | (high < 0)).any() for _, low, high, _ in found])
     assert near_level(1.0 - np.array(misses))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property, lru_cache, reduce
-from itertools import accumulate, combinations, product
+from itertools import accumulate, combinations, pairwise, product
 
 import numpy as np
 
@@ -127,6 +127,18 @@ class Design:
         """
         return self.factorial or self.weights is not None
 
+    @cached_property
+    def slices(self) -> list[slice]:
+        """Each cell's units."""
+        return [slice(*ends) for ends in pairwise(accumulate(self.sizes, initial=0))]
+
+    @cached_property
+    def starts(self) -> Ints:
+        """Where each cell begins, among the units in the order in which they are resampled."""
+        sizes = np.array(self.sizes)
+        order = np.argsort(self.cells) if self.order_is_fixed else np.arange(len(sizes))
+        return (np.cumsum(sizes[order]) - sizes[order])[np.argsort(order)]
+
     @property
     def adjusted(self) -> bool:
         """Whether there are covariates, in this X or in that for changes between occasions."""
@@ -239,8 +251,7 @@ class Design:
 
     def units_in(self, cells: Sequence[int]) -> Ints:
         """The places of the units in these cells."""
-        places = self.split(np.arange(sum(self.sizes)))
-        return np.concatenate([places[j] for j in cells])
+        return np.concatenate([np.arange(self.slices[j].start, self.slices[j].stop) for j in cells])
 
     def _taking(self, units: Ints) -> "Design":
         return replace(
@@ -252,8 +263,7 @@ class Design:
 
     def split(self, stacked: Floats) -> list[Floats]:
         """Cut an array with an entry for each unit into cells."""
-        stops = accumulate(self.sizes)
-        return [stacked[stop - n : stop] for n, stop in zip(self.sizes, stops, strict=True)]
+        return [stacked[cell] for cell in self.slices]
 
     def cell_means(self, values: Floats) -> Floats:
         """Each cell's mean of (units, variables), at the mean covariates."""
@@ -328,7 +338,7 @@ def _kronecker(name: str, factors: tuple[_Compared, ...], slopes: int) -> Hypoth
     for within, n_levels, compared in factors:
         matrix = np.full((1, n_levels), 1 / n_levels)
         if compared is not None:
-            first, *others = np.equal.outer(compared, range(n_levels)).astype(float)
+            first, *others = np.equal.outer(compared, np.arange(n_levels)).astype(float)
             matrix = first - np.array(others) if others else first[None]
         matrices[within].append(matrix)
     on_cells, on_occasions = (reduce(np.kron, own or [np.eye(1)]) for own in matrices.values())

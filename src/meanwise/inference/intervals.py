@@ -1,5 +1,6 @@
 """Bootstrap intervals, part by part, for how two centres differ."""
 
+import hashlib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +27,7 @@ class Contrast:
     of_logs: bool
     signs: tuple[int, ...] = (1, -1)  # One for each mean.
     freedom: Floats | None = None  # Of each stratum, if sampling weights leave it less than n - 1.
+    places: Ints | None = None  # Where each stratum begins among all the units of the design.
 
     @property
     def df(self) -> Floats:
@@ -36,6 +38,23 @@ class Contrast:
         """That of linear combinations of the coordinates."""
         means, influence = self.means @ matrix, self.influence @ matrix
         return replace(self, means=means, influence=influence, of_logs=False)
+
+    def by_side(self) -> list["Contrast"] | None:
+        """Each mean with its own strata, if no stratum moves two of them."""
+        strata = np.split(self.influence, self.edges[1:-1])
+        moves = np.array([stratum.any(axis=(0, 2)) for stratum in strata])
+        if self.places is None or (moves.sum(axis=1) > 1).any() or not moves.any(axis=0).all():
+            return None
+        sides = []
+        for side, own in enumerate(map(np.flatnonzero, moves.T)):
+            influence = np.concatenate([strata[j][:, [side]] for j in own])
+            edges = np.cumsum([0, *(len(strata[j]) for j in own)])
+            sides.append(
+                Contrast(
+                    self.means[[side]], influence, edges, self.of_logs, (1,), None, self.places[own]
+                )
+            )
+        return sides
 
     def on_scale(self, means: Floats) -> Floats:
         """The means as they are compared: with `of_logs`, the logarithms of closed centres."""
@@ -71,22 +90,66 @@ def _quantiles(values: Floats, levels: Floats | float) -> Floats:
     return np.where(np.isinf(low), low, np.where(np.isinf(high), high, between))
 
 
-def _resample(contrast: Contrast, u: Floats, options: Options) -> tuple[Floats, ...]:
-    """Each resample's parameter, its linear part, and its standard error."""
+def _resample(contrast: Contrast, starts: Ints, options: Options) -> Floats:
+    """Each resample's parameter, its linear part, and its variance.
+
+    A stratum has the draws of a group that begins at the row in `starts`.
+    """
+    u = contrast.linearised(contrast.influence)
     n, parts = np.diff(contrast.edges)[:, None], u.shape[1]
     table = np.hstack([contrast.influence.reshape(len(u), -1), u**2])
+    strata = list(zip(np.split(table, contrast.edges[1:-1]), starts.tolist(), strict=True))
+    resampled = np.empty((3, options.n_resamples, parts))
 
-    def piece(numbers: range) -> Floats:
-        strata = zip(np.split(table, contrast.edges[1:-1]), contrast.edges, strict=False)
+    def fill(numbers: range) -> None:
         sums = np.stack([bootstrap_sums(*own, options.keys[0], numbers) for own in strata], axis=1)
         influence = sums[..., :-parts].reshape(len(numbers), -1, len(contrast.signs), parts)
         linear = contrast.linearised(influence)
         variance = ((sums[..., -parts:] - linear**2 / n) * (n / (n - 1))).sum(axis=1)
         values = contrast.parameter(contrast.means + influence.sum(axis=1))
-        return np.array([values, linear.sum(axis=1), np.sqrt(np.maximum(variance, 0))])
+        resampled[:, numbers.start : numbers.stop] = values, linear.sum(axis=1), variance
 
-    pieces = spans(options.n_resamples, min(2048, max(16, 2**29 // table.size // 16 * 16)))
-    return tuple(np.concatenate(list(run_pieces(piece, pieces, options.n_jobs)), axis=1))
+    step = min(1024, max(64, 2**29 // table.size // 64 * 64))
+    list(run_pieces(fill, spans(options.n_resamples, step), options.n_jobs))
+    return resampled
+
+
+class SharedResamples:
+    """The bootstrap of each mean, made once for all the contrasts that it is in."""
+
+    def __init__(self) -> None:
+        self._kept: dict[bytes, Floats] = {}
+
+    def of(self, contrast: Contrast, options: Options) -> tuple[Floats, Floats]:
+        """Each resample's parameter and its variance."""
+        sides = contrast.by_side()
+        if sides is None:
+            values, _, variances = _resample(contrast, contrast.edges[:-1], options)
+            return values, variances
+        values, variances = np.zeros((2, options.n_resamples, contrast.means.shape[1]))
+        for sign, side in zip(contrast.signs, sides, strict=True):
+            own_values, own_variances = self._of_mean(side, options)
+            values += sign * own_values
+            variances += own_variances
+        return values, variances
+
+    def _of_mean(self, side: Contrast, options: Options) -> Floats:
+        assert side.places is not None
+        arrays = side.places, side.means, side.influence
+        key = hashlib.sha256(b"".join(array.tobytes() for array in arrays)).digest()
+        if key not in self._kept:
+            self._kept[key] = _resample(side, side.places, options)[[0, 2]]
+        return self._kept[key]
+
+
+def _t(gaps: Floats, variances: Floats, error: Floats) -> Floats:
+    """Each resample's gap from the estimate over its own standard error, which may be nothing."""
+    gaps[np.abs(gaps) < 1e-9 * error] = 0.0
+    errors = np.sqrt(np.maximum(variances, 0))
+    flat = errors <= 1e-6 * error
+    t = gaps / np.where(flat, 1.0, errors)
+    t[flat] = np.where(gaps[flat] == 0, 0.0, np.copysign(np.inf, gaps[flat]))
+    return t
 
 
 def _tilt(contrast: Contrast, u: Floats, beyond: Flags, linear: Floats, tail: float) -> Floats:
@@ -121,7 +184,7 @@ def standard_errors(contrast: Contrast, pooled: bool = False) -> tuple[Floats, F
 
 
 def contrast_intervals(
-    contrast: Contrast, interval: str, alpha: float, options: Options
+    contrast: Contrast, interval: str, alpha: float, options: Options, shared: SharedResamples
 ) -> tuple[Floats, Floats, Floats, Flags]:
     """Each part's estimate, the ends of its 1 - alpha interval, and whether it has none."""
     estimate, u = contrast.parameter(contrast.means), contrast.linearised(contrast.influence)
@@ -131,21 +194,20 @@ def contrast_intervals(
     if interval == "t":
         margin = -special.stdtrit(df, alpha / 2) * error
         ends = [estimate - margin, estimate + margin]
-    else:
-        values, linear, errors = _resample(contrast, u, options)
+    elif interval == "symmetric-t":
+        values, variances = shared.of(contrast, options)
+        margin = error * _quantiles(np.abs(_t(values - estimate, variances, error)), 1 - alpha)
+        ends = [estimate - margin, estimate + margin]
+    else:  # Each contrast has draws of its own, and so keeps the numbers that were released.
+        values, linear, variances = _resample(contrast, contrast.edges[:-1], options)
         gaps = (values - estimate) / error
         gaps[np.abs(gaps) < 1e-9] = 0.0
         levels = alpha / 2, 1 - alpha / 2
         if interval == "percentile":
             ends = [_quantiles(values, level) for level in levels]
-        elif interval in ("bootstrap-t", "symmetric-t"):
-            flat = np.where(gaps == 0, 0.0, np.copysign(np.inf, gaps))
-            t = np.divide(gaps * error, errors, out=flat, where=errors > 1e-6 * error)
-            if interval == "symmetric-t":
-                margin = error * _quantiles(np.abs(t), 1 - alpha)
-                ends = [estimate - margin, estimate + margin]
-            else:
-                ends = [estimate - error * _quantiles(t, level) for level in levels[::-1]]
+        elif interval == "bootstrap-t":
+            t = _t(values - estimate, variances, error)
+            ends = [estimate - error * _quantiles(t, level) for level in levels[::-1]]
         elif interval == "bca":
             share = ((gaps < 0).sum(axis=0) + (gaps <= 0).sum(axis=0) + 1) / (2 * len(gaps) + 2)
             bias, scaled = special.ndtri(share), u / error

@@ -142,17 +142,19 @@ class Response:
             self.geometry.takes_logs,
             signs,
             freedom,
+            design.starts[cells],
         )
+
+    @cached_property
+    def _shares(self) -> list[Floats]:
+        """What each unit adds to the error of its cell's mean, as (units, occasions, parts)."""
+        return [centred(cell) / len(cell) for cell in self.design.split(self.y.swapaxes(0, 1))]
 
     def _influence(self, sides: Floats, cells: list[int], occasions: Flags) -> list[Floats]:
         """For each of these cells, as (units, sides, parts)."""
         design = self.design
         if not design.adjusted and design.weights is None:
-            units = design.split(self.y.swapaxes(0, 1))
-            return [
-                np.einsum("so,uop->usp", sides[..., j], centred(units[j]) / len(units[j]))
-                for j in cells
-            ]
+            return [np.einsum("so,uop->usp", sides[..., j], self._shares[j]) for j in cells]
         influence = np.zeros((self.y.shape[1], len(sides), len(self.parts)))
         for y, model in self._fits(occasions):
             errors = np.array([model.errors(occasion) for occasion in y])

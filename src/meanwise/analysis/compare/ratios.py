@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from meanwise.analysis.pairing import Pairs
 from meanwise.base.errors import InputError
 from meanwise.base.voice import option
 from meanwise.design.design import At
-from meanwise.inference.intervals import Contrast, contrast_intervals
+from meanwise.inference.intervals import Contrast, SharedResamples, contrast_intervals
 from meanwise.inference.options import Options
 from meanwise.prepare.response import Response
 
@@ -66,6 +66,7 @@ class Intervals:
     kind: str
     level: float
     options: Options
+    shared: SharedResamples = field(default_factory=SharedResamples)
 
     @classmethod
     def planned(
@@ -91,7 +92,7 @@ class Intervals:
     ) -> list[PartRatio]:
         """One for each part."""
         estimate, low, high, flat = contrast_intervals(
-            contrast, self.kind, self.level, self.options
+            contrast, self.kind, self.level, self.options, self.shared
         )
         differs, ends = (low > 0) | (high < 0), np.array([estimate, low, high])
         with np.errstate(over="ignore"):
