@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from meanwise.base.limits import limit
 from meanwise.design.cells import cell_weights
@@ -70,8 +71,11 @@ class Situation:
         d, q = self.dimension, self.dimension * self.hypothesis.rank
         if not self.invertible or d == 1 or not self.compositional:
             return self.invertible
-        nu = cell_weights([self.design], self.hypothesis.L).freedom_if_alike(d)
-        return nu - q + 1 >= times * max(_LEAST_FREEDOM, q) - 1e-6
+        return self._freedom_if_alike - q + 1 >= times * max(_LEAST_FREEDOM, q) - 1e-6
+
+    @cached_property
+    def _freedom_if_alike(self) -> float:
+        return cell_weights([self.design], self.hypothesis.L).freedom_if_alike(self.dimension)
 
     @property
     def large(self) -> bool:

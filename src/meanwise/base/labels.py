@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -121,4 +122,15 @@ def labelled(values: Floats, index: Sequence[Any] | None, columns: Any = None) -
         return values
     import pandas as pd
 
-    return pd.Series(values, index) if values.ndim == 1 else pd.DataFrame(values, index, columns)
+    if values.ndim == 2:
+        return pd.DataFrame(values, index, columns)
+    if isinstance(index, list) and len(index) <= 1000 and set(map(type, index)) == {str}:
+        index = _index_of(*index).copy()
+    return pd.Series(values, index)
+
+
+@lru_cache(maxsize=8)  # Every pair of a comparison has the same, and pandas is slow to make it.
+def _index_of(*names: str) -> Any:
+    import pandas as pd
+
+    return pd.Index(names)

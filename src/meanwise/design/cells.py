@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from meanwise.base.arrays import Floats, Ints
 from meanwise.design.design import Design
 
 _FITTED_EXACTLY = 1e-9  # A unit with less room than this, 1 - h, says nothing about spread.
+_MOST_KEPT = 1000  # Units, in a design whose weights are kept for the next test.
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,18 @@ def _cell_fit(levels: Floats, z: Floats, edges: Ints) -> Floats:
 
 def cell_weights(designs: Sequence[Design], on_x: Floats) -> CellWeights:
     """Of designs of one shape, for the hypothesis whose L is `on_x`."""
+    design = designs[0]
+    if design.has_covariates or design.weights is not None or sum(design.sizes) > _MOST_KEPT:
+        return _weigh(designs, on_x)
+    return _of_sizes(design.sizes, tuple(map(tuple, on_x.tolist())))
+
+
+@lru_cache(maxsize=16)  # A pair asks three times, and many pairs have the same sizes.
+def _of_sizes(sizes: tuple[int, ...], on_x: tuple[tuple[float, ...], ...]) -> CellWeights:
+    return _weigh([Design((), sizes)], np.array(on_x))
+
+
+def _weigh(designs: Sequence[Design], on_x: Floats) -> CellWeights:
     design = designs[0]
     k, edges = len(design.sizes), np.cumsum([0, *design.sizes])
     weights = np.ones((1, edges[-1]))

@@ -51,7 +51,7 @@ def _in_cells(samples: Samples, cells: list[int]) -> Samples:
 def only_cells(samples: Samples, cells: list[int]) -> Samples:
     """These cells alone, in the design's order, with the hypothesis that they are equal."""
     design = samples.design
-    rows = np.repeat(np.isin(range(len(design.sizes)), cells), design.sizes)
+    rows = design.units_in(sorted(cells))
     fewer = Design.of_groups([design.cells[j] for j in cells], [design.sizes[j] for j in cells])
     if design.has_covariates:
         fewer = replace(fewer, covariates=design.covariates[rows])

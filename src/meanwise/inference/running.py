@@ -41,17 +41,16 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
             return result
         return replace(result, estimate=result.estimate / samples.to_common_unit)
     samples.need_rows(method.least_rows, method.title)
-    tested, cautions, d = samples, list(samples.notes), samples.values.shape[1]
+    d = samples.values.shape[1]
     if options.alternative != "two-sided":  # Whitening would hide how many variables there are.
         procedure.admit(samples.design, samples.hypothesis, d, options.alternative)
-    if method.inverts and d > 1 and not method.one_variable:
-        tested, span = whiten(samples)
-        d = span.dimension
-        cautions = list(span_notes(samples, d))
-    elif d > 1 and not method.inverts and samples.noise is not None:
+    whitens = method.inverts and d > 1 and not method.one_variable
+    if whitens not in samples.prepared:
+        samples.prepared[whitens] = _prepare(samples, whitens)
+    batch, ordered, d, own_notes = samples.prepared[whitens]
+    if d > 1 and not method.inverts and samples.noise is not None:
         d -= 1  # Only a composition's coordinates have that noise, and they have a constant sum.
-    batch, ordered = _batch_of(tested), in_fixed_order(tested)
-    outcome = procedure.evaluate(batch if ordered is tested else _batch_of(ordered), options)
+    outcome, cautions = procedure.evaluate(ordered, options), list(own_notes)
     one_way = samples.hypothesis.one_way
     size, measure = effect_size(samples, batch) if method.inverts and one_way else (None, None)
     result = TestResult(
@@ -73,6 +72,16 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
         cautions.append(notes.SingularCovariance(small, d))
     cautions += [*_on_status(result), *_on_floor(result, procedure, options.alpha), *result.notes]
     return result._with_notes(cautions) if cautions else result
+
+
+def _prepare(samples: Samples, whitens: bool) -> tuple[Batch, Batch, int, tuple[Note, ...]]:
+    """The batch as it was given and as it is resampled; its dimension; and the notes on it."""
+    tested, d, own_notes = samples, samples.values.shape[1], samples.notes
+    if whitens:
+        tested, span = whiten(samples)
+        d, own_notes = span.dimension, span_notes(samples, span.dimension)
+    batch, ordered = _batch_of(tested), in_fixed_order(tested)
+    return batch, batch if ordered is tested else _batch_of(ordered), d, own_notes
 
 
 def _batch_of(samples: Samples) -> Batch:

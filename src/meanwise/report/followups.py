@@ -133,9 +133,13 @@ def add_intervals(
     by_heading: dict[str, list[PartRatio]] = {}
     for row, where in rows:
         by_heading.setdefault(f"{row.group} {sign} {row.reference}{where}", []).append(row)
-    columns = {}
-    for heading, own in by_heading.items():
-        cells = zip(own, interval_cells(result, own, null), strict=True)
+    columns: dict[str, list[str]] = {heading: [] for heading in by_heading}
+    # Of thousands of pairs, only those that will be shown are written out.
+    most_starred = sorted(by_heading, key=lambda name: -sum(r.differs for r in by_heading[name]))
+    for heading in most_starred[:_MOST_PAIRS]:
+        cells = zip(
+            by_heading[heading], interval_cells(result, by_heading[heading], null), strict=True
+        )
         columns[heading] = [f"* {cell}" if row.differs else cell for row, cell in cells]
     if isinstance(result, Comparison) and not geometry.takes_logs:
         labels = PartUnits(result).labels()

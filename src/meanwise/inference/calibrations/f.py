@@ -43,11 +43,11 @@ class ScaledF:
     def at_normal_score(self, z: Floats) -> Floats:
         """The statistic whose upper tail is that of a normal z, far into either tail."""
         a, b = self.df1 / 2, self.df2 / 2
-        x, rest = (
-            special.betaincinv(a, b, special.ndtr(z)),
-            special.betaincinv(b, a, special.ndtr(-z)),
+        low = z < 0
+        near = special.betaincinv(
+            np.where(low, a, b), np.where(low, b, a), special.ndtr(-np.abs(z))
         )
-        odds = np.where(z < 0, x, 1 - rest) / np.maximum(np.where(z < 0, 1 - x, rest), 1e-290)
+        odds = np.where(low, near, 1 - near) / np.maximum(np.where(low, 1 - near, near), 1e-290)
         return self.scale * odds * b / a
 
 
