@@ -5,10 +5,10 @@ A sentence names one through `option`. The voice is Python's, unless a caller su
 """
 
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from contextvars import ContextVar
-from typing import Any
+from contextvars import ContextVar, copy_context
+from typing import Any, TypeVar
 
 READING_OPTIONS = {
     *("metadata", "id_column", "transpose", "sheet", "encoding", "separator", "decimal"),
@@ -30,6 +30,7 @@ _RESULT_METHODS = {
     "tables": "to_frames()",
 }
 
+Result = TypeVar("Result")
 Value = str | int | None
 Flags = Mapping[str, list[str] | bool]
 
@@ -129,3 +130,9 @@ def option(argument: str, value: Value = None, *, quoted: bool = False) -> str:
 def rerun(options: Mapping[str, Any]) -> str:
     """zeros='rarefy', or the running command with --zeros rarefy."""
     return _current.get().rerun(options)
+
+
+def in_callers_voice(function: Callable[..., Result]) -> Callable[..., Result]:
+    """The function, for other threads to run. They would otherwise speak as Python does."""
+    context = copy_context()
+    return lambda *arguments: context.copy().run(function, *arguments)

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from meanwise.base.arrays import Floats
+from meanwise.base.arrays import Floats, Ints
 from meanwise.base.errors import InputError
 from meanwise.inference.batch import Batch
 from meanwise.inference.options import (
@@ -17,10 +18,11 @@ from meanwise.inference.options import (
     Options,
     Outcome,
 )
-from meanwise.inference.resampling import by_resampling, permutation_scheme
+from meanwise.inference.resampling import Simulate, by_resampling, permutation_scheme
 from meanwise.kernels.draws import BOOTSTRAP, IDENTITY, Scheme
 from meanwise.kernels.lanes import WIDTH
 from meanwise.kernels.ranks import rank_sums
+from meanwise.kernels.resampling import resample
 from meanwise.kernels.statistics import Quadratic, Statistic
 
 
@@ -91,8 +93,17 @@ class KernelStatistic(Observed):
         def simulate(numbers: range) -> Floats:
             return batch.resample(self.kernel, scheme, options.keys, numbers, signed, thresholds)
 
+        def among(problems: Ints) -> Simulate:
+            tables, keys = (
+                batch.tables(scheme.mode == BOOTSTRAP),
+                np.resize(options.keys, len(values)),
+            )
+            return partial(
+                resample, self.kernel, tables[problems], batch.edges, scheme, keys[problems]
+            )
+
         step = self._step(scheme, options)
-        return by_resampling(values, simulate, options, step, scheme.total, signed)
+        return by_resampling(values, simulate, options, step, scheme.total, signed, among)
 
     def _step(self, scheme: Scheme, options: Options) -> int:
         """The resamples in one piece: a thread's share, if that fits in memory and ends soon."""

@@ -37,6 +37,7 @@ class Options:
     keep_null: bool = False
     alpha: float = 0.05  # The level of every verdict and caution.
     n_tests: int = 1  # Follow-ups share alpha, and each must be able to reach its part of it.
+    settled_above: float | None = None  # A p-value that is sure to exceed this may be less precise.
     stage: range | None = None  # Only these resamples are drawn, for the outcome's `hits`.
 
     @property
@@ -90,6 +91,7 @@ class Outcome:
     distribution: Distribution | None = None  # Where the p-value is the tail of one.
     calibration: str | None = None  # Where it is not the one asked for.
     n_resamples: int | None = None
+    n_planned: int | None = None  # If resampling stopped short of it.
     exact: bool = False  # Every arrangement was counted.
     error: Floats | None = None  # Where the binomial formula does not give it.
     floor: float = 0.0  # No data with these sizes and ties could get a smaller p-value.

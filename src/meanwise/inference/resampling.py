@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,9 +10,13 @@ from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.parallel import run_pieces, slices, spans
 from meanwise.inference.options import OK, Options, Outcome
 from meanwise.kernels.draws import ENUMERATION, PERMUTATION, Scheme, arrangements
+from meanwise.kernels.lanes import WIDTH
 
 ENOUGH_HITS = 50
 """So many extreme resamples settle a p-value to about a seventh of itself."""
+
+Simulate: TypeAlias = Callable[[range], Floats]
+"""It gives (problems, resamples), for the resamples with these numbers."""
 
 
 def extremeness(signed: Floats, alternative: str) -> Floats:
@@ -52,20 +57,69 @@ def _first_hits(
     return hits
 
 
+def _hits_to_exceed(level: float, size: int) -> int:
+    """With so many extreme resamples the p-value is over the level, whatever the rest give."""
+    return int(level * (size + 1) + 1e-6) + 1
+
+
+def _one_until_settled(
+    observed: Floats, simulate: Simulate, options: Options, step: int, enough: int
+) -> Outcome:
+    """Stop at the `enough`-th extreme resample; p is then their share (Besag and Clifford)."""
+    threshold, size, nulls, hits = reach(observed), options.n_resamples, [], 0
+    for null in run_pieces(simulate, spans(size, step), options.n_jobs):
+        places = np.flatnonzero(~(null[0] < threshold))[: enough - hits]
+        hits += len(places)
+        nulls.append(null[:, : places[-1] + 1] if hits == enough else null)
+        if hits == enough:
+            break
+    null = np.concatenate(nulls, axis=1)
+    drawn = null.shape[1]
+    p = hits / drawn if hits == enough else (1 + hits) / (size + 1)
+    outcome = Outcome(observed, np.where(np.isnan(observed), np.nan, p), np.full(1, OK))
+    outcome.n_resamples, outcome.n_planned = drawn, size
+    outcome.threshold, outcome.null = threshold, null if options.keep_null else None
+    return outcome
+
+
+def _many_until_settled(
+    observed: Floats, among: Callable[[Ints], Simulate], size: int, step: int, enough: int
+) -> Outcome:
+    """Leave each problem once it has `enough` extreme resamples. Its p-value is then too low."""
+    threshold, hits = reach(observed), np.zeros(len(observed), np.int64)
+    unsettled, start = np.arange(len(observed)), 0
+    while start < size and len(unsettled):
+        doubled = math.ceil(max(start, 2 * enough) / WIDTH) * WIDTH
+        stop = min(size, start + min(step, doubled))
+        null = among(unsettled)(range(start, stop))
+        hits[unsettled] += (~(null < threshold[unsettled, None])).sum(axis=1)
+        unsettled, start = np.flatnonzero(hits < enough), stop
+    pvalue = np.where(np.isnan(observed), np.nan, (1 + hits) / (size + 1))
+    return Outcome(observed, pvalue, np.full(len(observed), OK), n_resamples=size)
+
+
 def by_resampling(
     observed: Floats,
-    simulate: Callable[[range], Floats],
+    simulate: Simulate,
     options: Options,
     step: int,
     total: int = 0,
     signed: bool = False,
+    among: Callable[[Ints], Simulate] | None = None,
 ) -> Outcome:
     """Count the simulated statistics that are at least as extreme as the observed ones.
 
-    `simulate` gives (problems, resamples) for the resamples with the numbers given, at most `step`
-    at a time. A `total` says that this many of them are all the arrangements there are.
+    `simulate` is asked for at most `step` resamples at a time. A `total` says that this many of
+    them are all the arrangements there are. `among` gives `simulate` for some of the problems, so
+    that those which are settled can be left.
     """
     size = total or options.n_resamples
+    if options.settled_above is not None and not (total or signed):
+        enough = _hits_to_exceed(options.settled_above, size)
+        if len(observed) == 1:
+            return _one_until_settled(observed, simulate, options, step, max(enough, ENOUGH_HITS))
+        if among is not None:
+            return _many_until_settled(observed, among, size, step, enough)
     threshold = reach(extremeness(observed, options.alternative) if signed else observed)
     if options.stage is not None:
 

@@ -107,7 +107,8 @@ def numbers(outcome: Outcome, problem: int = 0, alternative: str = "two-sided") 
         turned = extremeness(null, alternative)
         top = reach(np.fmax.reduce(turned)) if outcome.exact else np.inf
         own = 0 if outcome.exact else 1  # Among sampled resamples, the data count as one more.
-        floor = max(floor, ((~(turned < top)).sum() + own) / (size + own))
+        planned = outcome.n_planned or size
+        floor = max(floor, ((~(turned < top)).sum() * (planned / size) + own) / (planned + own))
         fields |= {
             "n_resamples": size,
             "monte_carlo_error": float(error if outcome.error is None else outcome.error[problem]),

@@ -50,10 +50,11 @@ def _scores(
     keys: Ints,
     first: int,
     work: Work,
-    buffers: Any,
+    order: Ints,
+    spare: Any,
     out: Floats,
 ) -> None:
-    (order, spare), (problems, n, d), edges = buffers, values.shape, model.edges
+    (problems, n, d), edges = values.shape, model.edges
     fields, _, count = out.shape
     for r in range(problems):
         table = scalars(values, r)
@@ -95,16 +96,16 @@ def _run(
     fields: int,
 ) -> Floats:
     longest = np.diff(model.edges)[rotated].max(initial=0)
-    buffers = row_buffers(model.edges)[0], Grid(len(Scores._fields) + longest)
+    order, spare = row_buffers(model.edges)[0], Grid(len(Scores._fields) + longest)
     out, work = np.empty((fields, len(values), len(numbers))), allocate(model, values.shape[2])
-    values, keys = np.ascontiguousarray(values), np.resize(keys, len(values))
-    _scores(values, model, scheme, rotated, keys, numbers.start, work, buffers, out)
+    values = np.ascontiguousarray(values)
+    _scores(values, model, scheme, rotated, keys, numbers.start, work, order, spare, out)
     return out
 
 
 def observe(values: Floats, model: Model) -> Scores:
     """Of each problem as it stands. `values` is (problems, units, d)."""
-    none, keys = np.zeros(len(model.edges) - 1, bool), np.zeros(1, np.uint64)
+    none, keys = np.zeros(len(model.edges) - 1, bool), np.zeros(len(values), np.uint64)
     fields = _run(values, model, Scheme(IDENTITY), none, keys, range(1), len(Scores._fields))
     return Scores(*fields[..., 0])
 

@@ -34,7 +34,9 @@ def invert(matrix: Any, m: int, tolerance: float, root: Any, upper: Any, dots: A
         for a in range(b):
             upper[a, b] = dots[a] * (0.0 - reciprocal)
         upper[b, b] = reciprocal
+    for b in range(0, m, 4):  # Four rows stay in the cache, while the later ones pass by.
+        for a in range(b, m):
+            row_dots(corner(upper, a, 0), upper, b, min(b + 4, a + 1), a, m, corner(matrix, a, 0))
     for a in range(m):
-        row_dots(corner(upper, a, 0), upper, 0, a + 1, a, m, dots)
-        for b in range(a + 1):
-            matrix[a, b] = matrix[b, a] = dots[b]
+        for b in range(a):
+            matrix[b, a] = matrix[a, b]

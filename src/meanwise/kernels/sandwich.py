@@ -7,10 +7,12 @@ groups alone, inverts only d × d matrices, and so is linear in the number of gr
 
 from typing import Any, NamedTuple
 
+import numba
+
 from meanwise.base.arrays import Floats, Ints
 from meanwise.kernels.compiling import helper
 from meanwise.kernels.elementary import log
-from meanwise.kernels.grids import corner, scalars, zeroed_grids
+from meanwise.kernels.grids import Grid, corner, scalars, zeroed_grids
 from meanwise.kernels.inverse import invert
 from meanwise.kernels.lanes import Lanes, larger, magnitude, splat, sqrt, where
 from meanwise.kernels.products import cross_products, row_dots, weighted_sums
@@ -35,6 +37,13 @@ class Model(NamedTuple):
     bounded: bool  # The shape cannot outweigh a z that is far beyond chance.
     by_group: bool  # Take the route for groups alone. Then r is 1, and a is 1 / n.
     weighted: bool  # P is the inverse of Σ g g'.
+
+    def of(self, problems: Ints | slice) -> "Model":
+        """For these problems alone, if each has a design of its own."""
+        if len(self.basis) == 1:
+            return self
+        names = "basis", "corrections", "contrasts", "squares", "counts"
+        return self._replace(**{name: getattr(self, name)[problems] for name in names})
 
 
 class Design(NamedTuple):
@@ -88,6 +97,10 @@ def allocate(model: Model, d: int) -> Work:
     return Work(d, r, *zeroed_grids([*shapes, (_G + 4, max(q, 4)), (4, 1)]))
 
 
+# Told the type, Numba need not work it out again from every field at every call.
+Work._numba_type_ = numba.typeof(Work(1, 1, *[Grid(1)] * 12))  # type: ignore[attr-defined]
+
+
 @helper
 def _fit(design: Design, work: Work) -> None:
     """Find the cells' shares of θ, turn the rows into errors, and find each cell's S."""
@@ -138,9 +151,15 @@ def _add_traces(design: Design, work: Work, j: int) -> None:
     """What t1 = tr(P V) and t2 = tr((P V)²) of cell j add to ν and to the kurtosis."""
     d, r, product, spread = work.d, work.r, work.root, corner(work.spreads, j * work.d, 0)
     q, half = r * d, corner(work.vectors, _HALF, 0)
-    for x in range(q):  # V is (I ⊗ S)(A ⊗ I).
-        for p in range(r):
-            row_dots(corner(work.p, x, p * d), spread, 0, d, 0, d, corner(half, 0, p * d))
+    # V is (I ⊗ S)(A ⊗ I). Four rows of S stay in the cache, while those of P pass by.
+    for a in range(0, d, 4):
+        for x in range(q):
+            for p in range(r):
+                row, out = corner(work.p, x, p * d), corner(product, x, p * d)
+                row_dots(row, spread, a, min(a + 4, d), 0, d, out)
+    for x in range(q):
+        for y in range(q):
+            half[y] = product[x, y]
         for p in range(r):
             for a in range(d):
                 entry = half[a] * design.squares[j * r + p, 0]

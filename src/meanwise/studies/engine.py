@@ -30,6 +30,7 @@ class Plan:
     infinite_rejects: bool = True  # An infinite statistic with no p-value, as the papers count it.
     # A test and a calibration that may overrule the first procedure, at this share of alpha.
     second_look: tuple[str, str, float] | None = None
+    rejections_only: bool = False  # How the p-values are spread is not wanted, even with no shift.
 
 
 def _after_second_look(
@@ -39,7 +40,7 @@ def _after_second_look(
     test, calibration, share = look
     level = share * options.alpha
     n_resamples = resamples_to_reach(level, options.n_resamples)
-    stricter = replace(options, alpha=level, n_resamples=n_resamples)
+    stricter = replace(options, alpha=level, n_resamples=n_resamples, settled_above=level)
     second = find_procedure(test, calibration, setting.kind.paired).evaluate(batch, stricter)
     overrules = (pvalue > options.alpha) & (second.pvalue <= level + 1e-12)
     return np.where(overrules, second.pvalue, pvalue)
@@ -50,7 +51,9 @@ def _tally(plan: Plan, piece: tuple[int, Setting, int]) -> tuple[int, int, Ints]
     count = min(setting.step, plan.replicates - first)
     rng = np.random.default_rng([plan.seed, number, first])
     batch, keys = setting.draw(rng, count), rng.integers(2**64, size=count, dtype=np.uint64)
-    options = Options(keys, plan.n_resamples, alpha=plan.alpha)
+    # With a shift only the rejections are reported, and not how the p-values are spread.
+    settled_above = plan.alpha if setting.delta or plan.rejections_only else None
+    options = Options(keys, plan.n_resamples, alpha=plan.alpha, settled_above=settled_above)
     tally = np.zeros((len(plan.procedures), BINS + 2), np.int64)
     for place, (row, (test, calibration)) in enumerate(zip(tally, plan.procedures, strict=True)):
         procedure = find_procedure(test, calibration, setting.kind.paired)

@@ -12,8 +12,9 @@ from meanwise.analysis.compare.result import Comparison, geometry_of
 from meanwise.analysis.compare.wording import condition, main_method
 from meanwise.analysis.scan import wording as scan_wording
 from meanwise.base.errors import counted, listing
-from meanwise.base.numbers import p_is, p_value, with_interval
+from meanwise.base.numbers import is_at_floor, p_is, p_value, with_interval
 from meanwise.base.text import sentence
+from meanwise.base.voice import option
 from meanwise.coda.geometries.geometry import Geometry
 from meanwise.inference.results import DIFFER, UNDECIDED, at_floor
 
@@ -83,20 +84,34 @@ def of_pairs(pairs: Sequence[PairTest]) -> str:
     """Which of them differ."""
     apart = [pair for pair in pairs if pair.verdict == DIFFER]
     rest, undecided = len(pairs) - len(apart), sum(pair.verdict == UNDECIDED for pair in pairs)
-    caveat = f" For {undecided} of them, the rows or resamples are too few to decide."
+    caveat = f" For {undecided:,} of them, the rows or resamples are too few to decide."
     caveat = caveat if undecided else ""
+    if not apart and (held := [pair for pair in pairs if _held_by_resamples(pair)]):
+        return (
+            f"Which pairs differ cannot be decided with {held[0].test.n_resamples:,} resamples. "
+            f"For {len(held):,} of the {len(pairs):,}, p is the least that so many can give, and "
+            f"still too large after adjusting. Raise {option('n_resamples')}, or compare each "
+            f"group with one {option('reference')}."
+        )
     if not apart:
         return f"The data do not show which pairs differ: none stands out after adjusting.{caveat}"
     if not rest and len(apart) > 2:
-        largest = p_value(max(pair.adjusted for pair in apart), round_up=True)
-        return f"All {len(apart)} pairs compared differ (no adjusted p-value is above {largest})."
+        largest = p_value(max(pair.adjusted for pair in apart), round_up=True).lstrip("< ")
+        return f"All {len(apart):,} pairs compared differ (no adjusted p-value is above {largest})."
     named = (
         f"{pair.second} from {pair.first} (adjusted {p_is(pair.adjusted, at_floor(pair.test))})"
         for pair in apart
     )
-    which = "pair" if rest == 1 else f"{rest} pairs"
+    which = "pair" if rest == 1 else f"{rest:,} pairs"
     others = f" For the other {which}, no difference is established.{caveat}" if rest else ""
     return f"These differ: {listing(named, _MOST_PAIRS)}.{others}"
+
+
+def _held_by_resamples(pair: PairTest) -> bool:
+    """Whether no random resample was as extreme as the data, so that more could lower p."""
+    test = pair.test
+    none_extreme = is_at_floor(test.pvalue, 1 / (1 + (test.n_resamples or 0)))
+    return pair.verdict == UNDECIDED and bool(test.monte_carlo_error) and none_extreme
 
 
 def largest_first(rows: list[Row], geometry: Geometry) -> list[Row]:

@@ -63,9 +63,13 @@ class FollowUps(Sections):
             groups_differ = main.result.pvalue <= main.options.alpha
             return choice if groups_differ else replace(choice, second_look=None)
 
-        samples_for, correction = self.response.samples, self.spec.correction
+        samples_for, correction, adapts = (
+            self.response.samples,
+            self.spec.correction,
+            self.spec.adapts,
+        )
         return pair_tests(
-            samples_for, self.design, self.compared, choose, main.options, correction, main
+            samples_for, self.design, self.compared, choose, main.options, correction, adapts, main
         )
 
     @section

@@ -49,6 +49,7 @@ def run_choice(choice: Choice, samples: Samples, options: Options) -> ChosenTest
     try:
         large = _groups_over(samples, choice.situation.dimension)
         stricter = replace(options, alpha=SECOND_LOOK * options.alpha, n_resamples=n_resamples)
+        stricter = replace(stricter, settled_above=SECOND_LOOK * level)
         second = run_test(choice.second_look, large, stricter)
     except InputError:  # The covariates leave these groups too few rows.
         return first

@@ -139,7 +139,8 @@ def pairwise_test(
     def samples_for(pair: Hypothesis) -> Samples:  # The notes are the result's, not each pair's.
         return replace(samples, hypothesis=pair, rows=None, notes=())
 
-    pairs = pair_tests(samples_for, samples.design, compared, choose, options, correction)
+    adapts = not (test or calibration)
+    pairs = pair_tests(samples_for, samples.design, compared, choose, options, correction, adapts)
     notes = (OfPair(p.first, p.second, note) for p in pairs for note in p.test.notes)
     return announce(replace(_result(samples, REAL, *notes, correction=correction), pairs=pairs))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from meanwise.analysis.choice import Choice
 from meanwise.analysis.compare.main_test import ChosenTest, run_choice
 from meanwise.analysis.pairing import Pairs
 from meanwise.base.errors import InputError
+from meanwise.base.parallel import run_pieces
+from meanwise.base.voice import in_callers_voice
 from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.inference.corrections import adjusted
@@ -19,6 +22,10 @@ from meanwise.inference.procedure import Procedure
 from meanwise.inference.results import TestResult, verdict
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import Samples
+
+_MANY_PAIRS = 10  # From here on each thread takes whole pairs, and not a share of each.
+_SLOW_PAIR = 20_000  # Rows times variables squared: about a tenth of a second.
+_Tests = tuple[TestResult, TestResult | None]  # A pair's own, and Hotelling's.
 
 
 @dataclass(frozen=True)
@@ -44,22 +51,41 @@ def pair_tests(
     choose: Callable[[Samples, float], Choice],
     options: Options,
     correction: str,
+    adapts: bool,
     main: ChosenTest | None = None,
 ) -> tuple[PairTest, ...]:
     """Test each pair, in the groups' own order. For two groups that is any `main` test.
 
-    `choose` is given a pair's samples, and the level that its test must be able to reach.
+    `choose` is given a pair's samples, and the level that its test must be able to reach. If it
+    `adapts`, no test was named, and one may stop as soon as its verdict is settled.
     """
-    names, tests, classical = design.groups, [], []
-    shared, level = replace(options, n_tests=len(pairs)), options.alpha / len(pairs)
-    for pair in pairs:
+    names, level = design.groups, options.alpha / len(pairs)
+    side_by_side = len(pairs) >= _MANY_PAIRS
+    shared = replace(options, n_tests=len(pairs), n_jobs=1 if side_by_side else options.n_jobs)
+
+    def both_tests(pair: tuple[int, int], settled_above: float | None) -> _Tests:
         samples = narrowed(samples_for(design.pair(min(pair), max(pair))))
         if main is not None and len(names) == 2:
             tested = main
         else:
-            tested = run_choice(choose(samples, level), samples, shared)
-        tests.append(tested.result)
-        classical.append(None if tested.wide else _hotelling(samples, options))
+            level_to_stop = settled_above if worth_stopping(samples, len(pairs)) else None
+            own = replace(shared, settled_above=level_to_stop)
+            tested = run_choice(choose(samples, level), samples, own)
+        return tested.result, None if tested.wide else _hotelling(samples, shared)
+
+    def run(chosen: Pairs, settled_above: float | None) -> list[_Tests]:
+        test = in_callers_voice(partial(both_tests, settled_above=settled_above))
+        return list(run_pieces(test, chosen, options.n_jobs if side_by_side else 1))
+
+    if adapts and side_by_side:
+        # Among many, a few extreme resamples nearly always settle a pair. Any other is run again.
+        done = run(pairs, level)
+        again = _unsettled([test for test, _ in done], options, correction)
+        for i, both in zip(again, run([pairs[i] for i in again], options.alpha), strict=True):
+            done[i] = both
+    else:
+        done = run(pairs, options.alpha if adapts else None)
+    tests, classical = zip(*done, strict=True)
     rows = []
     pvalues, hotelling_pvalues = _adjusted(tests, correction), _adjusted(classical, correction)
     for i, (pair, test, p) in enumerate(zip(pairs, tests, pvalues, strict=True)):
@@ -69,6 +95,22 @@ def pair_tests(
         said = adjusted_verdict(test, p, options.alpha, len(pairs))
         rows.append(PairTest(first, second, test, p, said, classical[i], hotelling_pvalues[i]))
     return tuple(rows)
+
+
+def worth_stopping(samples: Samples, n_tests: int) -> bool:
+    """A few small tests take no time, and so keep every digit of a large p-value."""
+    rows, width = samples.values.shape
+    return n_tests >= _MANY_PAIRS or rows * width**2 >= _SLOW_PAIR
+
+
+def _unsettled(tests: Sequence[TestResult], options: Options, correction: str) -> list[int]:
+    """Those that stopped early, and would differ if no later resample were extreme."""
+    least, stopped = np.array([test.pvalue for test in tests]), np.zeros(len(tests), bool)
+    for i, test in enumerate(tests):
+        drawn = test.n_resamples or options.n_resamples
+        if drawn < options.n_resamples and test.monte_carlo_error:
+            least[i], stopped[i] = test.pvalue * drawn / (options.n_resamples + 1), True
+    return np.flatnonzero(stopped & (adjusted(least, correction) <= options.alpha)).tolist()
 
 
 def adjusted_verdict(test: TestResult, adjusted_p: float, alpha: float, n_tests: int) -> str:

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from meanwise.analysis.compare.main_test import further_test
-from meanwise.analysis.compare.pairs import PairTest, adjusted_verdict
+from meanwise.analysis.compare.pairs import PairTest, adjusted_verdict, worth_stopping
 from meanwise.analysis.compare.ratios import PartRatios, confirmed, part_ratios
 from meanwise.analysis.pairing import Pairs
 from meanwise.analysis.specs import CompareSpec
@@ -66,7 +66,9 @@ class Levels:
 
     def _test(self, hypothesis: Hypothesis, n_tests: int) -> TestResult:
         samples = narrowed(self.response.samples(hypothesis))
-        shared = replace(self.options, n_tests=n_tests)
+        stops = self.spec.adapts and worth_stopping(samples, n_tests)
+        level = self.options.alpha if stops else None
+        shared = replace(self.options, n_tests=n_tests, settled_above=level)
         return further_test(samples, self.response.geometry, self.spec, shared).result
 
     def _pairs(self, of_levels: list[TestResult], gates: list[float]) -> list[tuple[PairTest, ...]]:

@@ -137,5 +137,13 @@ class Planner:
     def _rate(self, procedure: Procedure, setting: Setting, alpha: float, seed: int) -> Rate:
         spec, names = self.spec, (procedure.names,)
         n_resamples = resamples_to_reach(alpha, spec.n_resamples)
-        plan = Plan(names, spec.replicates, n_resamples, alpha, seed, infinite_rejects=False)
+        plan = Plan(
+            names,
+            spec.replicates,
+            n_resamples,
+            alpha,
+            seed,
+            infinite_rejects=False,
+            rejections_only=True,
+        )
         return rejection_rates(setting, plan, spec.n_jobs, spec.executor)[0]

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import special
 
-from meanwise.base.arrays import Flags, Floats
+from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.limits import check_limit
 from meanwise.base.seeds import derive
 from meanwise.design.design import Design, Need
@@ -19,7 +20,7 @@ from meanwise.inference.calibrations.f import wishart_f
 from meanwise.inference.calibrations.permutation import permutation_floor
 from meanwise.inference.observed import Observed
 from meanwise.inference.options import Options, Outcome
-from meanwise.inference.resampling import by_resampling, permutation_scheme
+from meanwise.inference.resampling import Simulate, by_resampling, permutation_scheme
 from meanwise.inference.sandwich import Sandwich
 from meanwise.kernels import flipping
 from meanwise.kernels.lanes import WIDTH
@@ -49,12 +50,12 @@ class SignFlip(Calibration):
         scores = flipping.observe(fit.z, model)
         u = np.where(np.isinf(observed.values), np.inf, scores.u - _TIES)
         residuals, rotated = fit.null_residuals(), _rotated(batch.design, options)
-        outcome = _count(
-            u,
-            lambda numbers: flipping.flipped(residuals, model, rotated, options.keys, numbers),
-            batch,
-            options,
-        )
+        keys = np.resize(options.keys, batch.problems)
+
+        def among(own: Ints | slice) -> Simulate:
+            return partial(flipping.flipped, residuals[own], model.of(own), rotated, keys[own])
+
+        outcome = _count(u, among, batch, options)
         if not rotated.any():  # The signs that the data have, or all their opposites.
             outcome.floor = 0.5 ** (sum(batch.design.sizes) - 1)
         if _can_permute(batch, options):
@@ -126,12 +127,19 @@ def _rotated(design: Design, options: Options) -> Flags:
 
 
 def _count(
-    u: Floats, simulate: Callable[[range], Floats], batch: Batch, options: Options, total: int = 0
+    u: Floats,
+    among: Callable[[Ints | slice], Simulate],
+    batch: Batch,
+    options: Options,
+    total: int = 0,
 ) -> Outcome:
     share = math.ceil((total or options.n_resamples) / options.n_jobs)
     work = batch.problems * batch.rows * batch.dimension**2
     step = min(share, 2**16, 2**22 // batch.problems + 1, 2**30 // work + 1)
-    return by_resampling(u, simulate, options, math.ceil(step / WIDTH) * WIDTH, total)
+    if options.settled_above is not None:  # Few are then drawn past the stop.
+        step = min(step, max(256, 2**21 * batch.problems // work))
+    step = math.ceil(step / WIDTH) * WIDTH
+    return by_resampling(u, among(slice(None)), options, step, total, among=among)
 
 
 def _can_permute(batch: Batch, options: Options) -> bool:
@@ -144,14 +152,14 @@ def _can_permute(batch: Batch, options: Options) -> bool:
 
 def _permute(u: Floats, fit: Sandwich, model: Model, batch: Batch, options: Options) -> Outcome:
     scheme = permutation_scheme(batch.edges, options.n_resamples)
-    keys = options.keys ^ np.uint64(derive(0))  # Other draws than those of the signs.
-    return _count(
-        u,
-        lambda numbers: flipping.permuted(fit.z, model, scheme, keys, numbers),
-        batch,
-        replace(options, keep_null=False),
-        scheme.total,
-    )
+    keys = np.resize(options.keys, batch.problems) ^ np.uint64(derive(0))  # Not those of the signs.
+
+    def among(own: Ints | slice) -> Simulate:
+        return partial(flipping.permuted, fit.z[own], model.of(own), scheme, keys[own])
+
+    level = options.settled_above and options.settled_above / _PERMUTATION_WEIGHT
+    options = replace(options, keep_null=False, settled_above=level)
+    return _count(u, among, batch, options, scheme.total)
 
 
 def _guarded(by_signs: Outcome, by_permutation: Outcome, batch: Batch) -> Outcome:

@@ -1,6 +1,6 @@
 """What the tests for wide data share: inner products of rows, and relabelling the rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from meanwise.base.limits import check_limit
 from meanwise.inference.batch import Batch
 from meanwise.inference.observed import Observed
 from meanwise.inference.options import Options, Outcome
-from meanwise.inference.resampling import by_resampling, permutation_scheme
+from meanwise.inference.resampling import Simulate, by_resampling, permutation_scheme
 from meanwise.kernels.draws import IDENTITY, Scheme, draw
 
 
@@ -44,12 +44,15 @@ class GramStatistic(Observed):
         batch, keys = self.batch, np.resize(options.keys, self.batch.problems)
         scheme = permutation_scheme(batch.edges, options.most_enumerated)
 
-        def simulate(numbers: range) -> Floats:
-            pairs = zip(self.statistics, keys, strict=True)
-            return np.array([of(memberships(batch, scheme, key, numbers)) for of, key in pairs])
+        def among(problems: Iterable[int]) -> Simulate:
+            pairs = [(self.statistics[r], keys[r]) for r in problems]
+            return lambda numbers: np.array(
+                [of(memberships(batch, scheme, key, numbers)) for of, key in pairs]
+            )
 
         step = min(1024, 2**20 // (batch.rows * batch.groups))
-        return by_resampling(self.values, simulate, options, step, scheme.total)
+        simulate = among(range(batch.problems))
+        return by_resampling(self.values, simulate, options, step, scheme.total, among=among)
 
 
 def times(members: Floats, matrix: Floats) -> Floats:
