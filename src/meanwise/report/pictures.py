@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,8 +24,13 @@ class Picture:
     number: int
     title: str
     caption: str
-    data: str
+    encoding: Future[str]
     size: tuple[int, int]
+
+    @property
+    def data(self) -> str:
+        """The image, once it has been encoded."""
+        return self.encoding.result()
 
 
 def _encoded(image: Image.Image, room: int) -> str:
@@ -45,6 +51,8 @@ class Pictures:
         self.result, self.count, self.room = result, 0, _ROOM
         repeated = repeated_by_effects(result)
         self.left = {plate.name: plate for plate in plates_of(result) if plate.name not in repeated}
+        # It packs each image in turn, while the next is drawn.
+        self.packer = ThreadPoolExecutor(1, thread_name_prefix="meanwise-pictures")
 
     def take(self, names: Sequence[str]) -> list[Picture]:
         """The first of these that can be drawn; or with no names, all that are left."""
@@ -60,9 +68,13 @@ class Pictures:
         announce(f"Drawing figure {self.count + 1}")
         if (ax := attempt(plate, self.result)) is None:
             return None
-        image = Image.fromarray(pixels(ax, _DPI)).convert("RGB")
+        image = Image.fromarray(pixels(ax, _DPI))
         width, height = (side * _CSS_DPI // _DPI for side in image.size)
-        caption, data = " ".join(plate.caption.split()), _encoded(image, self.room // 4)
-        self.room -= len(data)
+        caption, encoding = " ".join(plate.caption.split()), self.packer.submit(self._pack, image)
         self.count += 1
-        return Picture(self.count, plate.title, caption, data, (width, height))
+        return Picture(self.count, plate.title, caption, encoding, (width, height))
+
+    def _pack(self, image: Image.Image) -> str:
+        data = _encoded(image.convert("RGB"), self.room // 4)
+        self.room -= len(data)
+        return data
