@@ -1,6 +1,5 @@
 """Connecting to a Dask scheduler that the user has started."""
 
-import asyncio
 import logging
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -63,6 +62,8 @@ def _connect(address: str) -> Any:
 
 def _mismatch(address: str) -> str | None:
     """What to say if the scheduler runs another Dask, to which a client may fail to connect."""
+    import asyncio
+
     import distributed
 
     async def ask() -> Any:

@@ -90,7 +90,6 @@ class KernelCache(NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """The kernel compiled for these argument types, or None."""
-        target_context.refresh()
         name = self._file_name(sig, target_context.codegen())
         for folder in _folders():
             if (code := _read(folder / name)) is not None:
