@@ -120,26 +120,39 @@ class SharedResamples:
     def __init__(self) -> None:
         self._kept: dict[bytes, Floats] = {}
 
-    def of(self, contrast: Contrast, options: Options) -> tuple[Floats, Floats]:
-        """Each resample's parameter and its variance."""
+    def of(self, contrast: Contrast, options: Options) -> list[tuple[int, Floats]]:
+        """Its independent terms: a sign, and each part's resampled values and their variances."""
         sides = contrast.by_side()
         if sides is None:
-            values, _, variances = _resample(contrast, contrast.edges[:-1], options)
-            return values, variances
-        values, variances = np.zeros((2, options.n_resamples, contrast.means.shape[1]))
-        for sign, side in zip(contrast.signs, sides, strict=True):
-            own_values, own_variances = self._of_mean(side, options)
-            values += sign * own_values
-            variances += own_variances
-        return values, variances
+            return [(1, _by_part(_resample(contrast, contrast.edges[:-1], options)))]
+        terms = zip(contrast.signs, sides, strict=True)
+        return [(sign, self._of_mean(side, options)) for sign, side in terms]
 
     def _of_mean(self, side: Contrast, options: Options) -> Floats:
         assert side.places is not None
         arrays = side.places, side.means, side.influence
         key = hashlib.sha256(b"".join(array.tobytes() for array in arrays)).digest()
         if key not in self._kept:
-            self._kept[key] = _resample(side, side.places, options)[[0, 2]]
+            self._kept[key] = _by_part(_resample(side, side.places, options))
         return self._kept[key]
+
+
+def _by_part(resampled: Floats) -> Floats:
+    """The values and the variances, as (parts, 2, resamples)."""
+    return np.ascontiguousarray(resampled[::2].transpose(2, 0, 1))
+
+
+def _critical_t(
+    terms: list[tuple[int, Floats]], estimate: Floats, error: Floats, alpha: float, n_jobs: int
+) -> Floats:
+    """For each part, the |t| that a share alpha of the resamples exceed."""
+
+    def of_part(j: int) -> Floats:
+        gaps = np.sum([sign * own[j, 0] for sign, own in terms], axis=0) - estimate[j]
+        t = _t(gaps, np.sum([own[j, 1] for _, own in terms], axis=0), error[j])
+        return _quantiles(np.abs(t)[:, None], 1 - alpha)
+
+    return np.concatenate(list(run_pieces(of_part, range(len(error)), n_jobs)))
 
 
 def _t(gaps: Floats, variances: Floats, error: Floats) -> Floats:
@@ -195,8 +208,8 @@ def contrast_intervals(
         margin = -special.stdtrit(df, alpha / 2) * error
         ends = [estimate - margin, estimate + margin]
     elif interval == "symmetric-t":
-        values, variances = shared.of(contrast, options)
-        margin = error * _quantiles(np.abs(_t(values - estimate, variances, error)), 1 - alpha)
+        terms = shared.of(contrast, options)
+        margin = error * _critical_t(terms, estimate, error, alpha, options.n_jobs)
         ends = [estimate - margin, estimate + margin]
     else:  # Each contrast has draws of its own, and so keeps the numbers that were released.
         values, linear, variances = _resample(contrast, contrast.edges[:-1], options)
