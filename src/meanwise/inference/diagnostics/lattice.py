@@ -122,7 +122,7 @@ def _common_centre(n: Floats, means: Floats, spreads: Floats) -> tuple[Floats, F
     moving, unsettled, own = np.ones((problems, each), bool), np.arange(problems), precisions
     for _ in range(5000):
         gaps = means[unsettled, :, None] - points[unsettled, None]  # (problems, groups, starts, d)
-        distances = np.einsum("rjsa,rjsa->rsj", gaps @ own, gaps)
+        distances = np.einsum("rjsa,rjsa->rsj", gaps @ own, gaps, order="C")
         q, weights = np.log1p(distances) @ n, n / (1 + distances)
         falling = moving[unsettled] & (values[unsettled] - q > 1e-13 * (1 + q))
         falling &= ~_following(weights, q)
