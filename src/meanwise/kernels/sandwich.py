@@ -11,16 +11,14 @@ import numba
 
 from meanwise.base.arrays import Floats, Ints
 from meanwise.kernels.compiling import helper
-from meanwise.kernels.elementary import log
 from meanwise.kernels.grids import Grid, corner, scalars, zeroed_grids
 from meanwise.kernels.inverse import invert
-from meanwise.kernels.lanes import Lanes, larger, magnitude, splat, sqrt, where
+from meanwise.kernels.lanes import Lanes, splat
 from meanwise.kernels.products import cross_products, row_dots, weighted_sums
+from meanwise.kernels.score import KURTOSIS, SKEW, Shape, T, add_traces, from_sums
 
 _SINGULAR = 1e-10  # For a group's own covariance, whose inverse is added to others.
 _ROUNDING = 1e-14
-_BEYOND_CHANCE, _LEAST_BOUND = 5.5, 0.5
-"""In a small sample z grows so slowly that one outlying row could hide any difference."""
 
 
 class Model(NamedTuple):
@@ -32,9 +30,7 @@ class Model(NamedTuple):
     contrasts: Floats  # (units, r): a
     squares: Floats  # (cells r, r): A
     counts: Floats  # (cells, 2): n, of the units that are not fitted exactly; and ν
-    skew_weight: float  # In U: w
-    kurtosis_weight: float  # w κ / √q
-    bounded: bool  # The shape cannot outweigh a z that is far beyond chance.
+    shape: Shape
     by_group: bool  # Take the route for groups alone. Then r is 1, and a is 1 / n.
     weighted: bool  # P is the inverse of Σ g g'.
 
@@ -74,11 +70,10 @@ class Work(NamedTuple):
     root: Any
     upper: Any
     vectors: Any  # (8, q)
-    sums: Any  # (4, 1): T, skew √T, kurtosis, and Σ (t1² + t2) / ν
+    sums: Any  # (4, 1): those that `from_sums` takes
 
 
 _THETA, _LAMBDA, _DOTS, _HALF, _G = range(5)  # Rows of `Work.vectors`; g has four.
-_T, _SKEW, _KURTOSIS, _TRACES = range(4)  # Rows of `Work.sums`.
 
 
 def allocate(model: Model, d: int) -> Work:
@@ -148,7 +143,7 @@ def _solve(work: Work) -> None:
 
 @helper
 def _add_traces(design: Design, work: Work, j: int) -> None:
-    """What t1 = tr(P V) and t2 = tr((P V)²) of cell j add to ν and to the kurtosis."""
+    """Those of cell j."""
     d, r, product, spread = work.d, work.r, work.root, corner(work.spreads, j * work.d, 0)
     q, half = r * d, corner(work.vectors, _HALF, 0)
     # V is (I ⊗ S)(A ⊗ I). Four rows of S stay in the cache, while those of P pass by.
@@ -173,9 +168,7 @@ def _add_traces(design: Design, work: Work, j: int) -> None:
             off_diagonal += product[x, y] * product[y, x]
         t1 += product[x, x]
         t2 += product[x, x] * product[x, x] + 2.0 * off_diagonal
-    n, freedom = design.counts[j, 0], design.counts[j, 1]
-    work.sums[_TRACES] += (t1 * t1 + t2) * (1.0 / freedom)
-    work.sums[_KURTOSIS] -= (t1 * t1 + 2.0 * t2) * ((n - 1) / (n * (n + 1)))
+    add_traces(work.sums, t1, t2, design.counts[j, 0], design.counts[j, 1])
 
 
 @helper
@@ -217,8 +210,8 @@ def _add_units(design: Design, work: Work, j: int) -> None:
             half_length = halves[u] * (factor * factor)
             skew += half_length * (along[u] * factor)
             kurtosis += half_length * half_length
-    work.sums[_SKEW] += 2.0 * skew
-    work.sums[_KURTOSIS] += 4.0 * kurtosis
+    work.sums[SKEW] += 2.0 * skew
+    work.sums[KURTOSIS] += 4.0 * kurtosis
 
 
 @helper
@@ -249,7 +242,7 @@ def _by_contrasts(design: Design, work: Work, weighted: bool) -> None:
                             work.p[p * d + a, s * d + b] += work.spreads[j * d + a, b] * square
     _solve(work)
     for x in range(q):
-        work.sums[_T] += vectors[_THETA, x] * vectors[_LAMBDA, x]
+        work.sums[T] += vectors[_THETA, x] * vectors[_LAMBDA, x]
     for j in range(k):
         _add_traces(design, work, j)
         _add_units(design, work, j)
@@ -290,25 +283,11 @@ def _by_group(design: Design, work: Work) -> None:
                 p[a, b] += work.spreads[j * d + a, b] * design.squares[j]
         _solve(work)
         for a in range(d):  # The groups' λ sum to zero, so any origin serves.
-            work.sums[_T] += vectors[_LAMBDA, a] * (work.effects[j, a] - work.effects[0, a])
+            work.sums[T] += vectors[_LAMBDA, a] * (work.effects[j, a] - work.effects[0, a])
         for x in range(cells):
             earlier[x] += precision[x]
         _add_traces(design, work, j)
         _add_units(design, work, j)
-
-
-@helper
-def _normal_score(statistic: Lanes, nu: Lanes, q: int) -> Lanes:
-    """z of the F approximation's upper tail, by a saddlepoint approximation to the beta law."""
-    a, b = 0.5 * q, 0.5 * (nu - (q - 1.0))
-    middle, x, rest = a / (a + b), statistic / (nu + statistic), nu / (nu + statistic)
-    deviance = 2.0 * (a * log(middle / x) + b * log((1.0 - middle) / rest))
-    root = sqrt(larger(deviance, 1e-30))
-    wald = magnitude(x - middle) * sqrt((a + b) / (middle * (1.0 - middle)))
-    sign = where(x < middle, -1.0, 1.0)
-    near = (b - a) / (3.0 * sqrt(a * b * (a + b)))
-    far = log(larger(wald / root, 1e-300)) / (sign * root)
-    return sign * root + where(root < 0.1, near, far)
 
 
 @helper
@@ -332,11 +311,4 @@ def score(model: Model, own: int, work: Work) -> tuple[Lanes, Lanes, Lanes, Lane
     else:
         _by_contrasts(design, work, model.weighted)
     q = work.d * (k - 1 if model.by_group else work.r)
-    statistic = larger(work.sums[_T], 1e-12)
-    nu = larger(q * (q + 1.0) / larger(work.sums[_TRACES], 1e-9), q)
-    skew, kurtosis = work.sums[_SKEW] / sqrt(statistic), work.sums[_KURTOSIS]
-    shape = skew * model.skew_weight - larger(kurtosis, 0.0) * model.kurtosis_weight
-    z = _normal_score(statistic, nu, q)
-    if model.bounded:
-        shape = larger(shape, 0.0 - larger(_BEYOND_CHANCE - z, _LEAST_BOUND))
-    return z + shape, statistic, nu, skew, kurtosis
+    return from_sums(work.sums, q, model.shape)

@@ -25,6 +25,7 @@ from meanwise.inference.sandwich import Sandwich
 from meanwise.kernels import flipping
 from meanwise.kernels.lanes import WIDTH
 from meanwise.kernels.sandwich import Model
+from meanwise.kernels.score import Shape
 
 _ALWAYS_ROTATED = 6  # Units in a cell.
 _LEAST_PERMUTED = 8  # Units in all.
@@ -78,7 +79,7 @@ def rows_for_shape(dimension: int) -> int:
     return max(15, 3 * dimension)
 
 
-def _shape_terms(batch: Batch) -> tuple[float, float, bool]:
+def _shape_terms(batch: Batch) -> Shape:
     """U's weights of skew and kurtosis, and whether they are bounded: tuned, not derived."""
     hypothesis = batch.hypothesis
     n = min(batch.design.sizes[j] for j in hypothesis.involved)
@@ -86,7 +87,7 @@ def _shape_terms(batch: Batch) -> tuple[float, float, bool]:
     w = min((0.8 if hypothesis.of_one_mean else 0.4) * (n - 2), 1.5 + 25 / n)
     small = n < rows_for_shape(batch.dimension)
     kappa = 3.2 if small else 1.6
-    return w, w * kappa / math.sqrt(hypothesis.rank * batch.dimension), small
+    return Shape(w, w * kappa / math.sqrt(hypothesis.rank * batch.dimension), small)
 
 
 def kernel_model(batch: Batch, fit: Sandwich) -> Model:
@@ -104,19 +105,9 @@ def kernel_model(batch: Batch, fit: Sandwich) -> Model:
     arrays = weights.basis, weights.corrections, contrasts, squares, counts
     basis, corrections, contrasts, squares, counts = map(np.ascontiguousarray, arrays)
     weighted = design.weights is not None
-    skew_weight, kurtosis_weight, bounded = _shape_terms(batch)
+    shape = _shape_terms(batch)
     return Model(
-        weights.edges,
-        basis,
-        corrections,
-        contrasts,
-        squares,
-        counts,
-        skew_weight,
-        kurtosis_weight,
-        bounded,
-        by_group,
-        weighted,
+        weights.edges, basis, corrections, contrasts, squares, counts, shape, by_group, weighted
     )
 
 
