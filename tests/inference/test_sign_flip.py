@@ -17,7 +17,7 @@ from meanwise.design.kinds import PAIRED
 from meanwise.inference.calibrations.sign_flip import kernel_model
 from meanwise.inference.oneway import as_batch
 from meanwise.inference.sandwich import Sandwich
-from meanwise.kernels import flipping
+from meanwise.kernels import flipping, two_groups
 
 FLIP = {"calibration": "sign-flip", "rng": 1}
 RNG = np.random.default_rng(0)
@@ -195,3 +195,22 @@ def test_it_has_no_direction_and_no_joint_null():
         mw.scan(x, y, test="james", alternative="less", **FLIP)
     with pytest.raises(mw.InputError, match="cannot use the 'sign-flip'"):
         mw.scan(x, y, test="james", correction="westfall-young", **FLIP)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "d", "gap", "spread"),
+    [((9, 12), 1, 0, 1), ((7, 101), 4, 1, 30), ((30, 25), 20, 0.3, 1), ((12, 9), 5, 200, 0.01)],
+)
+def test_the_route_for_two_groups_gives_the_general_routes_scores(sizes, d, gap, spread):
+    x, y = skewed(0, sizes, d)
+    design = Design.of_groups("ab", sizes)
+    _, fit, model = fitted(np.r_[x, spread * y + gap], design, design.equal_groups)
+    rows, keys = fit.null_residuals(), np.ones(1, np.uint64)
+    general = flipping.flipped(rows, model, np.zeros(2, bool), keys, range(3, 500))
+    problem = two_groups.diagonalised(rows[0], model.edges, model.shape)
+    assert two_groups.flipped(problem, 1, range(3, 500)) == pytest.approx(general, abs=2e-8)
+
+
+def test_rows_with_no_spread_in_a_direction_take_the_general_route():
+    rows = np.c_[RNG.normal(size=20), np.zeros(20)]
+    assert two_groups.diagonalised(rows, np.array([0, 9, 20]), None) is None

@@ -15,8 +15,15 @@ from meanwise.kernels.lanes import WIDTH
 ENOUGH_HITS = 50
 """So many extreme resamples settle a p-value to about a seventh of itself."""
 
+MANY_TESTS = 10
+
 Simulate: TypeAlias = Callable[[range], Floats]
 """It gives (problems, resamples), for the resamples with these numbers."""
+
+
+def takes_long(rows: int, d: int, n_tests: int) -> bool:
+    """Whether so many resampled tests of this size take over about a tenth of a second."""
+    return n_tests >= MANY_TESTS or rows * d * d >= 20_000
 
 
 def extremeness(signed: Floats, alternative: str) -> Floats:

@@ -19,12 +19,11 @@ from meanwise.inference.means.hotelling import HOTELLING
 from meanwise.inference.oneway import narrowed
 from meanwise.inference.options import Options
 from meanwise.inference.procedure import Procedure
+from meanwise.inference.resampling import MANY_TESTS, takes_long
 from meanwise.inference.results import TestResult, verdict
 from meanwise.inference.running import run_test
 from meanwise.inference.samples import Samples
 
-_MANY_PAIRS = 10  # From here on each thread takes whole pairs, and not a share of each.
-_SLOW_PAIR = 20_000  # Rows times variables squared: about a tenth of a second.
 _Tests = tuple[TestResult, TestResult | None]  # A pair's own, and Hotelling's.
 
 
@@ -60,7 +59,7 @@ def pair_tests(
     `adapts`, no test was named, and one may stop as soon as its verdict is settled.
     """
     names, level = design.groups, options.alpha / len(pairs)
-    side_by_side = len(pairs) >= _MANY_PAIRS
+    side_by_side = len(pairs) >= MANY_TESTS  # Each thread then takes whole pairs.
     shared = replace(options, n_tests=len(pairs), n_jobs=1 if side_by_side else options.n_jobs)
 
     def both_tests(pair: tuple[int, int], settled_above: float | None) -> _Tests:
@@ -68,8 +67,9 @@ def pair_tests(
         if main is not None and len(names) == 2:
             tested = main
         else:
-            level_to_stop = settled_above if worth_stopping(samples, len(pairs)) else None
-            own = replace(shared, settled_above=level_to_stop)
+            # A few small tests keep every digit of a large p-value.
+            stops = takes_long(len(samples.values), samples.values.shape[1], len(pairs))
+            own = replace(shared, settled_above=settled_above if stops else None)
             tested = run_choice(choose(samples, level), samples, own)
         return tested.result, None if tested.wide else _hotelling(samples, shared)
 
@@ -95,12 +95,6 @@ def pair_tests(
         said = adjusted_verdict(test, p, options.alpha, len(pairs))
         rows.append(PairTest(first, second, test, p, said, classical[i], hotelling_pvalues[i]))
     return tuple(rows)
-
-
-def worth_stopping(samples: Samples, n_tests: int) -> bool:
-    """A few small tests take no time, and so keep every digit of a large p-value."""
-    rows, width = samples.values.shape
-    return n_tests >= _MANY_PAIRS or rows * width**2 >= _SLOW_PAIR
 
 
 def _unsettled(tests: Sequence[TestResult], options: Options, correction: str) -> list[int]:

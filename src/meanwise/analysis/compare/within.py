@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from meanwise.analysis.compare.main_test import further_test
-from meanwise.analysis.compare.pairs import PairTest, adjusted_verdict, worth_stopping
+from meanwise.analysis.compare.pairs import PairTest, adjusted_verdict
 from meanwise.analysis.compare.ratios import PartRatios, confirmed, part_ratios
 from meanwise.analysis.pairing import Pairs
 from meanwise.analysis.specs import CompareSpec
@@ -15,6 +15,7 @@ from meanwise.design.hypothesis import Hypothesis
 from meanwise.inference.corrections import adjusted
 from meanwise.inference.oneway import narrowed
 from meanwise.inference.options import Options
+from meanwise.inference.resampling import takes_long
 from meanwise.inference.results import DIFFER, TestResult
 from meanwise.prepare.response import Response
 
@@ -66,7 +67,9 @@ class Levels:
 
     def _test(self, hypothesis: Hypothesis, n_tests: int) -> TestResult:
         samples = narrowed(self.response.samples(hypothesis))
-        stops = self.spec.adapts and worth_stopping(samples, n_tests)
+        stops = self.spec.adapts and takes_long(
+            len(samples.values), samples.values.shape[1], n_tests
+        )
         level = self.options.alpha if stops else None
         shared = replace(self.options, n_tests=n_tests, settled_above=level)
         return further_test(samples, self.response.geometry, self.spec, shared).result

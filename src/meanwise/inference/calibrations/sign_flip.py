@@ -20,9 +20,9 @@ from meanwise.inference.calibrations.f import wishart_f
 from meanwise.inference.calibrations.permutation import permutation_floor
 from meanwise.inference.observed import Observed
 from meanwise.inference.options import Options, Outcome
-from meanwise.inference.resampling import Simulate, by_resampling, permutation_scheme
+from meanwise.inference.resampling import Simulate, by_resampling, permutation_scheme, takes_long
 from meanwise.inference.sandwich import Sandwich
-from meanwise.kernels import flipping
+from meanwise.kernels import flipping, two_groups
 from meanwise.kernels.lanes import WIDTH
 from meanwise.kernels.sandwich import Model
 from meanwise.kernels.score import Shape
@@ -51,9 +51,13 @@ class SignFlip(Calibration):
         scores = flipping.observe(fit.z, model)
         u = np.where(np.isinf(observed.values), np.inf, scores.u - _TIES)
         residuals, rotated = fit.null_residuals(), _rotated(batch.design, options)
-        keys = np.resize(options.keys, batch.problems)
+        keys, quick = np.resize(options.keys, batch.problems), None
+        if not rotated.any() and _repays_own_route(batch, options):
+            quick = two_groups.diagonalised(residuals[0], model.edges, model.shape)
 
         def among(own: Ints | slice) -> Simulate:
+            if quick is not None:
+                return partial(two_groups.flipped, quick, keys[0])
             return partial(flipping.flipped, residuals[own], model.of(own), rotated, keys[own])
 
         outcome = _count(u, among, batch, options)
@@ -115,6 +119,16 @@ def _rotated(design: Design, options: Options) -> Flags:
     """The cells whose signs all agree too often for a p-value well under the level."""
     n, level = np.array(design.sizes), options.alpha / options.n_tests
     return (n <= _ALWAYS_ROTATED) | (0.5 ** (n - 1) > level / 2)
+
+
+def _repays_own_route(batch: Batch, options: Options) -> bool:
+    """For one test of two groups alone, if it saves more than compiling it costs."""
+    two_alone = groups_alone(batch.design, batch.hypothesis) and batch.hypothesis.rank == 1
+    return (
+        two_alone
+        and batch.problems == 1
+        and takes_long(batch.rows, batch.dimension, options.n_tests)
+    )
 
 
 def _count(
