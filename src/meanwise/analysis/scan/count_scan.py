@@ -1,6 +1,6 @@
 """The scan of counts: at one depth, against the unchanged majority, by the moderated test.
 
-docs/counts.md has the formulas.
+docs/scan.md has the formulas.
 """
 
 from collections.abc import Callable, Iterator
