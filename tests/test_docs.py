@@ -12,26 +12,33 @@ from meanwise.base.limits import DEFAULTS
 from meanwise.studies.study import built_in_studies
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = ROOT / "docs" / "examples.md"
 
 
-def blocks(page, kind):
-    return re.findall(rf"^```{kind}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+def blocks(page):
+    """Each fenced block in order: its kind, the name of the file that it shows, and its text."""
+    return re.findall(r"^```(\w+) ?(.*)\n((?s:.*?))^```", page.read_text(encoding="utf-8"), re.M)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 @pytest.mark.usefixtures("no_figures")
 def test_examples(page, run):
-    for block in blocks(page, "console"):
-        for example in block.split("$ meanwise ")[1:]:
-            command, _, shown = example.partition("\n")
-            printed = " ".join(run(*shlex.split(command)).split())
-            for passage in shown.split("...\n"):
-                assert " ".join(passage.split()) in printed
-    for block in blocks(page, "python"):
-        exec(block, {})
-    for block in blocks(page, "toml"):
-        Path("study.toml").write_text(block)
-        assert mw.simulate("study.toml", replicates=10).rates
+    # The page on choosing uses the files that the worked examples make.
+    borrowed = blocks(EXAMPLES) if page.name == "choosing.md" else []
+    for kind, file, block in [own for own in borrowed if own[0] != "console"] + blocks(page):
+        if kind == "console":
+            for example in block.split("$ meanwise ")[1:]:
+                command, _, shown = example.partition("\n")
+                printed = " ".join(run(*shlex.split(command)).split())
+                for passage in shown.split("...\n"):
+                    assert " ".join(passage.split()) in printed
+        elif kind == "python":
+            exec(block, {})
+        elif kind == "csv":
+            Path(file).write_text(block, encoding="utf-8")
+        elif kind == "toml":
+            Path("study.toml").write_text(block)
+            assert mw.simulate("study.toml", replicates=10).rates
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
