@@ -1,6 +1,6 @@
 """The scan of counts: at one depth, against the unchanged majority, by the moderated test.
 
-docs/scan.md has the formulas.
+docs/methods.md has the formulas.
 """
 
 from collections.abc import Callable, Iterator
