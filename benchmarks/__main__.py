@@ -12,7 +12,7 @@ NAMES = (
     "omics",
     "reading",
     "scaling",
-    "startup",
+    "commands",
     "simplex",
     "default_path",
     "designs",
