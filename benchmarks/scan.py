@@ -45,10 +45,10 @@ with threadpool_limits(1):
         ("welch", "t", "ttest_ind", 2, 25),
         ("wmw", "normal", "mannwhitneyu", 2, 5),
         ("wmw", "exact", "mannwhitneyu", 2, 5),
-        ("welch", "bootstrap", "permutation Welch", 100, 7),
+        ("welch", "bootstrap", "permutation Welch", 90, 7),
         ("el", "chi2", "emplike ANOVA", 10_000, 5),
-        ("el", "bootstrap", "permutation Welch", 10, 3),
-        ("eel", "bootstrap", "permutation Welch", 5, 3),
+        ("el", "bootstrap", "permutation Welch", 18, 3),
+        ("eel", "bootstrap", "permutation Welch", 14, 3),
     ):
         job, columns = PEERS[name]
         time, peer = best(ours(test, calibration), job, rounds=rounds)

@@ -8,6 +8,7 @@ import pytest
 from support import copy_of_meanwise, shell, skewed
 
 import meanwise as mw
+from meanwise.kernels.lanes import WIDTH
 
 X, Y = (group[:, 0].tolist() for group in skewed(0, (30, 34), 1))
 SCRIPT = f"""
@@ -48,7 +49,9 @@ def kernels(tmp_path, monkeypatch):
     return copy_of_meanwise("site") / "kernels"
 
 
-def test_a_failed_write_and_first_runs_at_once_leave_each_test_its_own_code(kernels):
+def test_a_failed_write_and_first_runs_at_once_leave_each_test_its_own_code(kernels, monkeypatch):
+    # These processes have another vector width than this one, and must still give its answers.
+    monkeypatch.setenv("MEANWISE_LANES", "8" if WIDTH == 4 else "4")
     check("el")
     for source in kernels.glob("*.py"):
         source.touch()
