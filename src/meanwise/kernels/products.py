@@ -77,24 +77,30 @@ def row_dots(x: Any, y: Any, first: int, last: int, start: int, stop: int, out: 
 
 
 @helper
+def add_cross_products(rows: Any, d: int, start: int, stop: int, out: Any) -> None:
+    """Add the sum of e e', over rows e that fit in the cache, to the lower triangle of `out`."""
+    for a in range(0, d, 2):  # Two columns by two; of an odd number, the last twice.
+        a2 = min(a + 1, d - 1)
+        for b in range(0, a + 1, 2):
+            b2 = min(b + 1, d - 1)
+            s, t, u, v = out[a, b], out[a, b2], out[a2, b], out[a2, b2]
+            for i in range(start, stop):
+                s += rows[i, a] * rows[i, b]
+                t += rows[i, a] * rows[i, b2]
+                u += rows[i, a2] * rows[i, b]
+                v += rows[i, a2] * rows[i, b2]
+            out[a, b], out[a, b2], out[a2, b], out[a2, b2] = s, t, u, v
+
+
+@helper
 def cross_products(rows: Any, d: int, start: int, stop: int, scale: float, out: Any) -> None:
     """Set `out` to `scale` times the sum of e e' over these rows e."""
     for a in range(d):
-        for b in range(a + 1):
+        for b in range(d):
             out[a, b] = 0.0
     while start < stop:
         end = min(stop, start + ROWS_IN_CACHE)
-        for a in range(0, d, 2):  # Two columns by two; of an odd number, the last twice.
-            a2 = min(a + 1, d - 1)
-            for b in range(0, a + 1, 2):
-                b2 = min(b + 1, d - 1)
-                s, t, u, v = out[a, b], out[a, b2], out[a2, b], out[a2, b2]
-                for i in range(start, end):
-                    s += rows[i, a] * rows[i, b]
-                    t += rows[i, a] * rows[i, b2]
-                    u += rows[i, a2] * rows[i, b]
-                    v += rows[i, a2] * rows[i, b2]
-                out[a, b], out[a, b2], out[a2, b], out[a2, b2] = s, t, u, v
+        add_cross_products(rows, d, start, end, out)
         start = end
     for a in range(d):
         for b in range(a + 1):

@@ -14,7 +14,7 @@ from meanwise.kernels.compiling import helper
 from meanwise.kernels.grids import Grid, corner, scalars, zeroed_grids
 from meanwise.kernels.inverse import invert
 from meanwise.kernels.lanes import Lanes, splat
-from meanwise.kernels.products import cross_products, row_dots, weighted_sums
+from meanwise.kernels.products import add_cross_products, cross_products, row_dots, weighted_sums
 from meanwise.kernels.score import KURTOSIS, SKEW, Shape, T, add_traces, from_sums
 
 _SINGULAR = 1e-10  # For a group's own covariance, whose inverse is added to others.
@@ -69,11 +69,12 @@ class Work(NamedTuple):
     p: Any  # (q, q), as are the next two
     root: Any
     upper: Any
-    vectors: Any  # (8, q)
+    vectors: Any  # (20, q)
     sums: Any  # (4, 1): those that `from_sums` takes
 
 
-_THETA, _LAMBDA, _DOTS, _HALF, _G = range(5)  # Rows of `Work.vectors`; g has four.
+_THETA, _LAMBDA, _DOTS, _HALF, _G = range(5)  # Rows of `Work.vectors`.
+_INFLUENCES = 16  # The rows that g has there.
 
 
 def allocate(model: Model, d: int) -> Work:
@@ -89,7 +90,7 @@ def allocate(model: Model, d: int) -> Work:
     ]
     shapes += [(stacked, d + 1), (stacked, d + 1), (d, d + 1)]
     shapes += [(q, q | 1)] * 3
-    return Work(d, r, *zeroed_grids([*shapes, (_G + 4, max(q, 4)), (4, 1)]))
+    return Work(d, r, *zeroed_grids([*shapes, (_G + _INFLUENCES, max(q, 4) | 1), (4, 1)]))
 
 
 # Told the type, Numba need not work it out again from every field at every call.
@@ -227,11 +228,11 @@ def _by_contrasts(design: Design, work: Work, weighted: bool) -> None:
             work.p[x, y] = 0.0
     if weighted:
         g = corner(vectors, _G, 0)
-        for i in range(design.edges[k]):
-            _influence(design, work, i, g)
-            for x in range(q):
-                for y in range(x + 1):
-                    work.p[x, y] += g[x] * g[y]
+        for first in range(0, design.edges[k], _INFLUENCES):
+            count = min(_INFLUENCES, design.edges[k] - first)
+            for u in range(count):
+                _influence(design, work, first + u, corner(g, u, 0))
+            add_cross_products(g, q, 0, count, work.p)
     else:
         for j in range(k):
             for p in range(r):

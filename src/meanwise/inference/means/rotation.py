@@ -25,6 +25,7 @@ from meanwise.inference.results import TestResult
 from meanwise.inference.sandwich import units_of
 
 _NO_SPREAD = 1e-24  # Of a variance, in rows that are scaled to at most one.
+_TALL = 4  # Random columns this many times as long as they are many can do without Householder.
 
 
 class TraceRatio(NamedTuple):
@@ -109,8 +110,12 @@ class _Problem:
         """The evidence, once the principal axes of the residuals point anywhere in their space."""
         rng = np.random.default_rng([key, numbers.start])
         normals = rng.standard_normal((len(numbers), len(self.reduced), len(self.lengths)))
-        axes = np.linalg.qr(self._beyond(normals))[0]  # The statistic ignores their signs.
-        return trace_ratio(self.weights, axes * self.lengths).evidence()
+        directions = self._beyond(normals)
+        if len(self.reduced) - self.reduced.shape[1] < _TALL * len(self.lengths):
+            axes = np.linalg.qr(directions)[0]  # The statistic ignores their signs.
+            return trace_ratio(self.weights, axes * self.lengths).evidence()
+        inverse_root = np.linalg.inv(np.linalg.cholesky(directions.mT @ directions)).mT
+        return trace_ratio(self.weights, directions @ (inverse_root * self.lengths)).evidence()
 
 
 class _Rotated(Observed):
