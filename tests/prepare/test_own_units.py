@@ -63,3 +63,10 @@ def test_a_sum_of_unlike_things_is_not_made_in_silence():
     assert ([note.code for note in data.notes], data.units) == (["unknown-units"], ["wt%"])
     with pytest.raises(mw.InputError, match="times with concentrations"):
         prepared("Ti,nap", merge={"sum": "Ti+nap"})
+
+
+def test_units_from_a_row_of_their_own_are_shown_with_the_means():
+    text = "g,Ti,Zr,pH\n,%,ppm,\na,1,100,7\na,2,140,6\na,1,120,8\nb,3,90,7\nb,2,80,5\nb,4,99,6"
+    table = mw.read_table(io.StringIO(text))
+    result = mw.compare(table, group="g", geometry="real", rng=1)
+    assert "n Ti (%) Zr (ppm) pH" in " ".join(result.to_text().split())

@@ -52,9 +52,12 @@ class PartUnits:
         return self.geometry.words.contrast_unit.strip() or self.of_centre(part)
 
     def labels(self, of_what: str = "") -> list[str]:
-        """For shares: the names, less the file's units, and with that of each trace part."""
+        """Variables with their units. Shares lose the file's, and trace parts gain their own."""
         if not self.geometry.compositional:
-            return list(self.result.parts)
+            return [
+                f"{part} ({unit})" if unit and not split_unit(part)[1] else part
+                for part, unit in self.stated.items()
+            ]
         names = bare_names(self.result)
         return [
             f"{names[part]} ({self.traces[part]}{of_what})" if part in self.traces else names[part]
