@@ -129,3 +129,38 @@ def test_a_study_counts_the_same_rejections_when_settled_replicates_stop(monkeyp
     monkeypatch.setattr(resampling, "_hits_to_exceed", lambda level, size: size + 1)
     assert [power(**test) for test in tests] == early
     assert 0 < early[0][-1]["power"] < 1
+
+
+def test_the_methods_say_once_that_follow_ups_stopped(no_figures):
+    frame = closed(spread_out(1, 0, n=500))
+    frame = frame.assign(g=np.arange(len(frame)) % 2, site=np.arange(len(frame)) // 2 % 10)
+    result = mw.compare(frame, group="g", by="site", parts="p0..p2", n_resamples=1999, rng=1)
+    assert {level.test.n_planned for level in result.within} - {None} == {1999}
+    page = result.to_html()
+    assert "compared at each level likewise" in page
+    assert page.count("could no longer be significant stopped resampling early") == 1
+
+
+def test_a_last_resample_that_settles_a_test_is_no_stop():
+    options = replace(check_options(5010, 1), settled_above=0.1 - 1e-4)
+    outcome = by_resampling(np.ones(1), lambda b: np.array(b)[None] % 10 / 9, options, 64)
+    assert (outcome.n_planned, outcome.pvalue[0]) == (None, 502 / 5011)
+
+
+def test_a_reference_is_not_advised_twice():
+    frame = closed(spread_out(7, 3))
+    finding = mw.compare(frame, group="g", reference="a", n_resamples=99, rng=1).findings[0]
+    assert finding.endswith("still too large after adjusting. Raise n_resamples=.")
+
+
+def test_only_the_resamples_that_were_used_last_are_kept(monkeypatch):
+    monkeypatch.setattr(intervals, "_KEPT_BYTES", 0)
+    held, of = [], intervals.SharedResamples.of
+
+    def watched(shared, *given):
+        held.append(len(shared._kept))
+        return of(shared, *given)
+
+    monkeypatch.setattr(intervals.SharedResamples, "of", watched)
+    mw.ratio_intervals(*spread_out(7, 0), reference=1, interval="symmetric-t", rng=1)
+    assert held == [0, 2, 3, 3, 3, 3]

@@ -11,6 +11,8 @@ from meanwise.base.parallel import run_pieces, spans
 from meanwise.inference.options import Options
 from meanwise.kernels.strata import bootstrap_sums
 
+_KEPT_BYTES = 2**26
+
 
 @dataclass(frozen=True)
 class Contrast:
@@ -126,14 +128,17 @@ class SharedResamples:
         if sides is None:
             return [(1, _by_part(_resample(contrast, contrast.edges[:-1], options)))]
         terms = zip(contrast.signs, sides, strict=True)
-        return [(sign, self._of_mean(side, options)) for sign, side in terms]
+        resampled = [(sign, self._of_mean(side, options)) for sign, side in terms]
+        most = max(len(sides) + 1, _KEPT_BYTES // resampled[0][1].nbytes)
+        self._kept = dict(list(self._kept.items())[-most:])  # Those that were used last.
+        return resampled
 
     def _of_mean(self, side: Contrast, options: Options) -> Floats:
         assert side.places is not None
         arrays = side.places, side.means, side.influence
         key = hashlib.sha256(b"".join(array.tobytes() for array in arrays)).digest()
-        if key not in self._kept:
-            self._kept[key] = _by_part(_resample(side, side.places, options))
+        kept = self._kept.pop(key, None)
+        self._kept[key] = _by_part(_resample(side, side.places, options)) if kept is None else kept
         return self._kept[key]
 
 

@@ -82,9 +82,9 @@ def _one_until_settled(
             break
     null = np.concatenate(nulls, axis=1)
     drawn = null.shape[1]
-    p = hits / drawn if hits == enough else (1 + hits) / (size + 1)
+    p = hits / drawn if drawn < size else (1 + hits) / (size + 1)
     outcome = Outcome(observed, np.where(np.isnan(observed), np.nan, p), np.full(1, OK))
-    outcome.n_resamples, outcome.n_planned = drawn, size
+    outcome.n_resamples, outcome.n_planned = drawn, size if drawn < size else None
     outcome.threshold, outcome.null = threshold, null if options.keep_null else None
     return outcome
 

@@ -52,6 +52,8 @@ class TestResult(Noted):
         The least that a resampled or exact p-value could have been, however far apart the means.
     n_resamples, monte_carlo_error, n_degenerate, null_distribution
         Of a resampled p-value. A degenerate resample has no solution, and counts as extreme.
+    n_planned
+        Where a follow-up stopped once its verdict was settled: the resamples it would have had.
     weights, common_mean
         Of EL and EEL: each group's weights under the null hypothesis, and the mean they give.
     warnings, notes
@@ -80,6 +82,7 @@ class TestResult(Noted):
     n_resamples: int | None = None
     monte_carlo_error: float | None = None
     n_degenerate: int | None = None
+    n_planned: int | None = None
     null_distribution: Any = field(default=None, metadata=BULKY)
     weights: Any = field(default=None, metadata=BULKY)
     common_mean: Any = None
@@ -114,6 +117,7 @@ def numbers(outcome: Outcome, problem: int = 0, alternative: str = "two-sided") 
             "monte_carlo_error": float(error if outcome.error is None else outcome.error[problem]),
             "n_degenerate": int((~np.isfinite(null)).sum()),
             "null_distribution": null,
+            "n_planned": outcome.n_planned,
         }
     fields["smallest_pvalue"] = float(min(floor, p)) if floor and p >= 0 else None
     return fields

@@ -108,6 +108,12 @@ def _tests(text: Paragraph, result: Comparison, paired: bool) -> None:
     if len(result.pairs) > 1:
         how, method = _of_pairs(text, result), text.correction(result.correction)
         text.say(f"Pairs of groups were compared by {how}, with p-values adjusted by {method}.")
+    pairs = [*result.pairs, *(pair for level in result.within for pair in level.pairs)]
+    if any(own.test.n_planned for own in pairs) or any(own.test.n_planned for own in result.within):
+        text.say(
+            "A follow-up that could no longer be significant stopped resampling early"
+            f"{text.cite('Besag and Clifford (1991)')}, so its p-value is less precise."
+        )
     tests = [own.test for own in result.terms] + [own.test for own in result.pairs]
     tests += [own.test for own in result.within] + [own.test for own in result.covariate_tests]
     text.own_procedures(test.calibration for test in tests)

@@ -66,8 +66,8 @@ class Applied:
 
     @classmethod
     def of(cls, test: TestResult, paired: bool, plain: bool) -> "Applied":
-        shape = len(test.sizes), test.dimension
-        return cls(test.name, test.calibration, test.n_resamples, *shape, paired, plain)
+        shape, n_resamples = (len(test.sizes), test.dimension), test.n_planned or test.n_resamples
+        return cls(test.name, test.calibration, n_resamples, *shape, paired, plain)
 
     @property
     def title(self) -> str:

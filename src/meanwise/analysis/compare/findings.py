@@ -87,11 +87,12 @@ def of_pairs(pairs: Sequence[PairTest]) -> str:
     caveat = f" For {undecided:,} of them, the rows or resamples are too few to decide."
     caveat = caveat if undecided else ""
     if not apart and (held := [pair for pair in pairs if _held_by_resamples(pair)]):
+        every_pair = not set.intersection(*({pair.first, pair.second} for pair in pairs))
+        fewer = f", or compare each group with one {option('reference')}" if every_pair else ""
         return (
             f"Which pairs differ cannot be decided with {held[0].test.n_resamples:,} resamples. "
             f"For {len(held):,} of the {len(pairs):,}, p is the least that so many can give, and "
-            f"still too large after adjusting. Raise {option('n_resamples')}, or compare each "
-            f"group with one {option('reference')}."
+            f"still too large after adjusting. Raise {option('n_resamples')}{fewer}."
         )
     if not apart:
         return f"The data do not show which pairs differ: none stands out after adjusting.{caveat}"

@@ -99,12 +99,15 @@ def pair_tests(
 
 def _unsettled(tests: Sequence[TestResult], options: Options, correction: str) -> list[int]:
     """Those that stopped early, and would differ if no later resample were extreme."""
-    least, stopped = np.array([test.pvalue for test in tests]), np.zeros(len(tests), bool)
-    for i, test in enumerate(tests):
-        drawn = test.n_resamples or options.n_resamples
-        if drawn < options.n_resamples and test.monte_carlo_error:
-            least[i], stopped[i] = test.pvalue * drawn / (options.n_resamples + 1), True
+    stopped = np.array([test.n_planned is not None for test in tests])
+    least = np.array([_least_pvalue(test) for test in tests])
     return np.flatnonzero(stopped & (adjusted(least, correction) <= options.alpha)).tolist()
+
+
+def _least_pvalue(test: TestResult) -> float:
+    if test.n_planned is None or test.n_resamples is None:
+        return test.pvalue
+    return test.pvalue * test.n_resamples / (test.n_planned + 1)
 
 
 def adjusted_verdict(test: TestResult, adjusted_p: float, alpha: float, n_tests: int) -> str:
