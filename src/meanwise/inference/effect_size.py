@@ -11,6 +11,8 @@ from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.results import TestResult
 from meanwise.inference.samples import Samples
 
+MAHALANOBIS = "Mahalanobis distance"
+
 
 def estimate(samples: Samples, batch: Batch) -> Labelled:
     """The first group's mean less each of the others', labelled as the input was."""
@@ -45,7 +47,7 @@ def effect_size(samples: Samples, batch: Batch) -> tuple[float, str]:
     if batch.groups > 2:
         size, measure = _cohen_f(means, batch.n), "Cohen's f"
     elif samples.values.shape[1] > 1:
-        size, measure = float(np.linalg.norm(means[0] - means[1])), "Mahalanobis distance"
+        size, measure = float(np.linalg.norm(means[0] - means[1])), MAHALANOBIS
     else:
         size, measure = _hedges_g(means[0, 0] - means[1, 0], batch.rows - 2), "Hedges's g"
     if not batch.variances.any(axis=0).all():  # There is no spread to measure it by.

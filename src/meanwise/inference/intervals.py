@@ -53,7 +53,13 @@ class Contrast:
             edges = np.cumsum([0, *(len(strata[j]) for j in own)])
             sides.append(
                 Contrast(
-                    self.means[[side]], influence, edges, self.of_logs, (1,), None, self.places[own]
+                    self.means[[side]],
+                    influence,
+                    edges,
+                    self.of_logs,
+                    (1,),
+                    self.df[own],
+                    self.places[own],
                 )
             )
         return sides
@@ -185,6 +191,16 @@ def _tilt(contrast: Contrast, u: Floats, beyond: Flags, linear: Floats, tail: fl
     return np.diag(contrast.parameter(tilted))
 
 
+def least_error(contrast: Contrast) -> Floats:
+    """For each part: a standard error that is only rounding."""
+    return 1e-14 * (np.abs(contrast.means).max(axis=0) + contrast.of_logs)
+
+
+def t_margins(errors: Floats, df: Floats, alpha: float) -> Floats:
+    """Half the widths of 1 - alpha intervals."""
+    return -special.stdtrit(df, alpha / 2) * errors
+
+
 def standard_errors(contrast: Contrast, pooled: bool = False) -> tuple[Floats, Floats]:
     """Each part's standard error (NaN if it is nothing) and its degrees of freedom.
 
@@ -195,8 +211,7 @@ def standard_errors(contrast: Contrast, pooled: bool = False) -> tuple[Floats, F
     if pooled:
         variances = variances * n * (n - 1) / (n - 1).sum() * (1 / n).sum()
     total = variances.sum(axis=0)
-    floor = 1e-14 * (np.abs(contrast.means).max(axis=0) + contrast.of_logs)
-    total = np.where(np.sqrt(total) > floor, total, np.nan)
+    total = np.where(np.sqrt(total) > least_error(contrast), total, np.nan)
     welch = 1 / ((variances / total) ** 2 / contrast.df[:, None]).sum(axis=0)
     return np.sqrt(total), np.full(len(total), (n - 1.0).sum()) if pooled else welch
 
@@ -210,7 +225,7 @@ def contrast_intervals(
     degenerate = np.isnan(error)
     error = np.where(degenerate, 1.0, error)
     if interval == "t":
-        margin = -special.stdtrit(df, alpha / 2) * error
+        margin = t_margins(error, df, alpha)
         ends = [estimate - margin, estimate + margin]
     elif interval == "symmetric-t":
         terms = shared.of(contrast, options)

@@ -1,7 +1,7 @@
 """Counting the resamples that are at least as extreme as the data."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -69,12 +69,21 @@ def _hits_to_exceed(level: float, size: int) -> int:
     return int(level * (size + 1) + 1e-6) + 1
 
 
+def _growing(size: int, first: int, step: int) -> Iterator[range]:
+    """Pieces of range(size), each twice all before it, so that few are drawn past an early stop."""
+    start = 0
+    while start < size:
+        length = min(step, math.ceil(max(first, 2 * start) / WIDTH) * WIDTH)
+        yield range(start, min(size, start + length))
+        start += length
+
+
 def _one_until_settled(
-    observed: Floats, simulate: Simulate, options: Options, step: int, enough: int
+    observed: Floats, simulate: Simulate, options: Options, pieces: Iterable[range], enough: int
 ) -> Outcome:
     """Stop at the `enough`-th extreme resample; p is then their share (Besag and Clifford)."""
     threshold, size, nulls, hits = reach(observed), options.n_resamples, [], 0
-    for null in run_pieces(simulate, spans(size, step), options.n_jobs):
+    for null in run_pieces(simulate, pieces, options.n_jobs):
         places = np.flatnonzero(~(null[0] < threshold))[: enough - hits]
         hits += len(places)
         nulls.append(null[:, : places[-1] + 1] if hits == enough else null)
@@ -94,13 +103,11 @@ def _many_until_settled(
 ) -> Outcome:
     """Leave each problem once it has `enough` extreme resamples. Its p-value is then too low."""
     threshold, hits = reach(observed), np.zeros(len(observed), np.int64)
-    unsettled, start = np.arange(len(observed)), 0
-    while start < size and len(unsettled):
-        doubled = math.ceil(max(start, 2 * enough) / WIDTH) * WIDTH
-        stop = min(size, start + min(step, doubled))
-        null = among(unsettled)(range(start, stop))
+    for numbers in _growing(size, 2 * enough, step):
+        if not len(unsettled := np.flatnonzero(hits < enough)):
+            break
+        null = among(unsettled)(numbers)
         hits[unsettled] += (~(null < threshold[unsettled, None])).sum(axis=1)
-        unsettled, start = np.flatnonzero(hits < enough), stop
     pvalue = np.where(np.isnan(observed), np.nan, (1 + hits) / (size + 1))
     return Outcome(observed, pvalue, np.full(len(observed), OK), n_resamples=size)
 
@@ -113,18 +120,22 @@ def by_resampling(
     total: int = 0,
     signed: bool = False,
     among: Callable[[Ints], Simulate] | None = None,
+    any_pieces: bool = False,
 ) -> Outcome:
     """Count the simulated statistics that are at least as extreme as the observed ones.
 
     `simulate` is asked for at most `step` resamples at a time. A `total` says that this many of
     them are all the arrangements there are. `among` gives `simulate` for some of the problems, so
-    that those which are settled can be left.
+    that those which are settled can be left. With `any_pieces`, how the resamples are cut into
+    pieces changes none of them.
     """
     size = total or options.n_resamples
     if options.settled_above is not None and not (total or signed):
         enough = _hits_to_exceed(options.settled_above, size)
         if len(observed) == 1:
-            return _one_until_settled(observed, simulate, options, step, max(enough, ENOUGH_HITS))
+            enough = max(enough, ENOUGH_HITS)
+            pieces = _growing(size, 5 * enough, step) if any_pieces else spans(size, step)
+            return _one_until_settled(observed, simulate, options, pieces, enough)
         if among is not None:
             return _many_until_settled(observed, among, size, step, enough)
     threshold = reach(extremeness(observed, options.alternative) if signed else observed)

@@ -14,7 +14,7 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints
 from meanwise.kernels.compiling import helper, inlined, kernel
 from meanwise.kernels.draws import streams_of
-from meanwise.kernels.grids import Grid, corner, scalars, zeroed_grids
+from meanwise.kernels.grids import corner, scalars, zeroed_grids
 from meanwise.kernels.lanes import WIDTH, Lanes, larger, splat
 from meanwise.kernels.products import row_dots, weighted_sums
 from meanwise.kernels.score import KURTOSIS, SKEW, TRACES, Shape, T, add_traces, from_sums
@@ -80,8 +80,8 @@ def _first_traces(u: Any, diagonal: Floats, g: Symmetric, k: Symmetric) -> tuple
 
 
 @helper
-def _score(problem: Diagonalised, signs: Any, u: Any, dots: Any, sums: Any) -> Lanes:
-    """U, for the rows with these signs."""
+def _score(problem: Diagonalised, signs: Any, u: Any, dots: Any, sums: Any) -> Any:
+    """U, T, ν, the skew and the kurtosis, for the rows with these signs."""
     rows, edges, d = scalars(problem.rows, 0), problem.edges, len(problem.diagonal)
     roots = math.sqrt(edges[1] - 1), math.sqrt(edges[2] - edges[1] - 1)  # m = root u
     for j in range(2):
@@ -113,7 +113,7 @@ def _score(problem: Diagonalised, signs: Any, u: Any, dots: Any, sums: Any) -> L
         weight = (1 - 2 * j) / math.sqrt(n * (n - 1.0))  # g is e times this.
         sums[SKEW] += skew * (weight * weight * weight)
         sums[KURTOSIS] += kurtosis * (weight * weight * weight * weight)
-    return from_sums(sums, d, problem.shape)[0]
+    return from_sums(sums, d, problem.shape)
 
 
 @kernel
@@ -129,18 +129,29 @@ def _flipped(
     out: Any,
 ) -> None:
     edges = problem.edges
-    for b in range(0, count, WIDTH):
+    for b in range(0, max(count, 1), WIDTH):
         streams, counter = streams_of(key, first + b), 1
         for i in range(edges[2]):
             signs[i] = 1.0
-        for j in range(2):
+        for j in range(2 if count else 0):
             counter = flip(signs, edges[j], edges[j + 1], 1, streams, counter)
-        out[b // WIDTH] = _score(problem, signs, u, dots, sums)
+        scores = _score(problem, signs, u, dots, sums)
+        out[0, b // WIDTH], out[1, b // WIDTH], out[2, b // WIDTH] = scores[0], scores[1], scores[2]
+
+
+def _run(problem: Diagonalised, key: int, numbers: range) -> Floats:
+    """U, T and ν of these resamples; with none, of the rows as they stand."""
+    n, vectors = int(problem.edges[2]), len(numbers) // WIDTH + 1
+    grids = list(zeroed_grids([(n, 1), (2, len(problem.diagonal)), (2, n), (4, 1), (3, vectors)]))
+    _flipped(problem, np.uint64(key), numbers.start, len(numbers), *grids)
+    return grids[-1].array.reshape(3, -1)
+
+
+def observe(problem: Diagonalised) -> list[float]:
+    """U, T and ν of the rows as they stand."""
+    return _run(problem, 0, range(0))[:, 0].tolist()
 
 
 def flipped(problem: Diagonalised, key: int, numbers: range) -> Floats:
     """U, as (1, resamples): what `flipping.flipped` gives, to rounding."""
-    n, out = int(problem.edges[2]), Grid(-(-len(numbers) // WIDTH))
-    grids = zeroed_grids([(n, 1), (2, len(problem.diagonal)), (2, n), (4, 1)])
-    _flipped(problem, np.uint64(key), numbers.start, len(numbers), *grids, out)
-    return out.array.reshape(1, -1)[:, : len(numbers)]
+    return _run(problem, key, numbers)[:1, : len(numbers)]

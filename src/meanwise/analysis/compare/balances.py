@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from meanwise.analysis.compare.pair_errors import pair_errors
 from meanwise.analysis.pairing import Pairs
 from meanwise.base.arrays import Floats
 from meanwise.base.dataframes import as_pandas, is_pandas
@@ -18,7 +19,6 @@ from meanwise.base.text import shortened
 from meanwise.coda.bases import sbp_basis
 from meanwise.coda.summaries import ward_partition
 from meanwise.inference.corrections import adjusted
-from meanwise.inference.intervals import standard_errors
 from meanwise.prepare.response import Response
 from meanwise.tables.names import Names
 
@@ -102,21 +102,16 @@ def balance_tests(
         raise InputError(
             "Pooled t-tests are for independent groups, with no covariates or weights."
         )
-    by_pair = []
-    for a, b in pairs:
-        contrast = response.contrast(design.pair(a, b)).mapped(basis)
-        difference = contrast.parameter(contrast.means)
-        error, df = standard_errors(contrast, pooled)
-        t = difference / np.where(error > LOG_NOISE, error, np.nan)
-        by_pair.append([difference, t, df, 2 * special.stdtr(df, -np.abs(t))])
-    numbers = np.array(by_pair)  # (pairs, fields of a BalanceTest, balances)
-    numbers = np.concatenate([numbers, adjusted(numbers[:, 3], correction)[:, None]], axis=1)
+    differences, errors, df = pair_errors(response, pairs, basis=basis, pooled=pooled)
+    t = differences / np.where(errors > LOG_NOISE, errors, np.nan)
+    pvalues = 2 * special.stdtr(df, -np.abs(t))
+    fields = np.array([differences, t, df, pvalues, adjusted(pvalues, correction)]).T.tolist()
     means, variances = response.group_means @ basis, _variances(response, basis)
     parts = np.array(response.parts, object)
     balances, names = [], [(design.groups[a], design.groups[b]) for a, b in pairs]
     for i, name in enumerate(labels):
         sides = tuple(parts[signs[i] > 0]), tuple(parts[signs[i] < 0])
-        tests = (BalanceTest(*pair, *numbers[p, :, i].tolist()) for p, pair in enumerate(names))
+        tests = (BalanceTest(*pair, *own) for pair, own in zip(names, fields[i], strict=True))
         balances.append(Balance(name, *sides, means[:, i], variances[:, i], tuple(tests)))
     return tuple(balances)
 

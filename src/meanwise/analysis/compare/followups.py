@@ -109,7 +109,7 @@ class FollowUps(Sections):
         """For each pair that differs though none of its parts does."""
         if ratios is None or not self.few_parts:
             return ()
-        explained = [{row.group, row.reference} for row in ratios.rows if row.differs]
+        explained = {frozenset((row.group, row.reference)) for row in ratios.rows if row.differs}
         found, level = [], main.options.alpha / len(self.compared)
         for compared, pair in zip(self.compared, pairs, strict=False):  # They may have failed.
             unexplained = pair.verdict == DIFFER and {pair.first, pair.second} not in explained

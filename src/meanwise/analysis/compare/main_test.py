@@ -39,7 +39,14 @@ class ChosenTest:
 
 def run_choice(choice: Choice, samples: Samples, options: Options) -> ChosenTest:
     """Run the test. If it finds nothing, any second look may overrule it, at a stricter level."""
-    result, level = run_test(choice.procedure, samples, options), options.alpha / options.n_tests
+    return with_second_look(choice, run_test(choice.procedure, samples, options), samples, options)
+
+
+def with_second_look(
+    choice: Choice, result: TestResult, samples: Samples, options: Options
+) -> ChosenTest:
+    """The same, once the first test has given this result."""
+    level = options.alpha / options.n_tests
     first = ChosenTest(choice, options, choice.procedure, result, choice.notes)
     if choice.second_look is None or not result.pvalue > level:
         return first

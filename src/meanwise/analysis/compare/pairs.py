@@ -1,13 +1,14 @@
 """Which pairs of groups differ."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from meanwise.analysis.choice import Choice
-from meanwise.analysis.compare.main_test import ChosenTest, run_choice
+from meanwise.analysis.compare.main_test import ChosenTest, run_choice, with_second_look
 from meanwise.analysis.pairing import Pairs
 from meanwise.base.errors import InputError
 from meanwise.base.parallel import run_pieces
@@ -15,6 +16,7 @@ from meanwise.base.voice import in_callers_voice
 from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.inference.corrections import adjusted
+from meanwise.inference.group_pairs import GroupPairs
 from meanwise.inference.means.hotelling import HOTELLING
 from meanwise.inference.oneway import narrowed
 from meanwise.inference.options import Options
@@ -43,6 +45,61 @@ class PairTest:
     hotelling_adjusted: float
 
 
+class _PairTester:
+    """It gives one pair at a time its own test, and Hotelling's."""
+
+    def __init__(
+        self,
+        samples_for: Callable[[Hypothesis], Samples],
+        design: Design,
+        choose: Callable[[Samples, float], Choice],
+        options: Options,
+    ) -> None:
+        self.samples_for, self.design, self.choose, self.options = (
+            samples_for,
+            design,
+            choose,
+            options,
+        )
+        self.level = options.alpha / options.n_tests
+        self.choices: dict[tuple[int, int], Choice] = {}  # Of regular groups, by their sizes.
+        self.summaries = None
+        if options.n_tests >= MANY_TESTS and design.plain and not design.kind.paired:
+            with suppress(InputError):  # The rows are too few for a covariance.
+                self.summaries = GroupPairs(samples_for(design.equal_groups))
+
+    def samples(self, pair: tuple[int, int]) -> Samples:
+        return narrowed(self.samples_for(self.design.pair(min(pair), max(pair))))
+
+    def test(self, pair: tuple[int, int], settled_above: float | None) -> _Tests:
+        options = replace(self.options, settled_above=settled_above)
+        if (tests := self._from_summaries(min(pair), max(pair), options)) is not None:
+            return tests
+        samples = self.samples(pair)
+        if not takes_long(len(samples.values), samples.values.shape[1], options.n_tests):
+            options = self.options  # A few small tests keep every digit of a large p-value.
+        return self.with_hotelling(
+            run_choice(self.choose(samples, self.level), samples, options), samples
+        )
+
+    def with_hotelling(self, tested: ChosenTest, samples: Samples) -> _Tests:
+        return tested.result, None if tested.wide else _hotelling(samples, self.options)
+
+    def _from_summaries(self, a: int, b: int, options: Options) -> _Tests | None:
+        if self.summaries is None or not self.summaries.regular(a, b):
+            return None
+        sizes = self.design.sizes[a], self.design.sizes[b]
+        if sizes not in self.choices:
+            self.choices[sizes] = self.choose(self.samples((a, b)), self.level)
+        choice = self.choices[sizes]
+        if choice.procedure.names != ("james", "sign-flip") or not choice.situation.invertible:
+            return None
+        tests = self.summaries.tests(a, b, options)
+        if tests is None or choice.second_look is None:
+            return tests
+        return with_second_look(choice, tests[0], self.samples((a, b)), options).result, tests[1]
+
+
 def pair_tests(
     samples_for: Callable[[Hypothesis], Samples],
     design: Design,
@@ -58,28 +115,19 @@ def pair_tests(
     `choose` is given a pair's samples, and the level that its test must be able to reach. If it
     `adapts`, no test was named, and one may stop as soon as its verdict is settled.
     """
-    names, level = design.groups, options.alpha / len(pairs)
     side_by_side = len(pairs) >= MANY_TESTS  # Each thread then takes whole pairs.
     shared = replace(options, n_tests=len(pairs), n_jobs=1 if side_by_side else options.n_jobs)
-
-    def both_tests(pair: tuple[int, int], settled_above: float | None) -> _Tests:
-        samples = narrowed(samples_for(design.pair(min(pair), max(pair))))
-        if main is not None and len(names) == 2:
-            tested = main
-        else:
-            # A few small tests keep every digit of a large p-value.
-            stops = takes_long(len(samples.values), samples.values.shape[1], len(pairs))
-            own = replace(shared, settled_above=settled_above if stops else None)
-            tested = run_choice(choose(samples, level), samples, own)
-        return tested.result, None if tested.wide else _hotelling(samples, shared)
+    names, tester = design.groups, _PairTester(samples_for, design, choose, shared)
 
     def run(chosen: Pairs, settled_above: float | None) -> list[_Tests]:
-        test = in_callers_voice(partial(both_tests, settled_above=settled_above))
+        test = in_callers_voice(partial(tester.test, settled_above=settled_above))
         return list(run_pieces(test, chosen, options.n_jobs if side_by_side else 1))
 
-    if adapts and side_by_side:
+    if main is not None and len(names) == 2:
+        done = [tester.with_hotelling(main, tester.samples(pairs[0]))]
+    elif adapts and side_by_side:
         # Among many, a few extreme resamples nearly always settle a pair. Any other is run again.
-        done = run(pairs, level)
+        done = run(pairs, tester.level)
         again = _unsettled([test for test, _ in done], options, correction)
         for i, both in zip(again, run([pairs[i] for i in again], options.alpha), strict=True):
             done[i] = both

@@ -6,13 +6,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from meanwise.analysis.compare.pair_errors import pair_errors
 from meanwise.analysis.compare.pairs import PairTest
 from meanwise.analysis.defaults import LARGE_ROWS
 from meanwise.analysis.pairing import Pairs
+from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
 from meanwise.base.voice import option
 from meanwise.design.design import At
-from meanwise.inference.intervals import Contrast, SharedResamples, contrast_intervals
+from meanwise.inference.intervals import Contrast, SharedResamples, contrast_intervals, t_margins
 from meanwise.inference.options import Options
 from meanwise.prepare.response import Response
 
@@ -91,22 +93,30 @@ class Intervals:
         self, contrast: Contrast, group: str, reference: str, parts: list[str]
     ) -> list[PartRatio]:
         """One for each part."""
-        estimate, low, high, flat = contrast_intervals(
-            contrast, self.kind, self.level, self.options, self.shared
-        )
-        differs, ends = (low > 0) | (high < 0), np.array([estimate, low, high])
-        with np.errstate(over="ignore"):
-            estimate, low, high = (np.exp(ends) if contrast.of_logs else ends).tolist()
-        pair, status = (group, reference), np.where(flat, "degenerate", "ok")
-        return [
-            PartRatio(*pair, part, estimate[j], low[j], high[j], bool(differs[j]), str(status[j]))
-            for j, part in enumerate(parts)
-        ]
+        ends = contrast_intervals(contrast, self.kind, self.level, self.options, self.shared)
+        return _rows(np.array(ends[:3]), contrast.of_logs, group, reference, parts)
 
     def of(self, rows: Sequence[PartRatio], measure: str) -> PartRatios:
         """The family that these rows make."""
         n_resamples = None if self.kind == "t" else self.options.n_resamples
         return PartRatios(measure, self.kind, 1 - self.options.alpha, n_resamples, tuple(rows))
+
+
+def _rows(
+    ends: Floats, of_logs: bool, group: str, reference: str, parts: list[str]
+) -> list[PartRatio]:
+    """From each part's estimate and the ends of its interval, which are NaN if nothing varies."""
+    differs, flat = ((ends[1] > 0) | (ends[2] < 0)).tolist(), np.isnan(ends[1]).tolist()
+    with np.errstate(over="ignore"):
+        numbers = (np.exp(ends) if of_logs else ends).T.tolist()
+    return [
+        PartRatio(
+            group, reference, part, estimate, low, high, apart, "degenerate" if none else "ok"
+        )
+        for part, (estimate, low, high), apart, none in zip(
+            parts, numbers, differs, flat, strict=True
+        )
+    ]
 
 
 def part_ratios(
@@ -123,17 +133,27 @@ def part_ratios(
     intervals = Intervals.planned(response, families * len(pairs), interval, options)
     if interval is None and intervals.kind != "t":
         intervals = replace(intervals, kind=default)
-    for a, b in pairs:
-        contrast = response.contrast(design.pair(a, b, at))
-        rows += intervals.rows(contrast, design.groups[a], design.groups[b], response.parts)
-    return intervals.of(rows, "ratio" if response.geometry.takes_logs else "difference")
+    names, of_logs = design.groups, response.geometry.takes_logs
+    if intervals.kind == "t":
+        estimates, errors, df = pair_errors(response, pairs, at)
+        margins = t_margins(errors, df, intervals.level)
+        by_pair = np.stack([estimates, estimates - margins, estimates + margins], axis=1)
+        for (a, b), ends in zip(pairs, by_pair, strict=True):
+            rows += _rows(ends, of_logs, names[a], names[b], response.parts)
+    else:
+        for a, b in pairs:
+            contrast = response.contrast(design.pair(a, b, at))
+            rows += intervals.rows(contrast, names[a], names[b], response.parts)
+    return intervals.of(rows, "ratio" if of_logs else "difference")
 
 
 def confirmed(ratios: PartRatios, apart: Sequence[PairTest]) -> PartRatios:
     """With a part said to differ only in one of these pairs."""
-    pairs = [{pair.first, pair.second} for pair in apart]
+    pairs = {frozenset((pair.first, pair.second)) for pair in apart}
     rows = (
-        row if {row.group, row.reference} in pairs else replace(row, differs=False)
+        replace(row, differs=False)
+        if row.differs and {row.group, row.reference} not in pairs
+        else row
         for row in ratios.rows
     )
     return replace(ratios, rows=tuple(rows))

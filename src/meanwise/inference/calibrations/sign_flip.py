@@ -50,7 +50,7 @@ class SignFlip(Calibration):
         model = kernel_model(batch, fit)
         scores = flipping.observe(fit.z, model)
         u = np.where(np.isinf(observed.values), np.inf, scores.u - _TIES)
-        residuals, rotated = fit.null_residuals(), _rotated(batch.design, options)
+        residuals, rotated = fit.null_residuals(), _rotated(batch.design.sizes, options)
         keys, quick = np.resize(options.keys, batch.problems), None
         if not rotated.any() and _repays_own_route(batch, options):
             quick = two_groups.diagonalised(residuals[0], model.edges, model.shape)
@@ -73,6 +73,25 @@ class SignFlip(Calibration):
         return replace(separated, floor=max(outcome.floor, separated.floor))
 
 
+def flip_two_groups(residuals: Floats, sizes: tuple[int, int], options: Options) -> Outcome | None:
+    """The same for one of several pairs, from its rows less their common mean.
+
+    None if a group must be rotated, or the rows have next to no spread in some direction.
+    """
+    (n, d), edges = residuals.shape, np.array([0, sizes[0], sum(sizes)])
+    if _rotated(sizes, options).any():
+        return None
+    if (problem := two_groups.diagonalised(residuals, edges, _shape_terms(min(sizes), d))) is None:
+        return None
+    u, statistic, nu = two_groups.observe(problem)
+    simulate = partial(two_groups.flipped, problem, options.keys[0])
+    step = _step(1, n * d, options)
+    outcome = by_resampling(np.array([u - _TIES]), simulate, options, step, any_pieces=True)
+    if outcome.null is not None:
+        outcome.null = _on_scale_of_t(outcome.null[0], u, statistic, nu, d)[None]
+    return replace(outcome, floor=0.5 ** (n - 1), threshold=None)
+
+
 def groups_alone(design: Design, hypothesis: Hypothesis) -> bool:
     """Whether it says only that all the cells have one mean, with no covariates or weights."""
     return not design.needs(hypothesis) and hypothesis.rank == len(design.sizes) - 1
@@ -83,15 +102,13 @@ def rows_for_shape(dimension: int) -> int:
     return max(15, 3 * dimension)
 
 
-def _shape_terms(batch: Batch) -> Shape:
-    """U's weights of skew and kurtosis, and whether they are bounded: tuned, not derived."""
-    hypothesis = batch.hypothesis
-    n = min(batch.design.sizes[j] for j in hypothesis.involved)
+def _shape_terms(n: int, d: int, rank: int = 1, of_one_mean: bool = False) -> Shape:
+    """For a smallest cell of n units. They are tuned, not derived."""
     # One mean has no other group whose skew would cancel its own.
-    w = min((0.8 if hypothesis.of_one_mean else 0.4) * (n - 2), 1.5 + 25 / n)
-    small = n < rows_for_shape(batch.dimension)
+    w = min((0.8 if of_one_mean else 0.4) * (n - 2), 1.5 + 25 / n)
+    small = n < rows_for_shape(d)
     kappa = 3.2 if small else 1.6
-    return Shape(w, w * kappa / math.sqrt(hypothesis.rank * batch.dimension), small)
+    return Shape(w, w * kappa / math.sqrt(rank * d), small)
 
 
 def kernel_model(batch: Batch, fit: Sandwich) -> Model:
@@ -109,15 +126,16 @@ def kernel_model(batch: Batch, fit: Sandwich) -> Model:
     arrays = weights.basis, weights.corrections, contrasts, squares, counts
     basis, corrections, contrasts, squares, counts = map(np.ascontiguousarray, arrays)
     weighted = design.weights is not None
-    shape = _shape_terms(batch)
+    fewest = min(design.sizes[j] for j in hypothesis.involved)
+    shape = _shape_terms(fewest, batch.dimension, hypothesis.rank, hypothesis.of_one_mean)
     return Model(
         weights.edges, basis, corrections, contrasts, squares, counts, shape, by_group, weighted
     )
 
 
-def _rotated(design: Design, options: Options) -> Flags:
+def _rotated(sizes: tuple[int, ...], options: Options) -> Flags:
     """The cells whose signs all agree too often for a p-value well under the level."""
-    n, level = np.array(design.sizes), options.alpha / options.n_tests
+    n, level = np.array(sizes), options.alpha / options.n_tests
     return (n <= _ALWAYS_ROTATED) | (0.5 ** (n - 1) > level / 2)
 
 
@@ -138,13 +156,15 @@ def _count(
     options: Options,
     total: int = 0,
 ) -> Outcome:
+    step = _step(batch.problems, batch.rows * batch.dimension**2, options, total)
+    return by_resampling(u, among(slice(None)), options, step, total, among=among, any_pieces=True)
+
+
+def _step(problems: int, work: int, options: Options, total: int = 0) -> int:
+    """The resamples in one piece, if each problem's takes about so many multiplications."""
     share = math.ceil((total or options.n_resamples) / options.n_jobs)
-    work = batch.problems * batch.rows * batch.dimension**2
-    step = min(share, 2**16, 2**22 // batch.problems + 1, 2**30 // work + 1)
-    if options.settled_above is not None:  # Few are then drawn past the stop.
-        step = min(step, max(256, 2**21 * batch.problems // work))
-    step = math.ceil(step / WIDTH) * WIDTH
-    return by_resampling(u, among(slice(None)), options, step, total, among=among)
+    step = min(share, 2**16, 2**22 // problems + 1, 2**30 // (problems * work) + 1)
+    return math.ceil(step / WIDTH) * WIDTH
 
 
 def _can_permute(batch: Batch, options: Options) -> bool:
