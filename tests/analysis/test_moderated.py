@@ -98,7 +98,7 @@ def test_small_groups_are_given_the_command(run):
     assert "\nNote: With only 4 in a group" in printed
     (command,) = offered(printed)
     moderated = run(*command)
-    assert ("moderated t test" in moderated, offered(moderated)) == (True, [])
+    assert ("moderated t test" in " ".join(moderated.split()), offered(moderated)) == (True, [])
     assert not offered(run("scan genes.csv --group g --parts p0..p9"))
 
 
