@@ -3,19 +3,24 @@ BIN := .venv/bin
 # Many tests start a Python, and each would compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: example test test-versions bench
+.PHONY: example test test-long test-versions bench
 
 example: .venv/has-base
 	$(BIN)/meanwise example
 	$(BIN)/meanwise compare glass.csv --group type --groups WinF,WinNF,Veh --parts Na..Ca --seed 1 --report glass-report.html
 
 # The tests keep every core busy, so BLAS's own threads would only spin.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+
 test: .venv/has-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not long"
+
+test-long: .venv/has-dev
+	$(PYTEST) -m long
 
 test-versions: .venv/has-dev
 	$(BIN)/python tests/versions.py $(ONLY)

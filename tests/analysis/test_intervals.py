@@ -39,13 +39,18 @@ def test_agrees_with_scipy(kind):
     )
 
 
-def test_the_simultaneous_intervals_cover_close_to_their_level():
+@pytest.mark.parametrize(
+    "kind",
+    [
+        own if own == "symmetric-t" else pytest.param(own, marks=pytest.mark.long)
+        for own in INTERVALS
+    ],
+)
+def test_the_simultaneous_intervals_cover_close_to_their_level(kind):
     rng, misses = np.random.default_rng(0), []
     for i in range(400):
         own = contrast(frame_of(*np.exp(0.3 * rng.normal(size=(2, 60, 4)))), parts="p0..p3")
-        found = (
-            contrast_intervals(own, kind, 0.05 / 4, check_options(1599, i, 1), SharedResamples())
-            for kind in INTERVALS
-        )
-        misses.append([((low > 0) | (high < 0)).any() for _, low, high, _ in found])
+        options = check_options(1599, i, 1)
+        _, low, high, _ = contrast_intervals(own, kind, 0.05 / 4, options, SharedResamples())
+        misses.append(((low > 0) | (high < 0)).any())
     assert near_level(1.0 - np.array(misses))

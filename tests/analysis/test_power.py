@@ -99,6 +99,7 @@ def needed_by_hotelling(distance, d):
     return n[stats.ncf.sf(stats.f.isf(0.05, d, df), d, df, distance**2 * n / 2) >= 0.8][0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("stated", [True, False])
 def test_a_small_pilot_is_as_often_over_as_under_and_its_range_holds(stated):
     rng, distance, answers = np.random.default_rng(0), 0.62 if stated else 1.8, []

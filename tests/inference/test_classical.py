@@ -57,6 +57,7 @@ def test_radii_tests_hold_their_level():
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("k", [2, 3])
 def test_bootstrap_lattice_tests_hold_their_level(k):
     rng = np.random.default_rng(k)

@@ -116,6 +116,7 @@ def test_threads_change_nothing_and_inputs_are_untouched(test):
     assert one.monte_carlo_error == pytest.approx(np.sqrt(one.pvalue * (1 - one.pvalue) / 2001))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("test", TESTS)
 def test_the_bootstrap_holds_its_level_under_unequal_covariances(test):
     rng = np.random.default_rng(11)

@@ -10,6 +10,8 @@ from support import copy_of_meanwise, shell, skewed
 import meanwise as mw
 from meanwise.kernels.lanes import WIDTH
 
+pytestmark = pytest.mark.long
+
 X, Y = (group[:, 0].tolist() for group in skewed(0, (30, 34), 1))
 SCRIPT = f"""
 import gc; gc.disable()

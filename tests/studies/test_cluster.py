@@ -14,6 +14,8 @@ from support import ENDLESS, copy_of_meanwise, skewed, wait_for
 
 import meanwise as mw
 
+pytestmark = pytest.mark.long
+
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 # A survivor that is fetching from a dead worker would otherwise stall for 30 s.
 IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "2s"}
