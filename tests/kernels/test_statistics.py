@@ -92,11 +92,13 @@ def test_columns_side_by_side_agree_with_one_at_a_time(statistic, sizes):
     expected = resampling.resample(
         statistic, tables, edges, Scheme(BOOTSTRAP), np.repeat(KEY, 37), range(150)
     ).T
-    assert columns.resample(statistic, values, edges, draws) == pytest.approx(
+    assert columns.resample(statistic, values, edges, columns.Draws(draws, edges)) == pytest.approx(
         expected, rel=1e-8, abs=1e-10
     )
     for thresholds in rng.chisquare(1, 37), rng.uniform(3, 30, 37):
-        screened = columns.resample(statistic, values, edges, draws, thresholds)
+        screened = columns.resample(
+            statistic, values, edges, columns.Draws(draws, edges), thresholds
+        )
         assert np.array_equal(screened < thresholds, expected < thresholds)
 
 

@@ -12,7 +12,7 @@ from meanwise.base.limits import check_limit
 from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.kernels import columns, resampling
-from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
+from meanwise.kernels.draws import BOOTSTRAP, Scheme
 from meanwise.kernels.moments import moments
 from meanwise.kernels.statistics import Quadratic, Statistic
 from meanwise.kernels.work import make_tables
@@ -208,7 +208,7 @@ class Batch:
         of_residuals = scheme.mode == BOOTSTRAP
         if self.shares_draws(keys):
             values = self._source(of_residuals)[..., 0]
-            draws = draw(scheme, keys[0], numbers, self.edges)
+            draws = columns.shared_draws(scheme, keys[0], numbers, tuple(self.edges.tolist()))
             return columns.resample(statistic, values, self.edges, draws, thresholds, signed).T
         keys = np.resize(keys, self.problems)
         tables = self.tables(of_residuals)

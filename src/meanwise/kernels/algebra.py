@@ -58,19 +58,14 @@ def reconcile(work: Work, m: int) -> tuple[Lanes, Lanes, Mask]:
     for a in range(m):
         vectors[COMMON, a] = g[0, a]
     for j in range(1, work.groups):
-        # L D L' of this group's H plus that of the groups merged so far; 1/D on the diagonal.
+        # L D L' of this group's H plus that of the groups merged so far: 1/D on the diagonal, and
+        # D L' above it. Taken by columns, the rows do not wait for each other.
         for a in range(m):
             pivot = h[j, a * m + a] + h[j - 1, a * m + a]
             gap = g[j, a] - vectors[COMMON, a]
             for b in range(a):
-                entry = h[j, a * m + b] + h[j - 1, a * m + b]
-                for c in range(b):
-                    entry -= vectors[LATER, c] * factor[j, b * m + c]
-                vectors[LATER, b] = entry
-                lower = entry * factor[j, b * m + b]
-                factor[j, a * m + b] = lower
-                pivot -= entry * lower
-                gap -= lower * solved[j, b]
+                pivot -= factor[j, b * m + a] * factor[j, a * m + b]
+                gap -= factor[j, a * m + b] * solved[j, b]
             regular = pivot > vectors[FLOOR, a]
             inverse = where(regular, 1.0 / pivot, 0.0)
             factor[j, a * m + a] = inverse
@@ -78,6 +73,15 @@ def reconcile(work: Work, m: int) -> tuple[Lanes, Lanes, Mask]:
             total += gap * gap * inverse
             flat += where(regular, 0.0, 1.0)
             clash = clash | (negate(regular) & clashes(gap, g[j, a], vectors[FLOOR, a]))
+            for b in range(a + 1, m, 2):
+                c = min(b + 1, m - 1)
+                one = h[j, b * m + a] + h[j - 1, b * m + a]
+                other = h[j, c * m + a] + h[j - 1, c * m + a]
+                for e in range(a):
+                    one -= factor[j, e * m + b] * factor[j, a * m + e]
+                    other -= factor[j, e * m + c] * factor[j, a * m + e]
+                factor[j, a * m + b], factor[j, a * m + c] = one, other
+                factor[j, b * m + a], factor[j, c * m + a] = one * inverse, other * inverse
         if j + 1 < work.groups:
             _merge(work, m, j)
     return total, flat, clash

@@ -1,13 +1,15 @@
 """Many one-variable problems at once: one column to a lane, sharing their resamples."""
 
 import math
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from meanwise.base.arrays import Floats, Ints
 from meanwise.kernels.compiling import helper, inlined, kernel
-from meanwise.kernels.grids import Grid, corner, scalars, zeroed_grids
+from meanwise.kernels.draws import Scheme, draw
+from meanwise.kernels.grids import Grid, corner, gather, scalars, zeroed_grids
 from meanwise.kernels.lanes import WIDTH, larger, magnitude, smaller, splat, where
 from meanwise.kernels.quadratic import quadratic_from_sums, welch_from_sums
 from meanwise.kernels.screens import screen
@@ -74,13 +76,33 @@ def observe(statistic: Statistic, values: Floats, edges: Ints, shifts: Floats | 
     return out[0]
 
 
-def _in_twos(draws: Ints, edges: Ints) -> Ints:
-    """Two rows' numbers in each word, since loads bound the speed of `_sums`.
+class Draws:
+    """The rows of some resamples, as (resamples, rows), in the forms that the kernels read."""
 
-    A group of odd size is filled up with the row after the last, which holds zeros.
-    """
-    odd_ends = edges[1:][np.diff(edges) % 2 == 1]
-    return np.ascontiguousarray(np.insert(draws, odd_ends, edges[-1], axis=1)).view(np.int64)
+    def __init__(self, rows: Ints, edges: Ints) -> None:
+        self.rows, self.edges = rows, edges
+
+    @cached_property
+    def twos(self) -> Ints:
+        """Two rows' numbers in each word, since loads bound the speed of `_sums`.
+
+        A group of odd size is filled up with the row after the last, which holds zeros.
+        """
+        odd_ends = self.edges[1:][np.diff(self.edges) % 2 == 1]
+        filled = np.insert(self.rows, odd_ends, self.edges[-1], axis=1)
+        return np.ascontiguousarray(filled).view(np.int64)
+
+    @cached_property
+    def counts(self) -> Floats:
+        """How often each row is drawn, as (1, resamples, rows)."""
+        cells = self.rows + self.rows.shape[1] * np.arange(len(self.rows))[:, None]
+        return np.bincount(cells.ravel(), minlength=cells.size).reshape(1, *cells.shape) * 1.0
+
+
+@lru_cache(maxsize=2)  # Every block of a scan's columns asks for the same.
+def shared_draws(scheme: Scheme, key: int, numbers: range, edges: tuple[int, ...]) -> Draws:
+    """Of these resamples."""
+    return Draws(draw(scheme, key, numbers, np.array(edges)), np.array(edges))
 
 
 @inlined
@@ -142,20 +164,24 @@ def _screen(
     edges: Ints,
     signed: bool,
     grids: Any,
-    work: Work,
     out: Any,
 ) -> None:
     """Write 0 under the threshold, OVER above it and 1 if undecided, with the sign if asked."""
-    x, extremes, threshold = grids
+    x, sums, extremes, threshold = grids
+    n1, n2 = edges[1], edges[2] - edges[1]
     for first in range(0, values.shape[1], WIDTH):
         _load(values, first, x, 0)
         _load(thresholds, first, threshold, 0)
         _extremes(x, edges, extremes)
-        for b in range(len(twos)):
-            _sums(x, twos, b, edges, work.sums)
-            under, over = screen(edges, work, extremes, magnitude(threshold[0]), exponential)
-            sign = _sign(work.sums) if signed else splat(1.0)
-            out[b, first // WIDTH] = sign * where(under, 0.0, where(over, OVER, 1.0))
+        for lead in range(0, len(twos), _SUMMED_AHEAD):
+            count = min(_SUMMED_AHEAD, len(twos) - lead)
+            for b in range(count):
+                _sums(x, twos, lead + b, edges, corner(sums, 2 * b, 0))
+            for b in range(count):
+                own = corner(sums, 2 * b, 0)
+                under, over = screen(n1, n2, own, extremes, magnitude(threshold[0]), exponential)
+                sign = _sign(own) if signed else splat(1.0)
+                out[lead + b, first // WIDTH] = sign * where(under, 0.0, where(over, OVER, 1.0))
 
 
 @kernel
@@ -179,11 +205,10 @@ def _settle(
         for i in range(len(values)):
             x = values[i, column]
             table[i, 0], table[i, 1], table[i, 2] = 1.0, x, x * x
+        for spare in range(waiting, waiting + WIDTH if waiting else 0):
+            queue[spare] = queue[waiting - 1]
         for first in range(0, waiting, WIDTH):
-            for lane in range(WIDTH):
-                resample = np.uint64(queue[min(first + lane, waiting - 1)])
-                for i in range(len(values)):
-                    work.counts[i, 0, lane] = counts[resample, np.uint64(i)]
+            gather(scalars(counts, 0), queue, first, len(values), work.counts)
             work.matrix[0] = solve(statistic, table, edges, work)
             for lane in range(min(WIDTH, waiting - first)):
                 out[queue[first + lane], column] *= work.matrix[0, 0, lane]
@@ -193,7 +218,7 @@ def resample(
     statistic: Statistic,
     values: Floats,
     edges: Ints,
-    draws: Ints,
+    draws: Draws,
     thresholds: Floats | None = None,
     signed: bool = False,
 ) -> Floats:
@@ -202,10 +227,10 @@ def resample(
     Given `thresholds`, an entry may be replaced by another on the same side of its column's.
     """
     values = np.ascontiguousarray(values)
-    (rows, columns), work = values.shape, allocate(edges, 1)
-    grid = Grid(len(draws), -(-columns // WIDTH) | 1)  # Odd, or its rows would clash in the cache.
-    out = grid.array.reshape(len(draws), -1)
-    twos, (x,) = _in_twos(draws, edges), zeroed_grids([(rows + 1, 1)])
+    (rows, columns), work, twos = values.shape, allocate(edges, 1), draws.twos
+    grid = Grid(len(twos), -(-columns // WIDTH) | 1)  # Odd, or its rows would clash in the cache.
+    out = grid.array.reshape(len(twos), -1)
+    (x,) = zeroed_grids([(rows + 1, 1)])
     if isinstance(statistic, Quadratic):
         if work.groups == 2 and not statistic.pool:
             _resample_welch(values, twos, edges, signed, (x, Grid(2 * _SUMMED_AHEAD, 3)), grid)
@@ -214,12 +239,10 @@ def resample(
         return out[:, :columns]
     if work.groups == 2:
         limits = np.full((1, columns), np.nan) if thresholds is None else thresholds[None].copy()
-        grids = x, Grid(2, 2), Grid(1)
-        _screen(isinstance(statistic, Eel), values, limits, twos, edges, signed, grids, work, grid)
+        grids = x, Grid(2 * _SUMMED_AHEAD, 3), Grid(2, 2), Grid(1)
+        _screen(isinstance(statistic, Eel), values, limits, twos, edges, signed, grids, grid)
     else:
         out[:] = 1.0
-    cells = draws + rows * np.arange(len(draws))[:, None]
-    counts = np.bincount(cells.ravel(), minlength=draws.size).reshape(draws.shape).astype(float)
-    queue = np.empty(len(draws), np.int64)
-    _settle(statistic, values, counts, edges, np.empty((1, rows, 3)), queue, work, out)
+    queue = np.empty(len(twos) + WIDTH, np.int64)
+    _settle(statistic, values, draws.counts, edges, np.empty((1, rows, 3)), queue, work, out)
     return out[:, :columns]

@@ -91,14 +91,17 @@ def _derivatives(table: Any, edges: Ints, work: Work, squares: Any) -> None:
         f = 0
         for a in range(m):
             work.vectors[FLOOR, a] += work.sums[j, f] * (share * share * SINGULAR)
-            for b in range(a, m):
-                entry = work.sums[j, f] * share
+            # z / u is z z' / u² times the coefficients of u, so it needs no sums of its own.
+            entry, coefficient = work.sums[j, f] * share, work.point[j, a]
+            work.hessian[j, a * m + a] = entry * share
+            gradient = work.gradient[j, a] + entry * coefficient
+            for b in range(a + 1, m):
+                entry = work.sums[j, f + b - a] * share
                 work.hessian[j, b * m + a] = entry * share
-                # z / u is z z' / u² times the coefficients of u, so it needs no sums of its own.
-                work.gradient[j, a] += entry * work.point[j, b]
-                if b > a:
-                    work.gradient[j, b] += entry * work.point[j, a]
-                f += 1
+                gradient += entry * work.point[j, b]
+                work.gradient[j, b] += entry * coefficient
+            work.gradient[j, a] = gradient
+            f += m - a
 
 
 @helper

@@ -14,7 +14,7 @@ from meanwise.kernels.draws import (
     row_buffers,
     streams_of,
 )
-from meanwise.kernels.grids import Grid, scalars
+from meanwise.kernels.grids import Grid, corner, gather, scalars
 from meanwise.kernels.lanes import WIDTH
 from meanwise.kernels.sandwich import Model, Work, allocate, score
 from meanwise.kernels.signs import flip, rotate
@@ -66,9 +66,7 @@ def _scores(
             else:
                 draw_rows(scheme, keys[r], first + b, edges, order)
                 for i in range(n):
-                    for a in range(d):
-                        for lane in range(WIDTH):
-                            work.rows[i, a, lane] = table[order[np.uint64(i), lane], a]
+                    gather(table, order, i * WIDTH, d, corner(work.rows, i, 0))
             own = r % len(model.basis)
             if scheme.mode == SIGNS:
                 streams, counter = streams_of(keys[r], first + b), 1

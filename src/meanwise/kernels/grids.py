@@ -136,6 +136,30 @@ def corner(typer: Any, grid: Any, row: Any, column: Any) -> Any:
     return grid(grid, types.intp, types.intp), codegen
 
 
+@intrinsic
+def gather(typer: Any, table: Any, rows: Any, at: Any, n: Any, out: Any) -> Any:
+    """Set ``out[:n]``, in each lane, to the row of a table that ``rows.flat[at + lane]`` names."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        named = builder.gep(context.make_array(rows)(context, builder, args[1]).data, [args[2]])
+        data, columns = (builder.extract_value(args[0], field) for field in range(2))
+        starts = []
+        for lane in range(WIDTH):
+            row = builder.load(builder.gep(named, [columns.type(lane)]))
+            row = context.cast(builder, row, rows.dtype, types.intp)
+            starts.append(builder.gep(data, [builder.mul(row, columns)]))
+        cells = builder.bitcast(builder.extract_value(args[4], 0), VECTOR.as_pointer())
+        with cgutils.for_range(builder, args[3]) as loop:
+            vector = VECTOR(ir.Undefined)
+            for lane, start in enumerate(starts):
+                value = builder.load(builder.gep(start, [loop.index]))
+                vector = builder.insert_element(vector, value, ir.IntType(32)(lane))
+            builder.store(vector, builder.gep(cells, [loop.index]), align=8)
+        return context.get_dummy_value()
+
+    return types.none(table, rows, types.intp, types.intp, out), codegen
+
+
 def _element(grid: GridType, index: Any) -> Any:
     one_lane = isinstance(index, types.BaseTuple) and len(index) == 3
     return LANES if grid.vectors and not one_lane else types.float64

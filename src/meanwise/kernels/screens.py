@@ -10,26 +10,23 @@ bounds it from above. Every bound keeps a margin far above rounding, so counts s
 
 from typing import Any
 
-from meanwise.base.arrays import Ints
 from meanwise.kernels.compiling import inlined
 from meanwise.kernels.lanes import Lanes, Mask, larger, magnitude, sqrt, where
-from meanwise.kernels.work import Work
 
 _MARGIN = 1e-6
 
 
 @inlined
 def screen(
-    edges: Ints, work: Work, extremes: Any, threshold: Lanes, exponential: bool
+    n1: int, n2: int, sums: Any, extremes: Any, threshold: Lanes, exponential: bool
 ) -> tuple[Mask, Mask]:
     """The lanes that are surely under the threshold, and those surely over it.
 
-    `work.sums` holds the resample's sums, and `extremes` each group's least and greatest value.
+    `sums` holds the resample's sums, and `extremes` each group's least and greatest value.
     """
-    n1, n2 = edges[1], edges[2] - edges[1]
-    m1, m2 = work.sums[0, 1] * (1.0 / n1), work.sums[1, 1] * (1.0 / n2)
-    v1 = (work.sums[0, 2] * (1.0 / n1) - m1 * m1) * (1.0 / n1)
-    v2 = (work.sums[1, 2] * (1.0 / n2) - m2 * m2) * (1.0 / n2)
+    m1, m2 = sums[0, 1] * (1.0 / n1), sums[1, 1] * (1.0 / n2)
+    v1 = (sums[0, 2] * (1.0 / n1) - m1 * m1) * (1.0 / n1)
+    v2 = (sums[1, 2] * (1.0 / n2) - m2 * m2) * (1.0 / n2)
     gap, variance = magnitude(m1 - m2), v1 + v2
     sound = variance > 1e-6 * (m1 * m1 + m2 * m2 + 1e-6)
     # How far each group reaches toward the other, and away from it, over its size.
