@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Many tests start a Python, and each would compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: example test test-long test-versions bench
+.PHONY: example test checks quick-tests test-long test-versions bench
 
 example: .venv/has-base
 	$(BIN)/meanwise example
@@ -13,10 +13,15 @@ example: .venv/has-base
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
 test: .venv/has-dev
+	@$(MAKE) --no-print-directory -j 2 checks quick-tests
+
+checks: .venv/has-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+quick-tests: .venv/has-dev
 	$(PYTEST) -m "not long"
 
 test-long: .venv/has-dev
