@@ -6,8 +6,8 @@ from support import frame_of
 
 import meanwise as mw
 from meanwise.analysis.compare import pairs
+from meanwise.inference.contrast import Contrast
 from meanwise.inference.group_pairs import GroupPairs
-from meanwise.inference.intervals import Contrast
 
 
 def groups(sizes, parts=4):

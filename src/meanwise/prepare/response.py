@@ -13,8 +13,8 @@ from meanwise.design.cells import weighted_freedom
 from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
 from meanwise.design.linear_model import LinearModel
+from meanwise.inference.contrast import Contrast
 from meanwise.inference.covariates import check_covariates
-from meanwise.inference.intervals import Contrast
 from meanwise.inference.samples import Samples
 
 

@@ -10,7 +10,7 @@ from meanwise.base.arrays import Floats
 from meanwise.base.labels import labelled
 from meanwise.design.design import Design
 from meanwise.design.linear_model import effective_size
-from meanwise.inference.intervals import standard_errors
+from meanwise.inference.contrast import standard_errors
 from meanwise.prepare.response import Response
 
 

@@ -8,7 +8,7 @@ from scipy import special
 
 from meanwise.base.arrays import Floats
 from meanwise.inference.calibrations.f import wishart_f
-from meanwise.inference.intervals import Contrast, standard_errors
+from meanwise.inference.contrast import Contrast, standard_errors
 from meanwise.inference.results import TestResult
 from meanwise.prepare.response import Response
 

@@ -5,7 +5,7 @@ import numpy as np
 from meanwise.analysis.pairing import Pairs
 from meanwise.base.arrays import Floats
 from meanwise.design.design import At
-from meanwise.inference.intervals import Contrast, least_error, standard_errors
+from meanwise.inference.contrast import Contrast, least_error, standard_errors
 from meanwise.prepare.response import Response
 
 

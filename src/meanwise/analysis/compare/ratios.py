@@ -14,7 +14,8 @@ from meanwise.base.arrays import Floats
 from meanwise.base.errors import InputError
 from meanwise.base.voice import option
 from meanwise.design.design import At
-from meanwise.inference.intervals import Contrast, SharedResamples, contrast_intervals, t_margins
+from meanwise.inference.contrast import Contrast, t_margins
+from meanwise.inference.intervals import SharedResamples, contrast_intervals
 from meanwise.inference.options import Options
 from meanwise.prepare.response import Response
 
