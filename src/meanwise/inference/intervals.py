@@ -123,7 +123,7 @@ def contrast_intervals(
     contrast: Contrast, interval: str, alpha: float, options: Options, shared: SharedResamples
 ) -> tuple[Floats, Floats, Floats, Flags]:
     """Each part's estimate, the ends of its 1 - alpha interval, and whether it has none."""
-    estimate, u = contrast.parameter(contrast.means), contrast.linearised(contrast.influence)
+    estimate = contrast.parameter(contrast.means)
     error, df = standard_errors(contrast)
     degenerate = np.isnan(error)
     error = np.where(degenerate, 1.0, error)
@@ -136,7 +136,7 @@ def contrast_intervals(
         ends = [estimate - margin, estimate + margin]
     else:  # Each contrast has draws of its own, and so keeps the numbers that were released.
         values, linear, variances = _resample(contrast, contrast.edges[:-1], options)
-        gaps = (values - estimate) / error
+        u, gaps = contrast.linearised(contrast.influence), (values - estimate) / error
         gaps[np.abs(gaps) < 1e-9] = 0.0
         levels = alpha / 2, 1 - alpha / 2
         if interval == "percentile":

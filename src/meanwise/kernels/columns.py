@@ -122,6 +122,15 @@ def _sums(x: Any, twos: Ints, b: int, edges: Ints, sums: Any) -> None:
 
 
 @inlined
+def _sum_ahead(x: Any, twos: Ints, lead: int, edges: Ints, sums: Any) -> int:
+    """The `_sums` of two groups in the next few resamples, two rows each. Returns how many."""
+    count = min(_SUMMED_AHEAD, len(twos) - lead)
+    for b in range(count):
+        _sums(x, twos, lead + b, edges, corner(sums, 2 * b, 0))
+    return count
+
+
+@inlined
 def _sign(sums: Any) -> Any:
     return where(sums[1, 1] * sums[0, 0] > sums[0, 1] * sums[1, 0], -1.0, 1.0)
 
@@ -146,10 +155,7 @@ def _resample_welch(
     for first in range(0, values.shape[1], WIDTH):
         _load(values, first, x, 0)
         for lead in range(0, len(twos), _SUMMED_AHEAD):
-            count = min(_SUMMED_AHEAD, len(twos) - lead)
-            for b in range(count):
-                _sums(x, twos, lead + b, edges, corner(sums, 2 * b, 0))
-            for b in range(count):
+            for b in range(_sum_ahead(x, twos, lead, edges, sums)):
                 own = corner(sums, 2 * b, 0)
                 sign = _sign(own) if signed else splat(1.0)
                 out[lead + b, first // WIDTH] = sign * welch_from_sums(n1, n2, own)
@@ -174,10 +180,7 @@ def _screen(
         _load(thresholds, first, threshold, 0)
         _extremes(x, edges, extremes)
         for lead in range(0, len(twos), _SUMMED_AHEAD):
-            count = min(_SUMMED_AHEAD, len(twos) - lead)
-            for b in range(count):
-                _sums(x, twos, lead + b, edges, corner(sums, 2 * b, 0))
-            for b in range(count):
+            for b in range(_sum_ahead(x, twos, lead, edges, sums)):
                 own = corner(sums, 2 * b, 0)
                 under, over = screen(n1, n2, own, extremes, magnitude(threshold[0]), exponential)
                 sign = _sign(own) if signed else splat(1.0)

@@ -144,7 +144,7 @@ def _solve(work: Work) -> None:
 
 @helper
 def _add_traces(design: Design, work: Work, j: int) -> None:
-    """Those of cell j."""
+    """Find t1 = tr(P V) and t2 = tr((P V)²) of cell j, and add them to the sums."""
     d, r, product, spread = work.d, work.r, work.root, corner(work.spreads, j * work.d, 0)
     q, half = r * d, corner(work.vectors, _HALF, 0)
     # V is (I ⊗ S)(A ⊗ I). Four rows of S stay in the cache, while those of P pass by.

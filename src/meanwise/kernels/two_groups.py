@@ -55,7 +55,9 @@ def _gram(u: Any, diagonal: Floats, power: int) -> Symmetric:
     """U' D^power U."""
     first = cross = last = splat(0.0)
     for a in range(len(diagonal)):
-        weight = 1.0 if power == 0 else diagonal[a] if power == 1 else diagonal[a] * diagonal[a]
+        weight = 1.0
+        for _ in range(power):
+            weight *= diagonal[a]
         first += u[0, a] * u[0, a] * weight
         cross += u[0, a] * u[1, a] * weight
         last += u[1, a] * u[1, a] * weight
@@ -117,8 +119,9 @@ def _score(problem: Diagonalised, signs: Any, u: Any, dots: Any, sums: Any) -> A
 
 
 @kernel
-def _flipped(
+def _scores(
     problem: Diagonalised,
+    flips: bool,
     key: Any,
     first: int,
     count: int,
@@ -129,29 +132,31 @@ def _flipped(
     out: Any,
 ) -> None:
     edges = problem.edges
-    for b in range(0, max(count, 1), WIDTH):
+    for b in range(0, count, WIDTH):
         streams, counter = streams_of(key, first + b), 1
         for i in range(edges[2]):
             signs[i] = 1.0
-        for j in range(2 if count else 0):
-            counter = flip(signs, edges[j], edges[j + 1], 1, streams, counter)
+        if flips:
+            for j in range(2):
+                counter = flip(signs, edges[j], edges[j + 1], 1, streams, counter)
         scores = _score(problem, signs, u, dots, sums)
         out[0, b // WIDTH], out[1, b // WIDTH], out[2, b // WIDTH] = scores[0], scores[1], scores[2]
 
 
-def _run(problem: Diagonalised, key: int, numbers: range) -> Floats:
-    """U, T and ν of these resamples; with none, of the rows as they stand."""
-    n, vectors = int(problem.edges[2]), len(numbers) // WIDTH + 1
-    grids = list(zeroed_grids([(n, 1), (2, len(problem.diagonal)), (2, n), (4, 1), (3, vectors)]))
-    _flipped(problem, np.uint64(key), numbers.start, len(numbers), *grids)
-    return grids[-1].array.reshape(3, -1)
+def _run(problem: Diagonalised, flips: bool, key: int, numbers: range) -> Floats:
+    """U, T and ν, as (3, resamples)."""
+    n, d, count = int(problem.edges[2]), len(problem.diagonal), len(numbers)
+    shapes = [(n, 1), (2, d), (2, n), (4, 1), (3, math.ceil(count / WIDTH))]
+    signs, u, dots, sums, out = zeroed_grids(shapes)
+    _scores(problem, flips, np.uint64(key), numbers.start, count, signs, u, dots, sums, out)
+    return out.array.reshape(3, -1)[:, :count]
 
 
 def observe(problem: Diagonalised) -> list[float]:
     """U, T and ν of the rows as they stand."""
-    return _run(problem, 0, range(0))[:, 0].tolist()
+    return _run(problem, False, 0, range(1))[:, 0].tolist()
 
 
 def flipped(problem: Diagonalised, key: int, numbers: range) -> Floats:
     """U, as (1, resamples): what `flipping.flipped` gives, to rounding."""
-    return _run(problem, key, numbers)[:1, : len(numbers)]
+    return _run(problem, True, key, numbers)[:1]

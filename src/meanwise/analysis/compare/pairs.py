@@ -55,13 +55,8 @@ class _PairTester:
         choose: Callable[[Samples, float], Choice],
         options: Options,
     ) -> None:
-        self.samples_for, self.design, self.choose, self.options = (
-            samples_for,
-            design,
-            choose,
-            options,
-        )
-        self.level = options.alpha / options.n_tests
+        self.samples_for, self.design, self.choose = samples_for, design, choose
+        self.options, self.level = options, options.alpha / options.n_tests
         self.choices: dict[tuple[int, int], Choice] = {}  # Of regular groups, by their sizes.
         self.summaries = None
         if options.n_tests >= MANY_TESTS and design.plain and not design.kind.paired:
@@ -78,9 +73,8 @@ class _PairTester:
         samples = self.samples(pair)
         if not takes_long(len(samples.values), samples.values.shape[1], options.n_tests):
             options = self.options  # A few small tests keep every digit of a large p-value.
-        return self.with_hotelling(
-            run_choice(self.choose(samples, self.level), samples, options), samples
-        )
+        tested = run_choice(self.choose(samples, self.level), samples, options)
+        return self.with_hotelling(tested, samples)
 
     def with_hotelling(self, tested: ChosenTest, samples: Samples) -> _Tests:
         return tested.result, None if tested.wide else _hotelling(samples, self.options)
