@@ -47,7 +47,11 @@ def page(site):
         context.on("request", lambda request: requests.append(request.url))
         context.set_default_timeout(120_000)
         page = context.new_page()
+        # Playwright starts to catch file dialogs some time after the first listener is added,
+        # so one added just before a key is pressed can miss the dialog.
+        page.on("filechooser", lambda _: None)
         page.goto(address)
+        page.wait_for_selector(".drop")
         yield page
         controls = page.locator("input, select, button, a, summary, progress, iframe")
         assert controls.evaluate_all(UNLABELLED) == []
