@@ -69,11 +69,11 @@ def _hits_to_exceed(level: float, size: int) -> int:
     return int(level * (size + 1) + 1e-6) + 1
 
 
-def _growing(size: int, first: int, step: int) -> Iterator[range]:
-    """Pieces of range(size), each twice all before it, so that few are drawn past an early stop."""
+def _growing(size: int, first: int, step: int, growth: int) -> Iterator[range]:
+    """Pieces of range(size), each `growth` times all before it, to draw few past an early stop."""
     start = 0
     while start < size:
-        length = min(step, math.ceil(max(first, 2 * start) / WIDTH) * WIDTH)
+        length = min(step, math.ceil(max(first, growth * start) / WIDTH) * WIDTH)
         yield range(start, min(size, start + length))
         start += length
 
@@ -103,7 +103,7 @@ def _many_until_settled(
 ) -> Outcome:
     """Leave each problem once it has `enough` extreme resamples. Its p-value is then too low."""
     threshold, hits = reach(observed), np.zeros(len(observed), np.int64)
-    for numbers in _growing(size, 2 * enough, step):
+    for numbers in _growing(size, 2 * enough, step, growth=2):
         if not len(unsettled := np.flatnonzero(hits < enough)):
             break
         null = among(unsettled)(numbers)
@@ -134,7 +134,7 @@ def by_resampling(
         enough = _hits_to_exceed(options.settled_above, size)
         if len(observed) == 1:
             enough = max(enough, ENOUGH_HITS)
-            pieces = _growing(size, 5 * enough, step) if any_pieces else spans(size, step)
+            pieces = _growing(size, 5 * enough, step, growth=6) if any_pieces else spans(size, step)
             return _one_until_settled(observed, simulate, options, pieces, enough)
         if among is not None:
             return _many_until_settled(observed, among, size, step, enough)
