@@ -1,6 +1,7 @@
 """Bootstrap intervals, part by part, for how two centres differ."""
 
 import hashlib
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -11,7 +12,15 @@ from meanwise.inference.contrast import Contrast, standard_errors, t_margins
 from meanwise.inference.options import Options
 from meanwise.kernels.strata import bootstrap_sums
 
-_KEPT_BYTES = 2**26
+_KEPT_BYTES = 96 * 2**20
+
+
+class Resampled(NamedTuple):
+    """Each is (resamples, parts): the parameter, its linear part, and its variance."""
+
+    values: Floats
+    linear: Floats
+    variances: Floats
 
 
 def _quantiles(values: Floats, levels: Floats | float) -> Floats:
@@ -26,16 +35,13 @@ def _quantiles(values: Floats, levels: Floats | float) -> Floats:
     return np.where(np.isinf(low), low, np.where(np.isinf(high), high, between))
 
 
-def _resample(contrast: Contrast, starts: Ints, options: Options) -> Floats:
-    """Each resample's parameter, its linear part, and its variance.
-
-    A stratum has the draws of a group that begins at the row in `starts`.
-    """
+def _resample(contrast: Contrast, starts: Ints, options: Options) -> Resampled:
+    """A stratum has the draws of a group that begins at the row in `starts`."""
     u = contrast.linearised(contrast.influence)
     n, parts = np.diff(contrast.edges)[:, None], u.shape[1]
     table = np.hstack([contrast.influence.reshape(len(u), -1), u**2])
     strata = list(zip(np.split(table, contrast.edges[1:-1]), starts.tolist(), strict=True))
-    resampled = np.empty((3, options.n_resamples, parts))
+    resampled = np.empty((3, parts, options.n_resamples)).mT  # A part's own lie side by side.
 
     def fill(numbers: range) -> None:
         sums = np.stack([bootstrap_sums(*own, options.keys[0], numbers) for own in strata], axis=1)
@@ -47,48 +53,44 @@ def _resample(contrast: Contrast, starts: Ints, options: Options) -> Floats:
 
     step = min(1024, max(64, 2**29 // table.size // 64 * 64))
     list(run_pieces(fill, spans(options.n_resamples, step), options.n_jobs))
-    return resampled
+    return Resampled(*resampled)
 
 
 class SharedResamples:
     """The bootstrap of each mean, made once for all the contrasts that it is in."""
 
     def __init__(self) -> None:
-        self._kept: dict[bytes, Floats] = {}
+        self._kept: dict[bytes, Resampled] = {}
 
-    def of(self, contrast: Contrast, options: Options) -> list[tuple[int, Floats]]:
-        """Its independent terms: a sign, and each part's resampled values and their variances."""
+    def of(self, contrast: Contrast, options: Options) -> list[tuple[int, Resampled]]:
+        """Its independent terms, each with its sign."""
         sides = contrast.by_side()
         if sides is None:
-            return [(1, _by_part(_resample(contrast, contrast.edges[:-1], options)))]
+            return [(1, _resample(contrast, contrast.edges[:-1], options))]
         terms = zip(contrast.signs, sides, strict=True)
         resampled = [(sign, self._of_mean(side, options)) for sign, side in terms]
-        most = max(len(sides) + 1, _KEPT_BYTES // resampled[0][1].nbytes)
+        each = sum(array.nbytes for array in resampled[0][1])
+        most = max(len(sides) + 1, _KEPT_BYTES // each)
         self._kept = dict(list(self._kept.items())[-most:])  # Those that were used last.
         return resampled
 
-    def _of_mean(self, side: Contrast, options: Options) -> Floats:
+    def _of_mean(self, side: Contrast, options: Options) -> Resampled:
         assert side.places is not None
         arrays = side.places, side.means, side.influence
         key = hashlib.sha256(b"".join(array.tobytes() for array in arrays)).digest()
         kept = self._kept.pop(key, None)
-        self._kept[key] = _by_part(_resample(side, side.places, options)) if kept is None else kept
+        self._kept[key] = _resample(side, side.places, options) if kept is None else kept
         return self._kept[key]
 
 
-def _by_part(resampled: Floats) -> Floats:
-    """The values and the variances, as (parts, 2, resamples)."""
-    return np.ascontiguousarray(resampled[::2].transpose(2, 0, 1))
-
-
 def _critical_t(
-    terms: list[tuple[int, Floats]], estimate: Floats, error: Floats, alpha: float, n_jobs: int
+    terms: list[tuple[int, Resampled]], estimate: Floats, error: Floats, alpha: float, n_jobs: int
 ) -> Floats:
     """For each part, the |t| that a share alpha of the resamples exceed."""
 
     def of_part(j: int) -> Floats:
-        gaps = np.sum([sign * own[j, 0] for sign, own in terms], axis=0) - estimate[j]
-        t = _t(gaps, np.sum([own[j, 1] for _, own in terms], axis=0), error[j])
+        gaps = np.sum([sign * own.values[:, j] for sign, own in terms], axis=0) - estimate[j]
+        t = _t(gaps, np.sum([own.variances[:, j] for _, own in terms], axis=0), error[j])
         return _quantiles(np.abs(t)[:, None], 1 - alpha)
 
     return np.concatenate(list(run_pieces(of_part, range(len(error)), n_jobs)))
