@@ -160,8 +160,9 @@ def read_lines(
     edges: Any,
     seen: Any,
 ) -> None:
-    """Fill (lines, columns) of `numbers` and `marks`; or, for any other cell, of `spelt`.
+    """Fill (lines, columns) of `numbers`, with NaN for what is no numeral, and of `marks`.
 
+    Such cells, and all those of a column that is wanted `as_text`, are also set in `spelt`.
     Each line of the `text` ends with a newline. One is not `regular`, and is left part read, if it
     has too few or too many cells, or anything but padding after a closing quotation mark.
     """
@@ -175,9 +176,8 @@ def read_lines(
             value, mark, at = _numeral(text, start, closing)
             at = _after_spaces(text, at)
             end = _next(text, at, closing)
-            if end == at and not math.isnan(value) and not as_text[j]:
-                numbers[i, j], marks[i, j], spelt[i, j] = value, mark, NUMERAL
-            else:
+            numbers[i, j], marks[i, j] = value if end == at else math.nan, mark
+            if math.isnan(numbers[i, j]) or as_text[j]:
                 spelt[i, j] = _spelling(text, start, end, spellings, edges, seen)
             closed = quoted and _byte(text, end) == _QUOTE
             at = _after_spaces(text, end + 1) if closed else end

@@ -42,7 +42,10 @@ def parse_lines(
 
     spellings = letters[: edges[edges[0] + 1]].tobytes().decode().split("\0")
     places = np.flatnonzero(spelt != NUMERAL)
-    which = spelt.ravel()[places]
-    for array, parsed in zip((numbers, codes, marks), c.parse_all(spellings), strict=True):
+    places = places[np.isnan(numbers.ravel()[places])]
+    which, unread = spelt.ravel()[places], np.zeros(len(spellings), bool)
+    unread[which] = True
+    cells = np.where(unread, np.array(spellings, object), "").tolist()
+    for array, parsed in zip((numbers, codes, marks), c.parse_all(cells), strict=True):
         array.ravel()[places] = parsed[which]
     return c.as_labels(spellings), spelt[:, as_text], np.flatnonzero(~regular)
