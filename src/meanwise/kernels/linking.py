@@ -12,6 +12,9 @@ from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 
+_IDLE_STAGES = {"InlineClosureLikes", "NopythonRewrites", "InlineOverloads"}
+"""They are for closures and array expressions, which no kernel has, and for what LLVM inlines."""
+
 
 class _Unoptimised(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
@@ -42,8 +45,18 @@ class _KernelLibrary(_Unoptimised):
         builder.getModulePassManager().run(self._final_module, builder)
 
 
-class KernelCompiler(compiler.Compiler):
-    """Numba's own stages, which end in a library of ours."""
+class _LoopCompiler(compiler.Compiler):
+    """Those of Numba's stages that plain loops need."""
+
+    def define_pipelines(self) -> list[Any]:
+        (stages,) = super().define_pipelines()
+        stages.passes = [own for own in stages.passes if own[0].__name__ not in _IDLE_STAGES]
+        stages.finalize()
+        return [stages]
+
+
+class KernelCompiler(_LoopCompiler):
+    """It ends in a library of ours."""
 
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         """Compile a kernel."""
@@ -60,5 +73,5 @@ def compile_helper(function: Callable[..., Any], argument_types: Any, inline: bo
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = _HelperLibrary(target.codegen(), function.__qualname__)
     return compiler.compile_extra(
-        typing, target, function, argument_types, None, flags, {}, library
+        typing, target, function, argument_types, None, flags, {}, library, _LoopCompiler
     )
