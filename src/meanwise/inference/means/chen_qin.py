@@ -1,14 +1,22 @@
 """Chen and Qin's test: equal means where there are more variables than rows."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from meanwise.base.arrays import ArrayLike, Floats, Seed, centred
+from meanwise.base.arrays import ArrayLike, Floats, Ints, Seed, centred
 from meanwise.inference.batch import Batch
-from meanwise.inference.means.gram import GramStatistic, gram_matrix, ratio, times
+from meanwise.inference.means.gram import (
+    GramStatistic,
+    OfOrders,
+    dealt,
+    gram_matrix,
+    memberships,
+    ratio,
+    scaled,
+    times,
+)
 from meanwise.inference.method import Method, Run
 from meanwise.inference.observed import Observed
 from meanwise.inference.options import Options, Outcome, check_options
@@ -17,18 +25,59 @@ from meanwise.inference.results import TestResult, announce
 from meanwise.inference.running import run_on_arrays
 from meanwise.kernels.draws import BOOTSTRAP, Scheme, draw
 
+_COST_OF_MOMENTS = 2
+"""A step of many small matrix products takes as long as so many of one large one."""
 
-def _prepare(batch: Batch, values: Floats) -> Callable[[Floats], Floats]:
-    n, gram = batch.n, gram_matrix(centred(values))
-    floor = 1e-7 * gram.trace() / len(gram) / n.max()
+
+def _blocks_of_gram(batch: Batch, rows: Floats) -> OfOrders:
+    """Sums over each block of the Gram matrix, less its diagonal, as (3, resamples, k, k).
+
+    They are of its entries, of their squares, and of the squares of its columns' sums.
+    """
+    gram = rows @ rows.T
     np.fill_diagonal(gram, 0.0)
-    squares, k, pairs = gram**2, len(n), np.triu_indices(len(n), 1)
+    squares = gram**2
 
-    def statistic(members: Floats) -> Floats:
-        # Sums over blocks of the Gram matrix: of entries, of their squares, of squared row sums.
-        row_sums = times(members, gram)
-        s, r = row_sums @ members.mT, row_sums**2 @ members.mT
-        q = times(members, squares) @ members.mT
+    def blocks(orders: Ints) -> Floats:
+        members = memberships(batch, orders)
+        sums = times(members, gram)
+        return np.array([own @ members.mT for own in (sums, times(members, squares), sums**2)])
+
+    return OfOrders(blocks, batch.groups * batch.rows)
+
+
+def _blocks_of_moments(batch: Batch, rows: Floats) -> OfOrders:
+    """The same, from each group's sum and its sum of x x': far quicker for many groups."""
+    k, d = batch.groups, rows.shape[1]
+
+    def blocks(orders: Ints) -> Floats:
+        sums, moments = np.empty((len(orders), k, d)), np.empty((len(orders), k, d * d))
+        within = np.empty((3, len(orders), k))
+        for j, own in enumerate(dealt(batch, rows, orders)):
+            sums[:, j] = np.ones(own.shape[1]) @ own
+            moments[:, j] = (own.mT @ own).reshape(len(orders), -1)
+            # Subtracting the diagonal instead would lose digits to an outlying row.
+            gram = own @ own.mT * (1 - np.eye(own.shape[1]))
+            others, squares = gram @ np.ones(own.shape[1]), np.einsum("bhi,bhi->b", gram, gram)
+            within[:, :, j] = others.sum(axis=1), squares, (others**2).sum(axis=1)
+        outer = np.einsum("bja,bjc->bjac", sums, sums).reshape(moments.shape)
+        between = np.array([sums @ sums.mT, moments @ moments.mT, outer @ moments.mT])
+        between[:, :, range(k), range(k)] = within
+        return between
+
+    return OfOrders(blocks, max(k * d * d, k * k, max(batch.sizes) ** 2))
+
+
+def _prepare(batch: Batch, values: Floats) -> OfOrders:
+    n, rows = batch.n, scaled(centred(values))
+    (total, d), k, pairs = rows.shape, len(n), np.triu_indices(len(n), 1)
+    floor = 1e-7 * np.einsum("id,id->", rows, rows) / total / n.max()
+    steps = d * d * (total + 2 * k * k) + (d + 10) * (n @ n)
+    by_moments = _COST_OF_MOMENTS * steps < k * total * total
+    blocks = (_blocks_of_moments if by_moments else _blocks_of_gram)(batch, rows)
+
+    def statistic(orders: Ints) -> Floats:
+        s, q, r = blocks.function(orders)
         own_s, own_q, own_r = (np.einsum("bjj->bj", block) for block in (s, q, r))
         sizes = np.outer(n, n)
         # Unbiased estimates of tr(Σj Σj) and tr(Σj Σl).
@@ -39,7 +88,7 @@ def _prepare(batch: Batch, values: Floats) -> Callable[[Floats], Floats]:
         variance += 4 * (cross / sizes)[:, *pairs].sum(axis=1)
         return ratio(distance, np.sqrt(np.maximum(variance, 0)), floor)
 
-    return statistic
+    return OfOrders(statistic, blocks.room)
 
 
 class OneSampleChenQin(Observed):

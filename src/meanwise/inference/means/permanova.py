@@ -1,20 +1,31 @@
 """PERMANOVA on Euclidean distance, and the check of equal dispersion that it needs beside it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import cast
 
 import numpy as np
 
-from meanwise.base.arrays import ArrayLike, Floats, Seed, centred
+from meanwise.base.arrays import ArrayLike, Floats, Ints, Seed, centred
 from meanwise.base.notes.inference import UnequalDispersion
 from meanwise.inference.batch import Batch
-from meanwise.inference.means.gram import GramStatistic, gram_matrix, ratio, times
+from meanwise.inference.means.gram import (
+    GramStatistic,
+    OfOrders,
+    dealt,
+    group_of_place,
+    memberships,
+    ratio,
+    scaled,
+    times,
+)
 from meanwise.inference.method import Method, Run
 from meanwise.inference.options import check_options
 from meanwise.inference.results import TestResult, announce, numbers, stated_p
 from meanwise.inference.running import run_on_arrays
+
+_COST_OF_DEALING = 10
+"""Dealing a number to its group takes as long as so many steps of a matrix product."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -29,36 +40,57 @@ def _f_ratio(between: Floats, total: Floats | float, n: Floats, floor: float) ->
     return ratio(between, total - between, floor) * (n.sum() - len(n)) / (len(n) - 1)
 
 
-def _prepare(batch: Batch, values: Floats) -> Callable[[Floats], Floats]:
-    n, gram = batch.n, gram_matrix(centred(values))
+def _toward_own_mean(batch: Batch, rows: Floats) -> OfOrders:
+    """In each place of an order, the inner product of its row with its group's mean."""
+    (n, d), k, groups = rows.shape, batch.groups, group_of_place(batch)
 
-    def statistic(members: Floats) -> Floats:
-        between = (times(members, gram) * members).sum(axis=2) @ (1 / n)
-        return _f_ratio(between, gram.trace(), n, 1e-13 * gram.trace())
+    def from_rows(orders: Ints) -> Floats:
+        blocks = dealt(batch, rows, orders)
+        products = [own @ (np.ones((1, own.shape[1])) @ own).mT for own in blocks]
+        return np.concatenate(products, axis=1)[..., 0] / batch.n[groups]
 
-    return statistic
+    if _COST_OF_DEALING * d < k * n:
+        return OfOrders(from_rows, max(n, max(batch.sizes) * d))
+    gram = rows @ rows.T
+
+    def from_gram(orders: Ints) -> Floats:
+        sums = times(memberships(batch, orders), gram)
+        return sums[np.arange(len(orders))[:, None], groups, orders] / batch.n[groups]
+
+    return OfOrders(from_gram, k * n)
 
 
-def _prepare_dispersion(batch: Batch, values: Floats) -> Callable[[Floats], Floats]:
+def _prepare(batch: Batch, values: Floats) -> OfOrders:
+    rows = scaled(centred(values))
+    toward, total = _toward_own_mean(batch, rows), np.einsum("id,id->", rows, rows)
+
+    def statistic(orders: Ints) -> Floats:
+        return _f_ratio(toward.function(orders).sum(axis=1), total, batch.n, 1e-13 * total)
+
+    return OfOrders(statistic, toward.room)
+
+
+def _prepare_dispersion(batch: Batch, values: Floats) -> OfOrders:
     """The F of the rows' distances to their group's mean, as residuals are permuted."""
-    n = batch.n
+    n, starts, groups = batch.n, batch.edges[:-1], group_of_place(batch)
     # A row is nearer to a small group's mean than to its population's; both factors undo that.
     stretch = np.sqrt(n / (n - 1))
-    groups = zip(batch.split(values), stretch, strict=True)
-    gram = gram_matrix(np.concatenate([centred(group) * factor for group, factor in groups]))
+    residuals = np.concatenate([centred(group) for group in batch.split(values)])
+    rows = scaled(residuals * stretch[groups, None])
+    toward, lengths = _toward_own_mean(batch, rows), np.einsum("id,id->i", rows, rows)
 
-    def statistic(members: Floats) -> Floats:
-        toward = times(members, gram) / n[:, None]
-        own = (toward * members).sum(axis=2, keepdims=True) / n[:, None]
-        distances = np.sqrt(np.maximum(np.diag(gram) - 2 * toward + own, 0)) * members
+    def statistic(orders: Ints) -> Floats:
+        products = toward.function(orders)
+        own = np.add.reduceat(products, starts, axis=1) / n  # Each mean's squared length.
+        distances = np.sqrt(np.maximum(lengths[orders] - 2 * products + own[:, groups], 0))
         # The observed arrangement, whose means are zero, has been stretched once already.
-        distances *= np.where(own > 1e-13 * gram.trace(), stretch[:, None], 1.0)
-        sums = distances.sum(axis=2)
+        distances *= np.where(own > 1e-13 * lengths.sum(), stretch, 1.0)[:, groups]
+        sums = np.add.reduceat(distances, starts, axis=1)
         middle = sums.sum(axis=1) ** 2 / n.sum()
-        total = (distances**2).sum(axis=(1, 2)) - middle
-        return _f_ratio(sums**2 @ (1 / n) - middle, total, n, 1e-12 * gram.trace())
+        total = (distances**2).sum(axis=1) - middle
+        return _f_ratio(sums**2 @ (1 / n) - middle, total, n, 1e-12 * lengths.sum())
 
-    return statistic
+    return OfOrders(statistic, toward.room)
 
 
 def _complete(result: TestResult, run: Run) -> TestResult:
