@@ -11,7 +11,8 @@ from support import frame_of, shared, skewed
 
 import meanwise as mw
 from meanwise.design.design import Design
-from meanwise.inference.means.rotation import observed_ratio
+from meanwise.inference.calibrations.f import ScaledF
+from meanwise.inference.means.rotation import _orthonormal, observed_ratio
 from meanwise.inference.oneway import as_batch
 from meanwise.inference.options import check_options
 from meanwise.inference.procedure import find_procedure
@@ -48,6 +49,22 @@ def test_it_agrees_with_whole_rotations_of_the_rows():
     ours = find_procedure("rotation").evaluate(batch_of(z, design), check_options(rng=1)).pvalue
     assert 0.03 < theirs < 0.6
     assert ours[0] == pytest.approx(theirs, abs=3.3 * np.sqrt(theirs * (1 - theirs) / 600))
+
+
+@pytest.mark.parametrize("shape", [(3, 1), (7, 7), (14, 12), (14, 13)])
+def test_the_axes_are_householders_but_for_their_signs(shape):
+    stack = np.random.default_rng(0).normal(size=(200, *shape))
+    cosines = _orthonormal(stack).mT @ np.linalg.qr(stack)[0]
+    assert np.abs(np.abs(cosines) - np.eye(shape[1])).max() < 1e-10
+
+
+@pytest.mark.parametrize("df", [(1, 3), (7, 30), (40, 1000)])
+def test_a_null_distribution_is_interpolated_closely(df):
+    z, f = np.random.default_rng(0).normal(size=2000), ScaledF(1.0, *df)
+    ours, theirs = f.at_many_normal_scores(z, z[0], 500), stats.f(*df).isf(stats.norm.sf(z))
+    assert ours == pytest.approx(theirs, rel=1e-4)
+    assert ours[0] == pytest.approx(theirs[0], rel=1e-12)
+    assert f.at_many_normal_scores(z[:1], 25.0, 500) == pytest.approx(theirs[0], rel=1e-6)
 
 
 def test_for_pairs_in_one_variable_it_is_students_t():

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -27,6 +27,12 @@ class CellWeights:
     counts: Floats  # (cells,): the units that are not fitted exactly
     freedom: Floats  # (cells,): Σ (1 - h); with weights, at most `weighted_freedom`
     shares: Floats  # (units, 1): what a unit counts for in its cell's S, beside the others
+
+    @cached_property
+    def overlaps(self) -> Floats:
+        """tr(Aj Ak) of the first design, as (cells, cells)."""
+        flat = self.squares[0].reshape(self.squares.shape[1], -1)
+        return flat @ flat.T
 
     def split(self, stacked: Floats) -> list[Floats]:
         """Cut (..., units, columns) into cells."""

@@ -50,6 +50,16 @@ class ScaledF:
         odds = np.where(low, near, 1 - near) / np.maximum(np.where(low, 1 - near, near), 1e-290)
         return self.scale * odds * b / a
 
+    def at_many_normal_scores(self, z: Floats, exact_at: float, steps: int) -> Floats:
+        """The same, far sooner: its logarithm is interpolated between even steps from one z."""
+        step = max(np.ptp(z) / steps, 1e-7)
+        places = (z - exact_at) / step
+        below = np.floor(places)
+        knots = exact_at + step * np.arange(below.min(), below.max() + 2)
+        logs = np.log(self.at_normal_score(np.clip(knots, -30, 30)).clip(1e-300, 1e300))
+        left = (below - below.min()).astype(np.intp)
+        return np.exp(logs[left] + (places - below) * np.diff(logs)[left])
+
 
 def t_pvalues(t: Floats, df: Floats, alternative: str) -> Floats:
     """Of signed statistics."""

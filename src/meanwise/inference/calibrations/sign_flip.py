@@ -31,7 +31,6 @@ _ALWAYS_ROTATED = 6  # Units in a cell.
 _LEAST_PERMUTED = 8  # Units in all.
 _PERMUTATION_WEIGHT = 0.8
 """Where the groups share one distribution, the size is at most alpha over this."""
-_KNOTS = 63
 _TIES = 1e-7  # In U, which a singular covariance leaves less precise than T.
 
 
@@ -210,14 +209,7 @@ def _on_scale_of_t(null: Floats, u: float, statistic: float, nu: float, q: int) 
     distribution = wishart_f(nu, q)
     tail = distribution.tail(np.array(statistic))
     z = -special.ndtri(tail) if 1e-300 < tail < 1 else u
-    # The inverse of F is slow, and smooth enough to be interpolated between even steps from z.
-    step = max(np.ptp(null) / _KNOTS, _TIES)
-    places = (null - u) / step
-    below = np.floor(places)
-    knots = z + step * np.arange(below.min(), below.max() + 2)
-    logs = np.log(distribution.at_normal_score(np.clip(knots, -30, 30)).clip(1e-300, 1e300))
-    left = (below - below.min()).astype(np.intp)
-    return np.exp(logs[left] + (places - below) * np.diff(logs)[left])
+    return distribution.at_many_normal_scores(null + (z - u), exact_at=z, steps=63)
 
 
 SIGN_FLIP = SignFlip()

@@ -26,6 +26,7 @@ from meanwise.inference.sandwich import units_of
 
 _NO_SPREAD = 1e-24  # Of a variance, in rows that are scaled to at most one.
 _TALL = 4  # Random columns this many times as long as they are many can do without Householder.
+_FEW_COLUMNS = 12  # With no more, a call of LAPACK for each matrix costs more than its sums.
 
 
 class TraceRatio(NamedTuple):
@@ -52,7 +53,7 @@ def trace_ratio(weights: CellWeights, z: Floats) -> TraceRatio:
     total, signal = traces @ sizes, ((weights.contrasts.mT @ z) ** 2).sum(axis=(1, 2))
     noise = np.einsum("sjj->sj", products) @ (sizes**2 / freedom)
     top = total**2 - 2 * noise
-    bottom = np.einsum("jab,kab,sjk->s", squares, squares, products, optimize=True)
+    bottom = np.einsum("jk,sjk->s", weights.overlaps, products)
     flat = np.where(signal > _NO_SPREAD, np.inf, 0.0)
     statistic = np.divide(signal, total, out=flat, where=total > _NO_SPREAD)
     df1, df2 = (np.clip(top / np.maximum(own, 1e-200), 1, 1e9) for own in (bottom, noise))
@@ -89,6 +90,18 @@ def _rows(batch: Batch, problem: int) -> Floats:
     return np.transpose(np.linalg.qr(z.T, "r")) if z.shape[1] > len(z) else z
 
 
+def _orthonormal(stack: Floats) -> Floats:
+    """The Q of each matrix, but for the signs of its columns, which the statistic ignores."""
+    if stack.shape[2] > _FEW_COLUMNS:
+        return np.linalg.qr(stack)[0]
+    columns = stack.T.copy()  # Modified Gram-Schmidt, on all the matrices at once.
+    for a, column in enumerate(columns):
+        for earlier in columns[:a]:
+            column -= earlier * np.einsum("is,is->s", earlier, column)
+        column /= np.sqrt(np.einsum("is,is->s", column, column))
+    return np.ascontiguousarray(columns.T)
+
+
 class _Problem:
     def __init__(self, batch: Batch, problem: int) -> None:
         design, on_x = batch.design_of(problem), batch.hypothesis.L
@@ -112,8 +125,7 @@ class _Problem:
         normals = rng.standard_normal((len(numbers), len(self.reduced), len(self.lengths)))
         directions = self._beyond(normals)
         if len(self.reduced) - self.reduced.shape[1] < _TALL * len(self.lengths):
-            axes = np.linalg.qr(directions)[0]  # The statistic ignores their signs.
-            return trace_ratio(self.weights, axes * self.lengths).evidence()
+            return trace_ratio(self.weights, _orthonormal(directions) * self.lengths).evidence()
         inverse_root = np.linalg.inv(np.linalg.cholesky(directions.mT @ directions)).mT
         return trace_ratio(self.weights, directions @ (inverse_root * self.lengths)).evidence()
 
@@ -142,8 +154,9 @@ class _Rotated(Observed):
 
 def _as_ratio(evidence: Floats, observed: TraceRatio) -> Floats:
     """The statistic that would give this evidence on the data's own degrees of freedom."""
-    z = -special.ndtri_exp(-np.clip(evidence, 1e-12, 400))
-    return ScaledF(1.0, observed.df1[0], observed.df2[0]).at_normal_score(z)
+    z = -special.ndtri_exp(-np.clip(np.append(observed.evidence(), evidence), 1e-12, 400))
+    distribution = ScaledF(1.0, observed.df1[0], observed.df2[0])
+    return distribution.at_many_normal_scores(z[1:], exact_at=z[0], steps=500)
 
 
 def observed_ratio(batch: Batch) -> TraceRatio:
