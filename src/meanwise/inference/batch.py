@@ -11,6 +11,7 @@ from meanwise.base.arrays import Flags, Floats, Ints
 from meanwise.base.limits import check_limit
 from meanwise.design.design import Design
 from meanwise.design.hypothesis import Hypothesis
+from meanwise.inference.james_matrices import james_matrices
 from meanwise.kernels import columns, resampling
 from meanwise.kernels.draws import BOOTSTRAP, Scheme
 from meanwise.kernels.moments import moments
@@ -144,22 +145,16 @@ class Batch:
     @cached_property
     def james_traces(self) -> tuple[Floats, Floats]:
         """The sums over groups of tr(M)² / (n - 1) and tr(M M) / (n - 1); M is I - inv(W) Wj."""
-        k, d, n = self.groups, self.dimension, self.n
+        d, n = self.dimension, self.n
         freedom = np.where(n > 1, 1 / np.maximum(n - 1, 1), 0.0)
         if d == 1:
             weights = n[:, None] / np.maximum(self.variances[..., 0], 1e-100)
             total = (freedom[:, None] * (1 - weights / weights.sum(axis=0)) ** 2).sum(axis=0)
             return np.maximum(total, 1e-300), total
-        # With contrasts C, Mj is Vj times a block of C' inv(C V C') C, even if Vj is singular.
         groups = [group.swapaxes(0, 1) for group in self.split(self.residuals)]
         scales = zip(groups, freedom / n, strict=True)
         v = np.stack([g.mT @ g * scale for g, scale in scales], 1)
-        contrasts = np.eye(k)[1:] - np.eye(k)[0]
-        spread = np.einsum("pj,qj,rjab->rpaqb", contrasts, contrasts, v, optimize=True)
-        square = spread.reshape(-1, (k - 1) * d, (k - 1) * d)
-        inverse = np.linalg.pinv(square, 1e-13, hermitian=True)
-        blocks = np.einsum("pj,qj,rpaqb->rjab", contrasts, contrasts, inverse.reshape(spread.shape))
-        m = v @ blocks
+        m = james_matrices(v)
         t1 = np.maximum(np.einsum("rjaa->rj", m) ** 2 @ freedom, 1e-300)  # It is divided by.
         return t1, np.einsum("rjab,rjba->rj", m, m) @ freedom
 
