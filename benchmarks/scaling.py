@@ -34,6 +34,10 @@ def design(rows: int, parts: int = 5, **options: str) -> partial:
     return partial(mw.compare, table, parts=f"p0..p{parts - 1}", rng=1, **{"group": "g"} | options)
 
 
+def permanova(groups: int) -> partial:
+    return partial(mw.permanova, *rng.normal(size=(groups, 30, 20)), rng=1)
+
+
 def scan(rows: int, columns: int, **options: str) -> partial:
     counts = rng.poisson(rng.lognormal(2, 1, columns), (2, rows // 2, columns))
     return partial(mw.scan, *counts, rng=1, **options)
@@ -53,6 +57,7 @@ JOBS = {
         100,
         lambda parts: design(24, parts, by="time"),
     ),
+    "PERMANOVA, 30 rows of 20 columns a group: {:,} groups": (10, permanova),
     "Scan of counts, 1,000 taxa: {:,} rows": (
         100,
         partial(scan, columns=1000, geometry="logratio"),

@@ -20,8 +20,11 @@ if TYPE_CHECKING:
 else:  # Its module loads NumPy.
     Seed = Any
 
-_TESTS = f"{', '.join(METHODS)}. Compare and power choose by the design; compare also takes all."
-_SCAN_TESTS = "welch", "moderated", "wmw", "el", "eel"
+_TESTS = (
+    f"{', '.join(METHODS)}; for pairs, t. "
+    "Compare and power choose by the design; compare also takes all."
+)
+_SCAN_TESTS = "welch", "moderated", "wmw", "el", "eel", "hotelling"
 
 
 def _resamples(word: str) -> Any:
