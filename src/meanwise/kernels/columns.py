@@ -83,14 +83,10 @@ class Draws:
         self.rows, self.edges = rows, edges
 
     @cached_property
-    def twos(self) -> Ints:
-        """Two rows' numbers in each word, since loads bound the speed of `_sums`.
-
-        A group of odd size is filled up with the row after the last, which holds zeros.
-        """
-        odd_ends = self.edges[1:][np.diff(self.edges) % 2 == 1]
-        filled = np.insert(self.rows, odd_ends, self.edges[-1], axis=1)
-        return np.ascontiguousarray(filled).view(np.int64)
+    def threes(self) -> Ints:
+        """With each group filled to a multiple of three by the row after the last, of zeros."""
+        ends = np.repeat(self.edges[1:], -np.diff(self.edges) % 3)
+        return np.ascontiguousarray(np.insert(self.rows, ends, self.edges[-1], axis=1), np.uint32)
 
     @cached_property
     def counts(self) -> Floats:
@@ -106,27 +102,31 @@ def shared_draws(scheme: Scheme, key: int, numbers: range, edges: tuple[int, ...
 
 
 @inlined
-def _sums(x: Any, twos: Ints, b: int, edges: Ints, sums: Any) -> None:
+def _sums(x: Any, threes: Ints, b: int, edges: Ints, sums: Any) -> None:
     """Each group's size, sum and sum of squares, in resample b."""
-    start = 0
+    i = 0
     for j in range(len(edges) - 1):
         n = edges[j + 1] - edges[j]
-        stop = start + ((n + 1) >> 1)
-        # Two chains of additions hide each other's latency. More would not fit the registers.
-        s = t = ss = tt = splat(0.0)
-        for i in range(start, stop):
-            two = twos[np.uint64(b), np.uint64(i)]
-            p, q = x[two & 0xFFFFFFFF], x[two >> 32]
-            s, t, ss, tt = s + p, t + q, ss + p * p, tt + q * q
-        sums[j, 0], sums[j, 1], sums[j, 2], start = n, s + t, ss + tt, stop
+        stop = i + n
+        # Three chains of additions hide each other's latency. More would not fit the registers.
+        s = t = u = ss = tt = uu = splat(0.0)
+        while i < stop:
+            value = x[threes[np.uint64(b), np.uint64(i)]]
+            s, ss = s + value, ss + value * value
+            value = x[threes[np.uint64(b), np.uint64(i + 1)]]
+            t, tt = t + value, tt + value * value
+            value = x[threes[np.uint64(b), np.uint64(i + 2)]]
+            u, uu = u + value, uu + value * value
+            i += 3
+        sums[j, 0], sums[j, 1], sums[j, 2] = n, s + t + u, ss + tt + uu
 
 
 @inlined
-def _sum_ahead(x: Any, twos: Ints, lead: int, edges: Ints, sums: Any) -> int:
+def _sum_ahead(x: Any, threes: Ints, lead: int, edges: Ints, sums: Any) -> int:
     """The `_sums` of two groups in the next few resamples, two rows each. Returns how many."""
-    count = min(_SUMMED_AHEAD, len(twos) - lead)
+    count = min(_SUMMED_AHEAD, len(threes) - lead)
     for b in range(count):
-        _sums(x, twos, lead + b, edges, corner(sums, 2 * b, 0))
+        _sums(x, threes, lead + b, edges, corner(sums, 2 * b, 0))
     return count
 
 
@@ -137,25 +137,32 @@ def _sign(sums: Any) -> Any:
 
 @kernel
 def _resample_quadratic(
-    pool: bool, values: Floats, twos: Ints, edges: Ints, signed: bool, x: Any, work: Work, out: Any
+    pool: bool,
+    values: Floats,
+    threes: Ints,
+    edges: Ints,
+    signed: bool,
+    x: Any,
+    work: Work,
+    out: Any,
 ) -> None:
     for first in range(0, values.shape[1], WIDTH):
         _load(values, first, x, 0)
-        for b in range(len(twos)):
-            _sums(x, twos, b, edges, work.sums)
+        for b in range(len(threes)):
+            _sums(x, threes, b, edges, work.sums)
             sign = _sign(work.sums) if signed else splat(1.0)
             out[b, first // WIDTH] = sign * quadratic_from_sums(edges, work, pool)
 
 
 @kernel
 def _resample_welch(
-    values: Floats, twos: Ints, edges: Ints, signed: bool, grids: Any, out: Any
+    values: Floats, threes: Ints, edges: Ints, signed: bool, grids: Any, out: Any
 ) -> None:
     (x, sums), n1, n2 = grids, edges[1], edges[2] - edges[1]
     for first in range(0, values.shape[1], WIDTH):
         _load(values, first, x, 0)
-        for lead in range(0, len(twos), _SUMMED_AHEAD):
-            for b in range(_sum_ahead(x, twos, lead, edges, sums)):
+        for lead in range(0, len(threes), _SUMMED_AHEAD):
+            for b in range(_sum_ahead(x, threes, lead, edges, sums)):
                 own = corner(sums, 2 * b, 0)
                 sign = _sign(own) if signed else splat(1.0)
                 out[lead + b, first // WIDTH] = sign * welch_from_sums(n1, n2, own)
@@ -166,7 +173,7 @@ def _screen(
     exponential: bool,
     values: Floats,
     thresholds: Floats,
-    twos: Ints,
+    threes: Ints,
     edges: Ints,
     signed: bool,
     grids: Any,
@@ -179,8 +186,8 @@ def _screen(
         _load(values, first, x, 0)
         _load(thresholds, first, threshold, 0)
         _extremes(x, edges, extremes)
-        for lead in range(0, len(twos), _SUMMED_AHEAD):
-            for b in range(_sum_ahead(x, twos, lead, edges, sums)):
+        for lead in range(0, len(threes), _SUMMED_AHEAD):
+            for b in range(_sum_ahead(x, threes, lead, edges, sums)):
                 own = corner(sums, 2 * b, 0)
                 under, over = screen(n1, n2, own, extremes, magnitude(threshold[0]), exponential)
                 sign = _sign(own) if signed else splat(1.0)
@@ -230,22 +237,22 @@ def resample(
     Given `thresholds`, an entry may be replaced by another on the same side of its column's.
     """
     values = np.ascontiguousarray(values)
-    (rows, columns), work, twos = values.shape, allocate(edges, 1), draws.twos
-    grid = Grid(len(twos), -(-columns // WIDTH) | 1)  # Odd, or its rows would clash in the cache.
-    out = grid.array.reshape(len(twos), -1)
+    (rows, columns), work, threes = values.shape, allocate(edges, 1), draws.threes
+    grid = Grid(len(threes), -(-columns // WIDTH) | 1)  # Odd, or its rows would clash in the cache.
+    out = grid.array.reshape(len(threes), -1)
     (x,) = zeroed_grids([(rows + 1, 1)])
     if isinstance(statistic, Quadratic):
         if work.groups == 2 and not statistic.pool:
-            _resample_welch(values, twos, edges, signed, (x, Grid(2 * _SUMMED_AHEAD, 3)), grid)
+            _resample_welch(values, threes, edges, signed, (x, Grid(2 * _SUMMED_AHEAD, 3)), grid)
         else:
-            _resample_quadratic(statistic.pool, values, twos, edges, signed, x, work, grid)
+            _resample_quadratic(statistic.pool, values, threes, edges, signed, x, work, grid)
         return out[:, :columns]
     if work.groups == 2:
         limits = np.full((1, columns), np.nan) if thresholds is None else thresholds[None].copy()
         grids = x, Grid(2 * _SUMMED_AHEAD, 3), Grid(2, 2), Grid(1)
-        _screen(isinstance(statistic, Eel), values, limits, twos, edges, signed, grids, grid)
+        _screen(isinstance(statistic, Eel), values, limits, threes, edges, signed, grids, grid)
     else:
         out[:] = 1.0
-    queue = np.empty(len(twos) + WIDTH, np.int64)
+    queue = np.empty(len(threes) + WIDTH, np.int64)
     _settle(statistic, values, draws.counts, edges, np.empty((1, rows, 3)), queue, work, out)
     return out[:, :columns]
