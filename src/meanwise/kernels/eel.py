@@ -88,7 +88,12 @@ def _tilt(table: Any, edges: Ints, work: Work) -> None:
             work.slope[j, 1 + a] = work.point[j, a] * (1.0 / (stop - start))
             constant -= work.slope[j, 1 + a] * work.anchor[j, a]
         work.slope[j, 0] = constant
-        row_dots(corner(work.slope, j, 0), table, start, stop, 0, d + 1, work.weights)
+        if d == 1:  # As in a scan, where setting up `row_dots` would cost more than its sums.
+            slope = work.slope[j, 1]
+            for i in range(start, stop):
+                work.weights[i] = constant + slope * table[i, 1]
+        else:
+            row_dots(corner(work.slope, j, 0), table, start, stop, 0, d + 1, work.weights)
     for i in range(edges[work.groups]):
         work.weights[i] = work.counts[i] * exp(work.weights[i])
 
