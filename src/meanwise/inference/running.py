@@ -45,9 +45,10 @@ def run_test(procedure: Procedure, samples: Samples, options: Options) -> TestRe
     if options.alternative != "two-sided":  # Whitening would hide how many variables there are.
         procedure.admit(samples.design, samples.hypothesis, d, options.alternative)
     whitens = method.inverts and d > 1 and not method.one_variable
-    if whitens not in samples.prepared:
-        samples.prepared[whitens] = _prepare(samples, whitens)
-    batch, ordered, d, own_notes = samples.prepared[whitens]
+    form = "whitened batch" if whitens else "batch"
+    if form not in samples.prepared:
+        samples.prepared[form] = _prepare(samples, whitens)
+    batch, ordered, d, own_notes = samples.prepared[form]
     if d > 1 and not method.inverts and samples.noise is not None:
         d -= 1  # Only a composition's coordinates have that noise, and they have a constant sum.
     outcome, cautions = procedure.evaluate(ordered, options), list(own_notes)

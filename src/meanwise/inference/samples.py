@@ -33,7 +33,7 @@ class Samples:
     variables: Labels = field(default_factory=Labels)  # What other inputs' columns are matched to.
     to_common_unit: Floats | None = None  # A factor for each variable, if their units differ.
     # What one test has made of these samples, for the next. `replace` does not carry it over.
-    prepared: dict[bool, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    prepared: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def sizes(self) -> tuple[int, ...]:

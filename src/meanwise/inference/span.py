@@ -91,7 +91,9 @@ def _whiten(samples: Samples, rows: Floats, sizes: tuple[int, ...]) -> Span:
 
 def whiten_regular(samples: Samples) -> Span:
     """The span of the rows alone, for methods that need their pooled covariance's inverse."""
-    span = _whiten(samples, samples.values, samples.sizes)
+    if "span" not in samples.prepared:
+        samples.prepared["span"] = _whiten(samples, samples.values, samples.sizes)
+    span = samples.prepared["span"]
     check_regular(span)
     return span
 

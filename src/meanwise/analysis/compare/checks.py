@@ -1,6 +1,7 @@
 """Whether to trust the answer: the classical analysis, its assumptions, and the test run again."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -60,9 +61,15 @@ class Checks(Sections):
     def _samples(self, term: tuple[str, ...]) -> Samples:
         return self.response.samples(self.design.effect(*term))
 
+    @cached_property
+    def _groups(self) -> Samples:
+        """With the group alone, every classical analysis is of these, and they share one span."""
+        return self.response.in_parts()
+
     def _classical(self, response: Response, hypothesis: Hypothesis | None = None) -> Samples:
         self._refuse_weights()
-        samples = response.in_parts(hypothesis)
+        groups_alone = self.design.plain and not self.repeated
+        samples = self._groups if groups_alone else response.in_parts(hypothesis)
         rows, parts = samples.values.shape
         if parts > rows and self.repeated:
             raise InputError(f"{rows:,} subjects are too few for {parts:,} parts and occasions.")
