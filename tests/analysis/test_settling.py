@@ -67,6 +67,14 @@ def test_many_pairs_do_not_depend_on_the_threads():
     assert (one["pairs"], one["ratios"]) == (two["pairs"], two["ratios"])
 
 
+def test_a_few_pairs_without_resamples_do_not_depend_on_the_threads():
+    frame = frame_of(*np.random.default_rng(0).lognormal(size=(4, 1000, 3)))
+    options = {"group": "g", "parts": "p0..p2", "interval": "t", "rng": 1}
+    one, three = (mw.compare(frame, n_jobs=n, **options) for n in (1, 3))
+    assert {pair.test.calibration for pair in one.pairs} == {"f"}
+    assert one.to_dict() == three.to_dict()
+
+
 def test_a_thread_can_speak_in_its_callers_voice():
     with speaking(CommandVoice()):
         said = set(run_pieces(in_callers_voice(option), ["rng"] * 9, 2))

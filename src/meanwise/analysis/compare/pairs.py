@@ -109,7 +109,9 @@ def pair_tests(
     `choose` is given a pair's samples, and the level that its test must be able to reach. If it
     `adapts`, no test was named, and one may stop as soon as its verdict is settled.
     """
-    side_by_side = len(pairs) >= MANY_TESTS  # Each thread then takes whole pairs.
+    many = len(pairs) >= MANY_TESTS
+    # Threads take whole pairs, unless those are few and have resamples to divide among them.
+    side_by_side = many or (main is not None and not main.procedure.calibration.resamples)
     shared = replace(options, n_tests=len(pairs), n_jobs=1 if side_by_side else options.n_jobs)
     names, tester = design.groups, _PairTester(samples_for, design, choose, shared)
 
@@ -119,7 +121,7 @@ def pair_tests(
 
     if main is not None and len(names) == 2:
         done = [tester.with_hotelling(main, tester.samples(pairs[0]))]
-    elif adapts and side_by_side:
+    elif adapts and many:
         # Among many, a few extreme resamples nearly always settle a pair. Any other is run again.
         done = run(pairs, tester.level)
         again = _unsettled([test for test, _ in done], options, correction)
