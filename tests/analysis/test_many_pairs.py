@@ -45,6 +45,9 @@ def leaves(tree):
         ),
         (groups([15] * 11), {"reference": "c", "geometry": "linear"}),
         (groups([20] * 5), {"test": "james", "calibration": "sign-flip"}),
+        (groups((30, 30, 41, 30, 19)), {"parts": "p0,p1"}),
+        (groups((30, 30, 41, 30, 19)), {"parts": "p0,p1", "geometry": "linear"}),
+        ([-own for own in with_odd_groups()], {"parts": "p1", "geometry": "real"}),
     ],
 )
 def test_the_tests_and_t_intervals_are_those_of_each_pair_alone(rows, options, monkeypatch):
@@ -52,11 +55,10 @@ def test_the_tests_and_t_intervals_are_those_of_each_pair_alone(rows, options, m
         result = mw.compare(
             frame_of(*rows),
             group="g",
-            parts="p0..p3",
             interval="t",
             n_resamples=1999,
             rng=1,
-            **options,
+            **{"parts": "p0..p3"} | options,
         )
         every = result.to_dict()
         nulls = [float(np.median(pair.test.null_distribution)) for pair in result.pairs]
@@ -70,3 +72,12 @@ def test_the_tests_and_t_intervals_are_those_of_each_pair_alone(rows, options, m
     monkeypatch.setattr(Contrast, "by_side", lambda _: None)
     alone = follow_ups()
     assert together == [pytest.approx(x, rel=1e-7) if isinstance(x, float) else x for x in alone]
+
+
+@pytest.mark.parametrize("parts", ["p0", "p0,p1"])
+def test_a_far_group_costs_the_other_pairs_no_digits(parts):
+    rows = groups([20] * 5)
+    rows[4] = rows[4] + 1e10
+    options = {"group": "g", "parts": parts, "geometry": "real", "n_resamples": 999, "rng": 1}
+    among_all, alone = (mw.compare(frame_of(*own), **options) for own in (rows, rows[:2]))
+    assert among_all.pairs[0].test.statistic == pytest.approx(alone.test.statistic, rel=1e-9)

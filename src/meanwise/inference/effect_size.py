@@ -11,8 +11,6 @@ from meanwise.inference.oneway import kernel_groups
 from meanwise.inference.results import TestResult
 from meanwise.inference.samples import Samples
 
-MAHALANOBIS = "Mahalanobis distance"
-
 
 def estimate(samples: Samples, batch: Batch) -> Labelled:
     """The first group's mean less each of the others', labelled as the input was."""
@@ -46,13 +44,18 @@ def effect_size(samples: Samples, batch: Batch) -> tuple[float, str]:
     means = batch.means[:, 0]  # In pooled standard deviations.
     if batch.groups > 2:
         size, measure = _cohen_f(means, batch.n), "Cohen's f"
-    elif samples.values.shape[1] > 1:
-        size, measure = float(np.linalg.norm(means[0] - means[1])), MAHALANOBIS
     else:
-        size, measure = _hedges_g(means[0, 0] - means[1, 0], batch.rows - 2), "Hedges's g"
+        size, measure = two_group_effect(samples, means[0] - means[1], batch.rows - 2)
     if not batch.variances.any(axis=0).all():  # There is no spread to measure it by.
         size = np.nan if batch.constant[0] or size == 0 else np.copysign(np.inf, size)
     return float(size), measure
+
+
+def two_group_effect(samples: Samples, gap: Floats, df: int) -> tuple[float, str]:
+    """The same for two means, from their gap where the pooled covariance is the identity."""
+    if samples.values.shape[1] > 1:
+        return float(np.linalg.norm(gap)), "Mahalanobis distance"
+    return float(_hedges_g(gap[0], df)), "Hedges's g"
 
 
 def _cohen_f(means: Floats, n: Floats) -> float:

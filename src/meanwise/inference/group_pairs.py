@@ -12,7 +12,7 @@ import numpy as np
 from meanwise.base.arrays import Floats
 from meanwise.inference.calibrations.f import hotelling_f
 from meanwise.inference.calibrations.sign_flip import flip_two_groups
-from meanwise.inference.effect_size import MAHALANOBIS
+from meanwise.inference.effect_size import two_group_effect
 from meanwise.inference.means.hotelling import HOTELLING
 from meanwise.inference.means.james import JAMES
 from meanwise.inference.method import Method
@@ -22,6 +22,7 @@ from meanwise.inference.samples import Samples
 from meanwise.inference.span import span_notes, whiten
 
 _LEAST_VARIANCE = 1e-6  # Of a group in any direction, beside the pooled one.
+_FURTHEST = 1e6  # In pooled standard deviations. Whitening beside a further row would lose digits.
 
 
 class GroupPairs:
@@ -36,9 +37,11 @@ class GroupPairs:
             design.cell_means(span.values),
         )
         self.covariances = {}  # Of the groups that are regular.
+        if span.separated or not span.dimension or np.abs(span.values).max() > _FURTHEST:
+            return
         for j, rows in enumerate(self.rows):
-            if len(rows) > span.dimension > 1 and not span.separated:
-                covariance = np.cov(rows.T)
+            if len(rows) > span.dimension:
+                covariance = np.atleast_2d(np.cov(rows.T))
                 if np.linalg.eigvalsh(covariance)[0] > _LEAST_VARIANCE:
                     self.covariances[j] = covariance
 
@@ -65,7 +68,9 @@ class GroupPairs:
         hotelling = Outcome(t2, f.tail(t2), np.full(1, OK), df=f.df)
         pair = replace(self.samples, values=np.concatenate([self.values[a], self.values[b]]))
         difference = self.estimates[a] - self.estimates[b]
-        shared = {"sizes": (n1, n2), "dimension": d, "effect_size": squared_distance**0.5}
+        distance = np.copysign(squared_distance**0.5, difference[:1])
+        size, measure = two_group_effect(pair, distance, n1 + n2 - 2)
+        shared = {"sizes": (n1, n2), "dimension": d, "effect_size": size, "effect_measure": measure}
         return (
             _result(JAMES, "sign-flip", james, pair, difference, shared),
             _result(HOTELLING, "f", hotelling, pair, difference.copy(), shared),
@@ -86,7 +91,6 @@ def _result(
         hypothesis=method.hypothesis,
         calibration=calibration,
         estimate=pair.by_variable(difference),
-        effect_measure=MAHALANOBIS,
         **shared,
         **numbers(outcome),
     )
