@@ -23,6 +23,13 @@ def test_agrees_with_the_noncentral_t(gap, effect):
         )
 
 
+@pytest.mark.parametrize("sizes", [[4, 1000], [30, 400], [10, 60, 600]])
+def test_sizes_far_apart_give_the_size_that_close_ones_do(sizes):
+    result = mw.power(frame_of(Z, Z + 0.5), geometry="real", test="welch", sizes=sizes, **OPTIONS)
+    assert result.n_needed == pytest.approx(64, abs=4)
+    assert [point.n for point in result.curve] == sizes
+
+
 def test_pairs_and_stated_ratios():
     frame = frame_of(np.c_[np.exp(Z), Z * 0 + 1], np.ones((200, 2))).assign(who=[*range(200)] * 2)
     result = mw.power(

@@ -52,9 +52,28 @@ def power_curve(planner: Planner) -> list[PowerPoint]:
     return curve
 
 
+def _reached_for_good(curve: Sequence[PowerPoint], target: float) -> int:
+    """The place of the first point after which none falls short."""
+    return max((i + 1 for i, point in enumerate(curve) if point.power < target), default=0)
+
+
+def filled_in(planner: Planner, curve: Sequence[PowerPoint]) -> list[PowerPoint]:
+    """With more sizes, if those asked for are too far apart to tell where the target is reached."""
+    points = list(curve)
+    while planner.spec.sizes is not None:
+        first = _reached_for_good(points, planner.spec.target)
+        if first in (0, len(points)):
+            break
+        short, enough = points[first - 1].n, points[first].n
+        if enough <= math.ceil(_GROWTH * short):
+            break
+        points.insert(first, planner.point(round(math.sqrt(short * enough))))
+    return points
+
+
 def size_needed(curve: Sequence[PowerPoint], target: float, replicates: int) -> int | None:
     """Where the curve reaches the target for good. The probit of power is about linear in √n."""
-    first = max((i + 1 for i, point in enumerate(curve) if point.power < target), default=0)
+    first = _reached_for_good(curve, target)
     if first in (0, len(curve)):
         return None if first else curve[0].n
     pair, edge = curve[first - 1 : first + 1], 0.5 / replicates

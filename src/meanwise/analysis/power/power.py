@@ -8,7 +8,13 @@ from typing import Any
 from meanwise.analysis.choice import shortage
 from meanwise.analysis.compare.wording import hypothesis
 from meanwise.analysis.defaults import default_procedure
-from meanwise.analysis.power.curve import power_curve, size_needed, size_range, sizes_to_try
+from meanwise.analysis.power.curve import (
+    filled_in,
+    power_curve,
+    size_needed,
+    size_range,
+    sizes_to_try,
+)
 from meanwise.analysis.power.planning import Planner
 from meanwise.analysis.power.result import PowerPoint, PowerResult
 from meanwise.analysis.power.wording import answer
@@ -60,7 +66,8 @@ def power(data: Any, *, spec: PowerSpec) -> PowerResult:
         group and the first further factor. A stated effect is at the last level of each factor.
     sizes : list of int, optional
         Rows (or subjects) in each cell. By default they grow until the power passes the target,
-        up to 2,000 (500 for wide data).
+        up to 2,000 (500 for wide data). Where two are far apart, sizes between them are also
+        simulated to find the one needed, but the curve has only these.
     target : float
         The power wanted.
     replicates : int
@@ -93,8 +100,9 @@ def run_power(table: Table, spec: PowerSpec) -> PowerResult:
     planner = Planner(response, replace(spec, replicates=replicates), seed)
     _check_pilot(planner, options)
     curve = power_curve(planner)
-    needed = size_needed(curve, target, replicates)
-    point = next((point for point in curve if needed and point.n >= needed), curve[-1])
+    points = filled_in(planner, curve)
+    needed = size_needed(points, target, replicates)
+    point = next((point for point in points if needed and point.n >= needed), curve[-1])
     procedure = planner.procedure_of(point)
     populations = planner.populations(procedure)
     low, high = size_range(populations, needed, curve[0].n)
