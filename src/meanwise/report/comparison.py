@@ -62,9 +62,10 @@ def _how_to_read(result: Comparison) -> str:
     if not (has_intervals and result.findings):
         return ""
     several = result.ratios is not None and (len(result.ratios.rows) > 1 or result.by)
-    widened = ", widened for the number of comparisons" if several else ""
+    column = geometry_of(result).words.column
+    widened = f" Those of the {column}s are widened for their number." if several else ""
     level = f"{100 * (1 - result.alpha):g}%"
-    return f"A range after an estimate is its {level} confidence interval{widened}."
+    return f"A range after an estimate is its {level} confidence interval.{widened}"
 
 
 def _data(document: Document, result: Comparison) -> None:

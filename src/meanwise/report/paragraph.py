@@ -34,10 +34,11 @@ _OF_TWO_MEANS = {  # The two-means paper's calibrations of each test. In one var
 _OWN = {
     "sign-flip": (
         "The sign-flip calibration is meanwise's own. It is unpublished, and its constants were "
-        "tuned by simulation. It adjusts the statistic for skewness and kurtosis, rotates the "
-        "residuals of the smallest groups instead of changing their signs, and where rows can be "
-        "permuted gives no less than 0.8 of the permutation p-value. It can be liberal for skewed "
-        "data in small groups that are paired or unequally spread."
+        "tuned by simulation. It adjusts the statistic for skewness and kurtosis, and rotates the "
+        "residuals of the smallest groups instead of changing their signs. In the main test, but "
+        "not in its follow-ups, p is at least 0.8 of the adjusted statistic's permutation p-value "
+        "where rows can be permuted. It can be liberal for skewed data in small groups that are "
+        "paired or unequally spread."
     ),
     "rotation": (
         "The rotation test is meanwise's own, and is unpublished. It sets the squared distance "

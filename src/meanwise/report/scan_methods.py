@@ -26,10 +26,10 @@ def _applied(result: ScanResult, groups: int) -> Applied:
 def _test(text: Paragraph, result: ScanResult) -> str:
     if result.test == MODERATED:
         test = f"the moderated {'t' if result.calibration == 't' else 'F'} test"
-        trend = ", with a trend in the prior variance"
-        trend = trend if result.trend or result.common_depth is not None else ""
+        has_trend = result.trend or result.common_depth is not None
+        trend = " with a trend in the prior variance, and" if has_trend else ""
         return (
-            f"{test}{text.cite('Smyth (2004)')}{trend}, and with its variance raised where the "
+            f"{test}{text.cite('Smyth (2004)')},{trend} with its variance raised where the "
             "groups' own variances and sizes implied a larger one"
         )
     if result.test == "welch" and (result.by or result.covariates):

@@ -102,8 +102,8 @@ class NothingResampled(Note, code="nothing-resampled"):
 class TinyGroups(Note, code="tiny-groups"):
     smallest: int
     unit: str
-    words = """With {smallest} {unit}s in a group, this test finds something in 10 to 20% of data
-        sets in which nothing differs. If only a few features are found, they may be chance."""
+    words = """With {smallest} {unit}s in a group, this test can find something in 10 to 20% of real
+        data sets in which nothing differs. If only a few features are found, they may be chance."""
 
 
 class NoClearMajority(Note, code="no-clear-majority"):
