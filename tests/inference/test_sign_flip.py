@@ -214,3 +214,22 @@ def test_the_route_for_two_groups_gives_the_general_routes_scores(sizes, d, gap,
 def test_rows_with_no_spread_in_a_direction_take_the_general_route():
     rows = np.c_[RNG.normal(size=20), np.zeros(20)]
     assert two_groups.diagonalised(rows, np.array([0, 9, 20]), None) is None
+
+
+@pytest.mark.parametrize("factor", [1e4, 1e5])
+def test_one_vast_row_among_several_groups_costs_no_precision(factor):
+    def pvalue(factor):
+        rng = np.random.default_rng(3)
+        groups = [rng.normal(size=(30, 8)) + 0.3 * rng.normal(size=8) for _ in range(4)]
+        groups[0][0] *= factor
+        return mw.james_test(*groups, n_resamples=999, **FLIP).pvalue
+
+    assert pvalue(factor) == pytest.approx(pvalue(1e3), abs=0.002)
+
+
+@pytest.mark.filterwarnings("ignore::meanwise.MeanwiseWarning")
+def test_tied_groups_have_one_pvalue_in_any_unit():
+    rows = "1000", "001", "1001", "010000", "011", "00000101", "111"
+    groups = [np.array(list(own), float) for own in rows]
+    scaled = ([unit * own for own in groups] for unit in (1, 3, 7, 0.1))
+    assert len({mw.james_test(*own, n_resamples=999, **FLIP).pvalue for own in scaled}) == 1

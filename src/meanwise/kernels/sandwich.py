@@ -69,11 +69,11 @@ class Work(NamedTuple):
     p: Any  # (q, q), as are the next two
     root: Any
     upper: Any
-    vectors: Any  # (20, q)
+    vectors: Any  # (21, q)
     sums: Any  # (4, 1): those that `from_sums` takes
 
 
-_THETA, _LAMBDA, _DOTS, _HALF, _G = range(5)  # Rows of `Work.vectors`.
+_THETA, _LAMBDA, _ORIGIN, _DOTS, _HALF, _G = range(6)  # Rows of `Work.vectors`.
 _INFLUENCES = 16  # The rows that g has there.
 
 
@@ -283,8 +283,14 @@ def _by_group(design: Design, work: Work) -> None:
             for b in range(a + 1):
                 p[a, b] += work.spreads[j * d + a, b] * design.squares[j]
         _solve(work)
-        for a in range(d):  # The groups' λ sum to zero, so any origin serves.
-            work.sums[T] += vectors[_LAMBDA, a] * (work.effects[j, a] - work.effects[0, a])
+        if j == 0:
+            # The groups' λ sum to zero, so T may take their means from any origin. The common
+            # mean, m - V λ, loses the fewest digits where one group is far more spread.
+            row_dots(corner(vectors, _LAMBDA, 0), work.spreads, 0, d, 0, d, dots)
+            for a in range(d):
+                vectors[_ORIGIN, a] = work.effects[0, a] - dots[a] * design.squares[0]
+        for a in range(d):
+            work.sums[T] += vectors[_LAMBDA, a] * (work.effects[j, a] - vectors[_ORIGIN, a])
         for x in range(cells):
             earlier[x] += precision[x]
         _add_traces(design, work, j)
