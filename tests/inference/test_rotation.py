@@ -67,6 +67,14 @@ def test_a_null_distribution_is_interpolated_closely(df):
     assert f.at_many_normal_scores(z[:1], 25.0, 500) == pytest.approx(theirs[0], rel=1e-6)
 
 
+def test_one_vast_score_spoils_no_other():
+    z, f = np.append(np.random.default_rng(0).normal(size=200), 3e6), ScaledF(1.0, 4, 8.538)
+    ours = f.at_many_normal_scores(z, z[0], 63)
+    assert ours[:-1] == pytest.approx(stats.f(4, 8.538).isf(stats.norm.sf(z[:-1])), rel=0.02)
+    far = np.array([26.0, 30.0])
+    assert np.log(f.tail(f.at_normal_score(far))) == pytest.approx(stats.norm.logsf(far))
+
+
 def test_for_pairs_in_one_variable_it_is_students_t():
     x, y = [1.0, 2.5, 3.1, 4.0], [1.9, 2.6, 4.5, 4.4]
     result = mw.compare(frame_of(x, y).assign(s=[*"abcd"] * 2), subject="s", **ROTATE).test

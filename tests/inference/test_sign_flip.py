@@ -233,3 +233,12 @@ def test_tied_groups_have_one_pvalue_in_any_unit():
     groups = [np.array(list(own), float) for own in rows]
     scaled = ([unit * own for own in groups] for unit in (1, 3, 7, 0.1))
     assert len({mw.james_test(*own, n_resamples=999, **FLIP).pvalue for own in scaled}) == 1
+
+
+def test_groups_with_no_spread_fix_the_common_mean():
+    groups = [np.array(list(own), float) for own in ("01111", "01010100", "0000100", "000", "0000")]
+    design = Design.of_groups("abcde", [len(own) for own in groups])
+    batch = as_batch(np.concatenate(groups)[:, None, None], [design], design.equal_groups)
+    fit = Sandwich(batch)
+    by_hand = sum(len(own) * own.mean() ** 2 / own.var(ddof=1) for own in groups[:3])
+    assert flipping.observe(fit.z, kernel_model(batch, fit)).statistic == pytest.approx(by_hand)

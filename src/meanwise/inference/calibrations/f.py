@@ -16,6 +16,7 @@ from meanwise.inference.sandwich import Sandwich, welch_freedom
 from meanwise.kernels.student import tails_of_squares
 
 _MANY = 2048  # Statistics. Fewer would not repay loading a kernel.
+_FURTHEST = 30.0  # A normal score whose tail is still well within the range of floats.
 
 
 @dataclass(frozen=True)
@@ -44,21 +45,28 @@ class ScaledF:
         """The statistic whose upper tail is that of a normal z, far into either tail."""
         a, b = self.df1 / 2, self.df2 / 2
         low = z < 0
-        near = special.betaincinv(
-            np.where(low, a, b), np.where(low, b, a), special.ndtr(-np.abs(z))
-        )
+        near = _beta_quantile(np.where(low, a, b), np.where(low, b, a), special.ndtr(-np.abs(z)))
         odds = np.where(low, near, 1 - near) / np.maximum(np.where(low, 1 - near, near), 1e-290)
         return self.scale * odds * b / a
 
     def at_many_normal_scores(self, z: Floats, exact_at: float, steps: int) -> Floats:
         """The same, far sooner: its logarithm is interpolated between even steps from one z."""
+        z, exact_at = np.clip(z, -_FURTHEST, _FURTHEST), min(max(exact_at, -_FURTHEST), _FURTHEST)
         step = max(np.ptp(z) / steps, 1e-7)
         places = (z - exact_at) / step
         below = np.floor(places)
         knots = exact_at + step * np.arange(below.min(), below.max() + 2)
-        logs = np.log(self.at_normal_score(np.clip(knots, -30, 30)).clip(1e-300, 1e300))
+        logs = np.log(self.at_normal_score(knots).clip(1e-300, 1e300))
         left = (below - below.min()).astype(np.intp)
         return np.exp(logs[left] + (places - below) * np.diff(logs)[left])
+
+
+def _beta_quantile(a: Floats, b: Floats, p: Floats) -> Floats:
+    """SciPy's can fail for a tiny p. The law's tail there is x^a / (a B(a, b))."""
+    quantile = special.betaincinv(a, b, p)
+    if not (failed := np.isnan(quantile)).any():
+        return quantile
+    return np.where(failed, np.exp((np.log(a * p) + special.betaln(a, b)) / a), quantile)
 
 
 def t_pvalues(t: Floats, df: Floats, alternative: str) -> Floats:
