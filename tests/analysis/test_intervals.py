@@ -27,7 +27,7 @@ def test_agrees_with_scipy(kind):
     theirs = stats.bootstrap(
         (np.arange(25), np.arange(30)), ratio, method=kind, n_resamples=50_000, rng=0
     )
-    _, low, high, _ = contrast_intervals(
+    _, low, high = contrast_intervals(
         contrast(frame_of(x, y), parts="p0..p2"),
         kind,
         0.05,
@@ -51,6 +51,6 @@ def test_the_simultaneous_intervals_cover_close_to_their_level(kind):
     for i in range(400):
         own = contrast(frame_of(*np.exp(0.3 * rng.normal(size=(2, 60, 4)))), parts="p0..p3")
         options = check_options(1599, i, 1)
-        _, low, high, _ = contrast_intervals(own, kind, 0.05 / 4, options, SharedResamples())
+        _, low, high = contrast_intervals(own, kind, 0.05 / 4, options, SharedResamples())
         misses.append(((low > 0) | (high < 0)).any())
     assert near_level(1.0 - np.array(misses))

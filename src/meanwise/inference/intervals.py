@@ -123,8 +123,8 @@ def _tilt(contrast: Contrast, u: Floats, beyond: Flags, linear: Floats, tail: fl
 
 def contrast_intervals(
     contrast: Contrast, interval: str, alpha: float, options: Options, shared: SharedResamples
-) -> tuple[Floats, Floats, Floats, Flags]:
-    """Each part's estimate, the ends of its 1 - alpha interval, and whether it has none."""
+) -> tuple[Floats, Floats, Floats]:
+    """Each part's estimate, and the ends of its 1 - alpha interval: NaN if nothing varies."""
     estimate = contrast.parameter(contrast.means)
     error, df = standard_errors(contrast)
     degenerate = np.isnan(error)
@@ -157,4 +157,4 @@ def contrast_intervals(
             low = _tilt(contrast, u / error, gaps >= 0, linear / error, alpha / 2)
             ends = [low, _tilt(contrast, -u / error, gaps <= 0, -linear / error, alpha / 2)]
     low, high = np.where(degenerate, np.nan, ends)
-    return estimate, low, high, degenerate
+    return estimate, low, high

@@ -95,7 +95,7 @@ class Intervals:
     ) -> list[PartRatio]:
         """One for each part."""
         ends = contrast_intervals(contrast, self.kind, self.level, self.options, self.shared)
-        return _rows(np.array(ends[:3]), contrast.of_logs, group, reference, parts)
+        return _rows(np.array(ends), contrast.of_logs, group, reference, parts)
 
     def of(self, rows: Sequence[PartRatio], measure: str) -> PartRatios:
         """The family that these rows make."""
