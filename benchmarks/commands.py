@@ -14,7 +14,13 @@ from benchmarks.timing import Job, best, heading, row, seconds
 EXAMPLE = "compare glass.csv --group type --groups WinF,WinNF,Veh --parts Na..Ca"
 DAYS = Path(os.environ.get("MEANWISE_REFERENCE_DIR", "../shared"), "data/atus_2016.csv").resolve()
 SURVEY = "--group sex --by day_type --weights weight --geometry linear --total 1440"
-TABLES = {(50_000, 12, 4): 3, (900, 8, 30): 4, (3000, 8, 100): 10, (300, 60, 3): 6}
+TABLES = {  # Rows, parts and groups; and the target.
+    (50_000, 12, 4): 3,
+    (900, 8, 30): 4,
+    (3000, 8, 100): 10,
+    (3000, 2, 100): 10,
+    (300, 60, 3): 6,
+}
 
 with tempfile.TemporaryDirectory() as folder:
     new_caches = (f"new{i}" for i in count())
