@@ -94,13 +94,9 @@ class KernelStatistic(Observed):
             return batch.resample(self.kernel, scheme, options.keys, numbers, signed, thresholds)
 
         def among(problems: Ints) -> Simulate:
-            tables, keys = (
-                batch.tables(scheme.mode == BOOTSTRAP),
-                np.resize(options.keys, len(values)),
-            )
-            return partial(
-                resample, self.kernel, tables[problems], batch.edges, scheme, keys[problems]
-            )
+            tables = batch.tables(scheme.mode == BOOTSTRAP)[problems]
+            keys = np.resize(options.keys, len(values))[problems]
+            return partial(resample, self.kernel, tables, batch.edges, scheme, keys)
 
         step = self._step(scheme, options)
         return by_resampling(values, simulate, options, step, scheme.total, signed, among)

@@ -63,11 +63,12 @@ class Checks(Sections):
 
     @cached_property
     def _groups(self) -> Samples:
-        """With the group alone, every classical analysis is of these, and they share one span."""
         return self.response.in_parts()
 
     def _classical(self, response: Response, hypothesis: Hypothesis | None = None) -> Samples:
         self._refuse_weights()
+        # With the group alone, every response and hypothesis here gives the same samples. One
+        # object then serves them all, so that it is whitened once.
         groups_alone = self.design.plain and not self.repeated
         samples = self._groups if groups_alone else response.in_parts(hypothesis)
         rows, parts = samples.values.shape

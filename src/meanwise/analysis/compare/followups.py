@@ -63,13 +63,15 @@ class FollowUps(Sections):
             groups_differ = main.result.pvalue <= main.options.alpha
             return choice if groups_differ else replace(choice, second_look=None)
 
-        samples_for, correction, adapts = (
+        return pair_tests(
             self.response.samples,
+            self.design,
+            self.compared,
+            choose,
+            main.options,
             self.spec.correction,
             self.spec.adapts,
-        )
-        return pair_tests(
-            samples_for, self.design, self.compared, choose, main.options, correction, adapts, main
+            main,
         )
 
     @section

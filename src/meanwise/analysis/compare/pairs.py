@@ -149,6 +149,7 @@ def _unsettled(tests: Sequence[TestResult], options: Options, correction: str) -
 
 
 def _least_pvalue(test: TestResult) -> float:
+    """That of a test that stopped: its extreme resamples so far, over all that were planned."""
     if test.n_planned is None or test.n_resamples is None:
         return test.pvalue
     return test.pvalue * test.n_resamples / (test.n_planned + 1)

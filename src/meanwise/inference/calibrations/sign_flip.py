@@ -182,7 +182,7 @@ def _permute(u: Floats, fit: Sandwich, model: Model, batch: Batch, options: Opti
     def among(own: Ints | slice) -> Simulate:
         return partial(flipping.permuted, fit.z[own], model.of(own), scheme, keys[own])
 
-    level = options.settled_above and options.settled_above / _PERMUTATION_WEIGHT
+    level = None if options.settled_above is None else options.settled_above / _PERMUTATION_WEIGHT
     options = replace(options, keep_null=False, settled_above=level)
     return _count(u, among, batch, options, scheme.total)
 

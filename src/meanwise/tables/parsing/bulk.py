@@ -41,8 +41,9 @@ def parse_lines(
     )
 
     spellings = letters[: edges[edges[0] + 1]].tobytes().decode().split("\0")
-    places = np.flatnonzero(spelt != NUMERAL)
-    places = places[np.isnan(numbers.ravel()[places])]
+    spelt_out = np.flatnonzero(spelt != NUMERAL)
+    places = spelt_out[np.isnan(numbers.ravel()[spelt_out])]
+    # A label that is also a numeral has been read already, so a blank is parsed in its place.
     which, unread = spelt.ravel()[places], np.zeros(len(spellings), bool)
     unread[which] = True
     cells = np.where(unread, np.array(spellings, object), "").tolist()
