@@ -125,7 +125,7 @@ def test_a_verdict_that_stands_gets_no_caution(windows):
         ("Al", "low"),
     }
     assert "They were kept; without them, the verdict stands" in text_of(windows)
-    assert "The findings were not tested again." in text_of(windows)
+    assert "The findings were not retested." in text_of(windows)
 
 
 def test_in_pairs_it_is_the_change_that_is_unusual():

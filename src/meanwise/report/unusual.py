@@ -45,7 +45,7 @@ def _outcome(result: Comparison, without: Without) -> str:
 def _unchecked(result: Comparison) -> str:
     """A verdict can stand though the pairs and parts that were named rest on those rows."""
     differs = any(term.verdict == DIFFER for term in result.terms if result.group in term.factors)
-    return " The findings were not tested again." if differs and result.findings else ""
+    return " The findings were not retested." if differs and result.findings else ""
 
 
 def add_unusual(document: Document, result: Comparison) -> None:
