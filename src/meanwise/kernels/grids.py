@@ -137,6 +137,17 @@ def corner(typer: Any, grid: Any, row: Any, column: Any) -> Any:
 
 
 @intrinsic
+def from_float(typer: Any, grid: Any, start: Any) -> Any:
+    """``grid[start // WIDTH]``, which a processor can address with no shift."""
+
+    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = builder.gep(builder.extract_value(args[0], 0), [args[1]], inbounds=True)
+        return builder.load(builder.bitcast(data, VECTOR.as_pointer()), align=8)
+
+    return LANES(grid, types.intp), codegen
+
+
+@intrinsic
 def gather(typer: Any, table: Any, rows: Any, at: Any, n: Any, out: Any) -> Any:
     """Set ``out[:n]``, in each lane, to the row of a table that ``rows.flat[at + lane]`` names."""
 
