@@ -9,7 +9,7 @@ import numpy as np
 from meanwise.base.arrays import Floats, Ints
 from meanwise.kernels.compiling import helper, inlined, kernel
 from meanwise.kernels.draws import Scheme, draw
-from meanwise.kernels.grids import Grid, corner, from_float, gather, scalars, zeroed_grids
+from meanwise.kernels.grids import Grid, corner, gather, load, scalars, zeroed_grids
 from meanwise.kernels.lanes import WIDTH, larger, magnitude, smaller, splat, where
 from meanwise.kernels.quadratic import quadratic_from_sums, welch_from_sums
 from meanwise.kernels.screens import screen
@@ -84,7 +84,7 @@ class Draws:
 
     @cached_property
     def threes(self) -> Ints:
-        """Where each row begins in a grid of one column, counted in floats.
+        """Where each row begins in a grid of one column, counted in floats to spare a shift.
 
         Each group is filled to a multiple of three by the row after the last, which holds zeros.
         """
@@ -115,11 +115,11 @@ def _sums(x: Any, threes: Ints, b: int, edges: Ints, sums: Any) -> None:
         # Three chains of additions hide each other's latency. More would not fit the registers.
         s = t = u = ss = tt = uu = splat(0.0)
         while i < stop:
-            value = from_float(x, threes[np.uint64(b), np.uint64(i)])
+            value = load(x, threes[np.uint64(b), np.uint64(i)])
             s, ss = s + value, ss + value * value
-            value = from_float(x, threes[np.uint64(b), np.uint64(i + 1)])
+            value = load(x, threes[np.uint64(b), np.uint64(i + 1)])
             t, tt = t + value, tt + value * value
-            value = from_float(x, threes[np.uint64(b), np.uint64(i + 2)])
+            value = load(x, threes[np.uint64(b), np.uint64(i + 2)])
             u, uu = u + value, uu + value * value
             i += 3
         sums[j, 0], sums[j, 1], sums[j, 2] = n, s + t + u, ss + tt + uu

@@ -73,14 +73,19 @@ def zeroed_grids(shapes: list[tuple[int, int]]) -> Iterator[Grid]:
 
 
 @intrinsic
-def load(typer: Any, flat: Any, start: Any) -> Any:
-    """Neighbouring values of a contiguous 1-D array, one to a lane."""
+def load(typer: Any, source: Any, start: Any) -> Any:
+    """Neighbouring floats of a grid or of a contiguous 1-D array, one to a lane."""
+    is_grid = isinstance(source, GridType)
 
     def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = builder.gep(context.make_array(flat)(context, builder, args[0]).data, [args[1]])
-        return builder.load(builder.bitcast(data, VECTOR.as_pointer()), align=8)
+        if is_grid:
+            data = builder.extract_value(args[0], 0)
+        else:
+            data = context.make_array(source)(context, builder, args[0]).data
+        first = builder.gep(data, [args[1]], inbounds=True)
+        return builder.load(builder.bitcast(first, VECTOR.as_pointer()), align=8)
 
-    return (LANES(flat, types.intp), codegen) if flat.layout == "C" else None
+    return (LANES(source, types.intp), codegen) if is_grid or source.layout == "C" else None
 
 
 @register_model(GridType)
@@ -134,17 +139,6 @@ def corner(typer: Any, grid: Any, row: Any, column: Any) -> Any:
         return _make(context, builder, grid, data, columns)
 
     return grid(grid, types.intp, types.intp), codegen
-
-
-@intrinsic
-def from_float(typer: Any, grid: Any, start: Any) -> Any:
-    """``grid[start // WIDTH]``, which a processor can address with no shift."""
-
-    def codegen(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = builder.gep(builder.extract_value(args[0], 0), [args[1]], inbounds=True)
-        return builder.load(builder.bitcast(data, VECTOR.as_pointer()), align=8)
-
-    return LANES(grid, types.intp), codegen
 
 
 @intrinsic
