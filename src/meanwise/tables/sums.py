@@ -22,8 +22,16 @@ def _complete(values: Floats) -> Floats:
     return values[~np.isnan(values).any(axis=1)]
 
 
+def _plainly_varies(totals: Floats) -> bool:
+    """A quick sign that the misfit is infinite: the quartiles are further apart than it allows."""
+    ordered, quarter = np.sort(totals), (len(totals) + 1) // 4
+    return bool(ordered[-1 - quarter] > 1.1 * ordered[quarter])
+
+
 def misfit(totals: Floats, variances: Floats) -> float:
     """How far some columns' totals are from one constant, relative to it; infinite if too far."""
+    if _plainly_varies(totals):
+        return np.inf
     spread = np.sqrt(variances.sum())
     middle = float(np.median(totals))
     if middle <= 0:
@@ -37,12 +45,6 @@ def misfit(totals: Floats, variances: Floats) -> float:
     return float(errors.mean()) if close else np.inf
 
 
-def _plainly_varies(totals: Floats) -> bool:
-    """A quick sign that the misfit is infinite: the quartiles are further apart than it allows."""
-    ordered, quarter = np.sort(totals), (len(totals) + 1) // 4
-    return bool(ordered[-1 - quarter] > 1.1 * ordered[quarter])
-
-
 def _misfits(values: Floats, sets: Sequence[list[int]]) -> Iterator[float]:
     """Each set's, on the rows that have it whole. With no gap in a wide table, none is copied."""
     if values.shape[1] > MOST_COLUMNS and len(values) > 2 and (values >= 0).all():
@@ -53,8 +55,7 @@ def _misfits(values: Floats, sets: Sequence[list[int]]) -> Iterator[float]:
     for chosen in sets:
         part = _complete(values[:, chosen])
         fit = len(chosen) > 1 and len(part) > max(2, len(values) // 2) and part.min() >= 0
-        totals = part.sum(axis=1)
-        yield misfit(totals, part.var(axis=0)) if fit and not _plainly_varies(totals) else np.inf
+        yield misfit(part.sum(axis=1), part.var(axis=0)) if fit else np.inf
 
 
 def _best_set(values: Floats) -> tuple[list[int], float]:
