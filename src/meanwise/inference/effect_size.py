@@ -45,17 +45,20 @@ def effect_size(samples: Samples, batch: Batch) -> tuple[float, str]:
     if batch.groups > 2:
         size, measure = _cohen_f(means, batch.n), "Cohen's f"
     else:
-        size, measure = two_group_effect(samples, means[0] - means[1], batch.rows - 2)
+        gap = means[0] - means[1]
+        size, measure = two_group_effect(samples, float(np.linalg.norm(gap)), gap, batch.rows - 2)
     if not batch.variances.any(axis=0).all():  # There is no spread to measure it by.
         size = np.nan if batch.constant[0] or size == 0 else np.copysign(np.inf, size)
     return float(size), measure
 
 
-def two_group_effect(samples: Samples, gap: Floats, df: int) -> tuple[float, str]:
-    """The same for two means, from their gap where the pooled covariance is the identity."""
+def two_group_effect(
+    samples: Samples, distance: float, difference: Floats, df: int
+) -> tuple[float, str]:
+    """Two means' Mahalanobis distance; or in one variable, g with the sign of their difference."""
     if samples.values.shape[1] > 1:
-        return float(np.linalg.norm(gap)), "Mahalanobis distance"
-    return float(_hedges_g(gap[0], df)), "Hedges's g"
+        return distance, "Mahalanobis distance"
+    return float(_hedges_g(np.copysign(distance, difference[0]), df)), "Hedges's g"
 
 
 def _cohen_f(means: Floats, n: Floats) -> float:

@@ -68,8 +68,7 @@ class GroupPairs:
         hotelling = Outcome(t2, f.tail(t2), np.full(1, OK), df=f.df)
         pair = replace(self.samples, values=np.concatenate([self.values[a], self.values[b]]))
         difference = self.estimates[a] - self.estimates[b]
-        distance = np.copysign(squared_distance**0.5, difference[:1])
-        size, measure = two_group_effect(pair, distance, n1 + n2 - 2)
+        size, measure = two_group_effect(pair, squared_distance**0.5, difference, n1 + n2 - 2)
         shared = {"sizes": (n1, n2), "dimension": d, "effect_size": size, "effect_measure": measure}
         return (
             _result(JAMES, "sign-flip", james, pair, difference, shared),

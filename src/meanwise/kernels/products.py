@@ -27,7 +27,8 @@ def add_weighted_sums(
 ) -> None:
     """Add those sums, of rows that fit in the cache, to ``out[j]``."""
     f = 0
-    # Fives, which are faster, and then fours, so that from twelve features up none is left over.
+    # Fives are faster. The last 16 features or fewer go in fours once four divides their number,
+    # so that from twelve features up none is left over.
     while features - f >= 5 and (features - f > 16 or (features - f) % 4):
         a, b, c, d, e = out[j, f], out[j, f + 1], out[j, f + 2], out[j, f + 3], out[j, f + 4]
         for i in range(start, stop):

@@ -7,7 +7,7 @@ from meanwise.base.errors import counted, listing, without_ancestry
 from meanwise.base.numbers import to_digits
 from meanwise.design.kinds import KINDS
 from meanwise.inference.diagnostics.outliers import are_many
-from meanwise.inference.results import DIFFER, UNDECIDED, stated_p
+from meanwise.inference.results import UNDECIDED, stated_p
 from meanwise.report.document import VERBOSE, Document
 
 _MOST_NAMED = 3
@@ -42,12 +42,6 @@ def _outcome(result: Comparison, without: Without) -> str:
     return f"the verdict{of_term} {change} ({evidence})"
 
 
-def _unchecked(result: Comparison) -> str:
-    """A verdict can stand though the pairs and parts that were named rest on those rows."""
-    differs = any(term.verdict == DIFFER for term in result.terms if result.group in term.factors)
-    return " The findings were not retested." if differs and result.findings else ""
-
-
 def add_unusual(document: Document, result: Comparison) -> None:
     """Which they are, and what the tests give without them."""
     if (unusual := result.unusual) is None:
@@ -64,9 +58,11 @@ def add_unusual(document: Document, result: Comparison) -> None:
         which = f"above all {listing(row.name for row in rows[:_MOST_NAMED])}"
     outcomes = listing(_outcome(result, own) for own in unusual.without)
     they, them = ("They were", "them") if rows[1:] else ("It was", "it")
+    # A verdict can stand though the pairs and parts that were named rest on those rows.
+    unchecked = " The findings were not retested." if result.findings else ""
     document.text(
         f"{counted(len(rows), unit)} {'are' if rows[1:] else 'is'} unusual: {which}. {they} kept; "
-        f"without {them}, {outcomes}.{_unchecked(result)}"
+        f"without {them}, {outcomes}.{unchecked}"
     )
     if are_many(len(rows), len(unusual.distances)):
         text = f"They are too many to be strays: a {place} has a long tail, or is of mixed kinds."

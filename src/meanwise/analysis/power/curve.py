@@ -60,10 +60,9 @@ def _reached_for_good(curve: Sequence[PowerPoint], target: float) -> int:
 def filled_in(planner: Planner, curve: Sequence[PowerPoint]) -> list[PowerPoint]:
     """With more sizes, if those asked for are too far apart to tell where the target is reached."""
     points = list(curve)
-    while planner.spec.sizes is not None:
-        first = _reached_for_good(points, planner.spec.target)
-        if first in (0, len(points)):
-            break
+    if planner.spec.sizes is None:
+        return points
+    while 0 < (first := _reached_for_good(points, planner.spec.target)) < len(points):
         short, enough = points[first - 1].n, points[first].n
         if enough <= math.ceil(_GROWTH * short):
             break

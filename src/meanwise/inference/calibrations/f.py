@@ -57,6 +57,7 @@ class ScaledF:
         below = np.floor(places)
         knots = exact_at + step * np.arange(below.min(), below.max() + 2)
         logs = np.log(self.at_normal_score(knots).clip(1e-300, 1e300))
+        # Even steps need no search, which is most of the time that `np.interp` would take.
         left = (below - below.min()).astype(np.intp)
         return np.exp(logs[left] + (places - below) * np.diff(logs)[left])
 

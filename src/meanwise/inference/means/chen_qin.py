@@ -72,8 +72,10 @@ def _prepare(batch: Batch, values: Floats) -> OfOrders:
     n, rows = batch.n, scaled(centred(values))
     (total, d), k, pairs = rows.shape, len(n), np.triu_indices(len(n), 1)
     floor = 1e-7 * np.einsum("id,id->", rows, rows) / total / n.max()
-    steps = d * d * (total + 2 * k * k) + (d + 10) * (n @ n)
-    by_moments = _COST_OF_MOMENTS * steps < k * total * total
+    # The multiplications for one order: the moments, their products, and each group's own block.
+    steps_by_moments = d * d * total + 2 * (d * k) ** 2 + (d + 10) * (n @ n)
+    steps_by_gram = k * total * total
+    by_moments = _COST_OF_MOMENTS * steps_by_moments < steps_by_gram
     blocks = (_blocks_of_moments if by_moments else _blocks_of_gram)(batch, rows)
 
     def statistic(orders: Ints) -> Floats:

@@ -22,7 +22,10 @@ class OfOrders(NamedTuple):
 
 
 def scaled(values: Floats) -> Floats:
-    """The rows, so that the squares of their inner products can neither overflow nor vanish."""
+    """The rows, so that the squares of their inner products can neither overflow nor vanish.
+
+    More rows than the limit of these tests are refused, whichever route they would take.
+    """
     advice = "With this many rows, James's test is the better choice."
     check_limit("GRAM_ROWS", len(values), "For this test, the number of rows", advice)
     return values / (np.abs(values).max() or 1.0)
